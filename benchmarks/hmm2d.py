@@ -34,7 +34,7 @@ def gmm_vs_kaldi(workspace: Workspace) -> Row:
 
     each = np.hstack([gmm.log_likelihoods_matrix(frames) for gmm in peers])
     expected = np.logaddexp.reduceat(each, mixtures.starts[:-1], axis=1)
-    check(np.allclose(mixtures.log_likelihoods(frames, 1), expected, atol=1e-2), "Kaldi disagrees")
+    check(np.allclose(mixtures.log_likelihoods(frames, 1), expected, atol=0.05), "Kaldi disagrees")
     return race(lambda: mixtures.log_likelihoods(frames, 1), peer, len(frames))
 
 
@@ -50,7 +50,7 @@ def gmm_vs_sgemm(workspace: Workspace) -> Row:
             np.matmul(part, expanded.T, out=out[: len(part)])
 
     expected = np.logaddexp.reduceat(expanded @ rows.T, mixtures.starts[:-1], axis=1)
-    check(np.allclose(mixtures.log_likelihoods(frames, 1), expected, atol=1e-2), "sgemm disagrees")
+    check(np.allclose(mixtures.log_likelihoods(frames, 1), expected, atol=0.05), "sgemm disagrees")
     return race(lambda: mixtures.log_likelihoods(frames, 1), peer, len(frames))
 
 

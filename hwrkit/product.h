@@ -2,8 +2,12 @@
 #pragma once
 
 #include <stddef.h>
+#include <string.h>
 
 #include "hwrkit/simd.h"
+
+/* Inlined with constant arguments, so that the sums stay in registers and no branch is left. */
+#define SPECIALISED static inline __attribute__((always_inline))
 
 /* 12 sums, 2 vectors of the panel and a broadcast value fit the 16 registers of AVX2. */
 enum { TILE_ROWS = 6, STRIP = 2 * LANES };
@@ -15,37 +19,53 @@ typedef struct {
     ptrdiff_t depth, panel_stride, out_stride;
 } Product;
 
-/* Inlined with a constant height and width, so that the sums stay in registers. */
-static inline __attribute__((always_inline)) void multiply_tile(Product p, int height, int width) {
+SPECIALISED void multiply_tile(Product p, int height, int width, int in_pairs) {
     vec sums[TILE_ROWS][2] = {0};
+    bit_vec whole_sums[TILE_ROWS][2] = {0};
     for (ptrdiff_t d = 0; d < p.depth; d++) {
         __builtin_prefetch(p.rows + 2 * TILE_ROWS * p.depth + height * d);
         for (int r = 0; r < height; r++)
-            for (int v = 0; v < width; v++)
-                sums[r][v] += p.rows[r * p.depth + d] * load(p.panel + d * p.panel_stride + v * LANES);
+            for (int v = 0; v < width; v++) {
+                vec column = load(p.panel + d * p.panel_stride + v * LANES);
+                uint32_t pair;
+                memcpy(&pair, p.rows + r * p.depth + d, sizeof pair);
+                if (in_pairs) whole_sums[r][v] += pair_products(pair + (bit_vec){0}, (bit_vec)column);
+                else sums[r][v] += p.rows[r * p.depth + d] * column;
+            }
     }
     for (int r = 0; r < height; r++)
-        for (int v = 0; v < width; v++) store(p.out + r * p.out_stride + v * LANES, sums[r][v]);
+        for (int v = 0; v < width; v++)
+            store(p.out + r * p.out_stride + v * LANES,
+                  in_pairs ? __builtin_convertvector((int_vec)whole_sums[r][v], vec) : sums[r][v]);
 }
 
-static inline __attribute__((always_inline)) void multiply_rows(Product p, ptrdiff_t count, int width) {
+SPECIALISED void multiply_rows(Product p, ptrdiff_t count, int width, int in_pairs) {
     for (; count >= TILE_ROWS; count -= TILE_ROWS) {
-        multiply_tile(p, TILE_ROWS, width);
+        multiply_tile(p, TILE_ROWS, width, in_pairs);
         p.rows += TILE_ROWS * p.depth;
         p.out += TILE_ROWS * p.out_stride;
     }
     switch (count) {
-        case 1: multiply_tile(p, 1, width); break;
-        case 2: multiply_tile(p, 2, width); break;
-        case 3: multiply_tile(p, 3, width); break;
-        case 4: multiply_tile(p, 4, width); break;
-        case 5: multiply_tile(p, 5, width); break;
+        case 1: multiply_tile(p, 1, width, in_pairs); break;
+        case 2: multiply_tile(p, 2, width, in_pairs); break;
+        case 3: multiply_tile(p, 3, width, in_pairs); break;
+        case 4: multiply_tile(p, 4, width, in_pairs); break;
+        case 5: multiply_tile(p, 5, width, in_pairs); break;
     }
+}
+
+SPECIALISED void multiply_strips(Product p, ptrdiff_t count, ptrdiff_t columns, int in_pairs) {
+    for (; columns > LANES; columns -= STRIP, p.panel += STRIP, p.out += STRIP)
+        multiply_rows(p, count, 2, in_pairs);
+    if (columns > 0) multiply_rows(p, count, 1, in_pairs);
 }
 
 /* `count` rows times `columns` of the panel. Reads and writes up to the next whole vector. */
 static void multiply(Product p, ptrdiff_t count, ptrdiff_t columns) {
-    for (; columns > LANES; columns -= STRIP, p.panel += STRIP, p.out += STRIP)
-        multiply_rows(p, count, 2);
-    if (columns > 0) multiply_rows(p, count, 1);
+    multiply_strips(p, count, columns, 0);
+}
+
+/* The same, where the rows and the panel hold pairs of 16-bit integers in place of floats. */
+static void multiply_pairs(Product p, ptrdiff_t count, ptrdiff_t columns) {
+    multiply_strips(p, count, columns, 1);
 }

@@ -14,3 +14,4 @@ cdef extern from "hwrkit/product.h" nogil:
         Py_ssize_t out_stride
 
     void multiply(Product product, Py_ssize_t count, Py_ssize_t columns)
+    void multiply_pairs(Product product, Py_ssize_t count, Py_ssize_t columns)

@@ -20,8 +20,11 @@
 
 typedef float vec __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
 typedef int32_t int_vec __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
+typedef uint32_t bit_vec __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
 typedef double doubles __attribute__((vector_size(4 * LANES), aligned(8), may_alias));
 typedef uint64_t word_vec __attribute__((vector_size(4 * LANES), aligned(1), may_alias));
+
+#define ROUNDER 12582912.0f /* 1.5 * 2 ** 23: adding it leaves the nearest integer in the low bits */
 
 static inline vec load(const float *values) { return *(const vec *)values; }
 static inline void store(float *values, vec v) { *(vec *)values = v; }
@@ -36,6 +39,39 @@ static inline doubles splat_doubles(double value) { return value - (doubles){0};
 static inline doubles larger(doubles a, doubles b) {
     word_vec first = (word_vec)(a > b);
     return (doubles)((first & (word_vec)a) | (~first & (word_vec)b));
+}
+
+/* The lanes from `first` on, of `low` and then `high`. A load across two fresh stores would stall. */
+#if LANES == 16
+#define FROM(n) n, n + 1, n + 2, n + 3, n + 4, n + 5, n + 6, n + 7
+#elif LANES == 8
+#define FROM(n) n, n + 1, n + 2, n + 3
+#else
+#define FROM(n) n, n + 1
+#endif
+#ifdef __clang__
+#define lanes_from(low, high, first) __builtin_shufflevector(low, high, FROM(first))
+#else
+#define lanes_from(low, high, first) __builtin_shuffle(low, high, (word_vec){FROM(first)})
+#endif
+
+/* A pair is two 16-bit integers in one lane. Both values must fit. */
+static inline vec rounded_pairs(vec low, vec high) {
+    return (vec)(((bit_vec)(low + ROUNDER) & 0xffff) | (bit_vec)(high + ROUNDER) << 16);
+}
+
+/* In each lane, low * low + high * high: twice the products that a multiply of floats does. */
+static inline bit_vec pair_products(bit_vec a, bit_vec b) {
+#if LANES == 16 && defined(__AVX512BW__)
+    return (bit_vec)_mm512_madd_epi16((__m512i)a, (__m512i)b);
+#elif LANES == 8 && defined(__AVX2__)
+    return (bit_vec)_mm256_madd_epi16((__m256i)a, (__m256i)b);
+#elif LANES == 4 && defined(__SSE2__)
+    return (bit_vec)_mm_madd_epi16((__m128i)a, (__m128i)b);
+#else
+    int_vec lows = ((int_vec)(a << 16) >> 16) * ((int_vec)(b << 16) >> 16);
+    return (bit_vec)lows + (bit_vec)(((int_vec)a >> 16) * ((int_vec)b >> 16));
+#endif
 }
 
 /* Where a is NaN, b. */
@@ -58,9 +94,8 @@ static inline vec vmin(vec a, vec b) { return -vmax(-a, -b); }
 
 /* 2 ** x for x <= 0, within 1e-5 of the value. Never below 2 ** -60, so never subnormal. */
 static inline vec vexp2(vec x) {
-    const float rounder = 12582912.0f; /* 1.5 * 2 ** 23: adding it leaves the nearest integer */
     x = vmax(x, splat(-60.0f));
-    vec shifted = x + rounder, r = x - (shifted - rounder);
+    vec shifted = x + ROUNDER, r = x - (shifted - ROUNDER);
     vec p = 1.0f + r * (0.69312420f + r * (0.24022349f + r * (0.05590643f + r * 0.00967101f)));
     return (vec)((int_vec)p + ((int_vec)shifted << 23));
 }

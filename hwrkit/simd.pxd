@@ -18,11 +18,13 @@ cdef extern from "hwrkit/simd.h" nogil:
     vec vmin(vec a, vec b)
     vec vexp2(vec x)
     vec vlog2(vec x)
+    vec rounded_pairs(vec low, vec high)
 
     doubles load_doubles(const double* values)
     void store_doubles(double* values, doubles v)
     doubles splat_doubles(double value)
     doubles larger(doubles a, doubles b)
+    doubles lanes_from(doubles low, doubles high, int first)
 
     void prefetch "__builtin_prefetch"(const void* address)
 

@@ -45,6 +45,8 @@ model: {type: ntuple, length: 2, spacings: [[3, 8]], compress: {mixtures: 2, thr
 """,
 }
 
+CONFIGS["hmm2d_16_bits"] = CONFIGS["hmm2d"].replace("outline:", "bits: 16, outline:")
+
 INK_CONFIGS = {
     "grid": "features: {type: grid_exits}\nmodel: {type: grid}\n",
     "chain_codes": "features: {type: chain_codes}\nmodel: {type: ntuple, length: 2}\n",

@@ -4,10 +4,17 @@ from libc.stdint cimport int64_t
 
 @cython.final
 cdef class DiagGmms:
-    cdef readonly object starts, occupancies, coefficients
+    cdef readonly object starts, occupancies
+    cdef dict parameters
+    cdef bint in_pairs
     cdef readonly Py_ssize_t dim, depth, scratch_floats
     cdef const int64_t[::1] first_gaussian
     cdef const float[:, ::1] rows
+    cdef const float[::1] units, constants
+
+    cdef take_pairs(self, arrays, Py_ssize_t gaussians)
+
+    cdef void complete_panel(self, float* panel, Py_ssize_t stride, Py_ssize_t count) noexcept nogil
 
     cdef void score(
         self, Py_ssize_t pdf, const float* panel, Py_ssize_t stride, Py_ssize_t count,
@@ -20,7 +27,8 @@ cdef class DiagGmms:
     ) noexcept nogil
 
 
-# A panel is (2 * dim + 1, stride), and each of its columns is [x, x * x, 1] for one frame x.
+# A panel is (2 * dim + 1, stride), with a frame x in each column. Once complete, a column is
+# [x, x * x, 1]; or with 16 bits, the pairs of x and x * x, and then their unit.
 
 cdef inline void put_frame(
     float* column, Py_ssize_t stride, const float* frame, Py_ssize_t dim
@@ -28,14 +36,3 @@ cdef inline void put_frame(
     cdef Py_ssize_t d
     for d in range(dim):
         column[d * stride] = frame[d]
-
-
-cdef inline void complete_panel(
-    float* panel, Py_ssize_t stride, Py_ssize_t count, Py_ssize_t dim
-) noexcept nogil:
-    cdef Py_ssize_t d, i
-    for d in range(dim):
-        for i in range(count):
-            panel[(dim + d) * stride + i] = panel[d * stride + i] * panel[d * stride + i]
-    for i in range(count):
-        panel[2 * dim * stride + i] = 1

@@ -3,15 +3,28 @@
 import numpy as np
 
 from hwrkit.arrays import aligned_zeros, require, starts_of, take
+from hwrkit.models.gmm import pairs
 
 cimport cython
 from cython.parallel cimport prange, threadid
-from libc.math cimport M_LN2, M_LOG2E
+from libc.math cimport M_LN2, M_LOG2E, sqrtf
 from libc.stdint cimport int32_t, int64_t
 
 from hwrkit.exact cimport on_grid
-from hwrkit.product cimport STRIP, Product, multiply
-from hwrkit.simd cimport LANES, load, splat, store, vec, vexp2, vlog2, vmax, whole_vectors
+from hwrkit.product cimport STRIP, Product, multiply, multiply_pairs
+from hwrkit.simd cimport (
+    LANES,
+    fill,
+    load,
+    rounded_pairs,
+    splat,
+    store,
+    vec,
+    vexp2,
+    vlog2,
+    vmax,
+    whole_vectors,
+)
 
 
 cdef enum:
@@ -19,6 +32,7 @@ cdef enum:
     CHUNK_STRIDE = CHUNK + 16  # an odd number of cache lines, so that rows spread over the cache
 
 cdef float MIN_POSTERIOR = 1e-6
+cdef float PAIRS_LENGTH = pairs.LENGTH
 MAX_COEFFICIENT = 1e15  # keeps every score within float32
 
 
@@ -32,32 +46,52 @@ cdef class DiagGmms:
     moments        (Gaussians, 2 * dim + 1) the sum of posterior * [x, x * x, 1]
 
     Vectors run across frames. So a mixture may have any size, the log-sum-exp never crosses
-    lanes, and the coefficients are used just as the file holds them.
+    lanes, and the coefficients are used just as the file holds them: as floats, or with 16 `bits`
+    in the form of pairs.py.
     """
 
-    def __init__(self, arrays, Py_ssize_t pdfs, Py_ssize_t dim):
-        self.dim, self.depth = dim, 2 * dim + 1
+    def __init__(self, arrays, Py_ssize_t pdfs, Py_ssize_t dim, int bits=32):
+        self.dim, self.depth, self.in_pairs = dim, 2 * dim + 1, bits == 16
         self.starts = take(arrays, "starts", np.int64, pdfs + 1)
         self.occupancies = take(arrays, "occupancies", np.float32, None)
         gaussians = len(self.occupancies)
-        self.coefficients = take(
-            arrays, "coefficients", np.float32, gaussians, self.depth, limit=MAX_COEFFICIENT
-        )
+        if "coefficients" in arrays or not self.in_pairs:
+            self.rows = coefficients = take(
+                arrays, "coefficients", np.float32, gaussians, self.depth, limit=MAX_COEFFICIENT
+            )
+            self.parameters = {"coefficients": coefficients}
+        if self.in_pairs:
+            self.take_pairs(pairs.rounded(coefficients) if self.parameters else arrays, gaussians)
         rising = (self.starts[1:] > self.starts[:pdfs]).all()
         require(
             rising and self.starts[0] == 0 and self.starts[pdfs] == gaussians,
             "the mixtures do not match their Gaussians",
         )
         require(self.occupancies.min() >= 0, "an occupancy is negative")
-        self.first_gaussian, self.rows = self.starts, self.coefficients
+        self.first_gaussian = self.starts
         self.scratch_floats = np.diff(self.starts).max() * STRIP
 
-    def arrays(self):
-        return {
-            "starts": self.starts,
-            "occupancies": self.occupancies,
-            "coefficients": self.coefficients,
+    cdef take_pairs(self, arrays, Py_ssize_t gaussians):
+        self.parameters = {
+            "pairs": take(arrays, "pairs", np.int16, gaussians, 2 * self.dim),
+            "units": take(arrays, "units", np.float32, gaussians, limit=MAX_COEFFICIENT),
+            "constants": take(arrays, "constants", np.float32, gaussians, limit=MAX_COEFFICIENT),
         }
+        self.rows = self.parameters["pairs"].view(np.float32)
+        self.units, self.constants = self.parameters["units"], self.parameters["constants"]
+
+    def arrays(self):
+        return {"starts": self.starts, "occupancies": self.occupancies, **self.parameters}
+
+    @property
+    def shape(self):
+        """Of the coefficients, and of the moments."""
+        return len(self.occupancies), self.depth
+
+    @property
+    def coefficients(self):
+        stored = self.parameters
+        return pairs.restored(**stored) if self.in_pairs else stored["coefficients"]
 
     def log_likelihoods(self, const float[:, ::1] frames, int threads):
         """float32 (frames, pdfs)."""
@@ -75,7 +109,7 @@ cdef class DiagGmms:
             count, panel = min(CHUNK, total - chunk * CHUNK), &panels[threadid(), 0, 0]
             for i in range(count):
                 put_frame(panel + i, CHUNK_STRIDE, &frames[chunk * CHUNK + i, 0], self.dim)
-            complete_panel(panel, CHUNK_STRIDE, count, self.dim)
+            self.complete_panel(panel, CHUNK_STRIDE, count)
             for pdf in range(pdfs):
                 self.score(
                     pdf, panel, CHUNK_STRIDE, count, &scratch[threadid(), 0],
@@ -94,7 +128,7 @@ cdef class DiagGmms:
         if (
             (frames.shape[0], frames.shape[1], len(sizes)) != (pdfs.shape[0], self.dim, pdf_count)
             or (weights is not None and weights.shape[0] != pdfs.shape[0])
-            or (moments.shape[0], moments.shape[1]) != self.coefficients.shape
+            or (moments.shape[0], moments.shape[1]) != self.shape
         ):
             raise ValueError("the frames, pdfs or moments do not fit the mixtures")
         cdef const int64_t[::1] first = starts_of(sizes)
@@ -118,6 +152,21 @@ cdef class DiagGmms:
                 )
         return total
 
+    cdef void complete_panel(
+        self, float* panel, Py_ssize_t stride, Py_ssize_t count
+    ) noexcept nogil:
+        cdef Py_ssize_t d, i, dim = self.dim
+        if self.in_pairs:
+            for d in range(dim):
+                fill(panel + d * stride + count, whole_vectors(count) - count, 0)
+            for i in range(whole_vectors(count) // LANES):
+                round_frames(panel + i * LANES, stride, dim)
+            return
+        for d in range(dim):
+            for i in range(count):
+                panel[(dim + d) * stride + i] = panel[d * stride + i] * panel[d * stride + i]
+        fill(panel + 2 * dim * stride, count, 1)
+
     cdef void score(
         self, Py_ssize_t pdf, const float* panel, Py_ssize_t stride, Py_ssize_t count,
         float* scratch,  # of scratch_floats; ends with each Gaussian's score for the last strip
@@ -126,13 +175,22 @@ cdef class DiagGmms:
         cdef Py_ssize_t first = self.first_gaussian[pdf]
         cdef Py_ssize_t size = self.first_gaussian[pdf + 1] - first
         cdef Py_ssize_t v, done
+        cdef Product product = Product(
+            &self.rows[first, 0], panel, scratch, self.rows.shape[1], stride, STRIP
+        )
         # One call of log_sum_exp, since two inlined copies may round differently.
         for v in range(whole_vectors(count) // LANES):
             done = v * LANES
+            product.panel = panel + done
             if done % STRIP == 0:
-                multiply(
-                    Product(&self.rows[first, 0], panel + done, scratch, self.depth, stride, STRIP),
-                    size, min(count - done, STRIP),
+                if self.in_pairs:
+                    multiply_pairs(product, size, min(count - done, STRIP))
+                else:
+                    multiply(product, size, min(count - done, STRIP))
+            if self.in_pairs:
+                apply_units(
+                    scratch + done % STRIP, size, load(panel + self.dim * stride + done),
+                    &self.units[first], &self.constants[first],
                 )
             store(out + done, log_sum_exp(scratch + done % STRIP, size))
 
@@ -147,7 +205,7 @@ cdef class DiagGmms:
         cdef double total = 0
         for i in range(count):
             put_frame(panel + i, STRIP, frames + chosen[i] * self.dim, self.dim)
-        complete_panel(panel, STRIP, count, self.dim)
+        self.complete_panel(panel, STRIP, count)
         self.score(pdf, panel, STRIP, count, scratch, likelihoods)
         for gaussian in range(self.first_gaussian[pdf + 1] - self.first_gaussian[pdf]):
             for v in range(whole_vectors(count) // LANES):
@@ -162,6 +220,34 @@ cdef class DiagGmms:
         for i in range(count):
             total += on_grid(likelihoods[i])
         return total
+
+
+cdef inline void round_frames(float* panel, Py_ssize_t stride, Py_ssize_t dim) noexcept nogil:
+    """A vector of frames, in place."""
+    cdef float* units = panel + dim * stride
+    cdef vec x, squared_length = splat(1e-6), per_unit
+    cdef Py_ssize_t d, i
+    for d in range(dim):
+        x = load(panel + d * stride)
+        squared_length = squared_length + x * x * (splat(1) + x * x)
+    store(units, squared_length)
+    for i in range(LANES):
+        units[i] = sqrtf(units[i]) / PAIRS_LENGTH
+    per_unit = splat(1) / load(units)
+    for d in range(dim):
+        x = load(panel + d * stride)
+        store(panel + d * stride, rounded_pairs(x * per_unit, x * x * per_unit))
+
+
+cdef inline void apply_units(
+    float* sums, Py_ssize_t count, vec frame_units, const float* units, const float* constants
+) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        store(
+            sums + i * STRIP,
+            load(sums + i * STRIP) * frame_units * splat(units[i]) + splat(constants[i]),
+        )
 
 
 cdef inline vec log_sum_exp(const float* scores, Py_ssize_t count) noexcept nogil:

@@ -11,10 +11,8 @@ def choose_pdfs(sets: Sequence[Arrays], chosen: Array) -> Arrays:
     """`chosen` numbers the pdfs of all `sets` in turn."""
     sizes = np.concatenate([np.diff(arrays["starts"]) for arrays in sets])
     rows = gather_runs(starts_of(sizes)[chosen], sizes[chosen])
-    joined = {
-        name: np.concatenate([arrays[name] for arrays in sets])
-        for name in ("occupancies", "coefficients")
-    }
     return {"starts": starts_of(sizes[chosen])} | {
-        name: array[rows] for name, array in joined.items()
+        name: np.concatenate([arrays[name] for arrays in sets])[rows]
+        for name in sets[0]
+        if name != "starts"
     }

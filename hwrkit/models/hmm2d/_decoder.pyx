@@ -12,7 +12,7 @@ from libc.math cimport INFINITY, ceil, floor
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy
 
-from hwrkit.models.gmm._mixtures cimport DiagGmms, complete_panel, put_frame
+from hwrkit.models.gmm._mixtures cimport DiagGmms, put_frame
 from hwrkit.models.hmm2d.recursion cimport recursion_score, recursion_trace
 from hwrkit.models.hmm2d.rows_columns cimport rows_columns_score, rows_columns_trace
 from hwrkit.models.hmm2d.trellis cimport AFTER, BEFORE, Trellis
@@ -213,7 +213,7 @@ cdef class Decoder:
         # The last vector reads past the bands. What an earlier image left there must not be slow.
         for row in range(self.mixtures.depth):
             fill(work.panel + row * work.panel_stride + filled, LANES, 0)
-        complete_panel(work.panel, work.panel_stride, filled, dim)
+        self.mixtures.complete_panel(work.panel, work.panel_stride, filled)
 
     cdef void load_class(self, Workspace* work, Py_ssize_t label) noexcept nogil:
         """Put the class's transitions and emissions into the trellis."""

@@ -8,6 +8,7 @@ import numpy as np
 from hwrkit.arrays import Array, Arrays, placed
 from hwrkit.errors import HwrkitError
 from hwrkit.models.gmm._gaussians import Gaussians
+from hwrkit.models.gmm._mixtures import DiagGmms
 from hwrkit.models.gmm.selection import choose_pdfs
 from hwrkit.models.scorer import NOT_RELATED, LabelledBatch, Step
 
@@ -20,7 +21,9 @@ def with_classes(old: "Hmm2D", places: Array, classes: int) -> Arrays:
     # The untrained pdf comes after this model's own.
     chosen = np.full((classes, pdfs), old.classes * pdfs)
     chosen[places] = np.arange(old.classes * pdfs).reshape(-1, pdfs)
-    sets = [old.mixtures.arrays(), Gaussians.standard(1, old.mixtures.dim).arrays()]
+    dim = old.mixtures.dim
+    untrained = DiagGmms(Gaussians.standard(1, dim).arrays(), 1, dim, old.options.bits)
+    sets = [old.mixtures.arrays(), untrained.arrays()]
     arrays = {**old.arrays(), **choose_pdfs(sets, chosen.ravel())}
     for name, axis in (("transitions", 0), ("outline_sums", 0), ("discriminants", 1)):
         arrays[name] = placed(arrays[name], places, classes, axis)

@@ -1,5 +1,7 @@
 """Whole-batch operations on grids of blocks."""
 
+import math
+
 import numpy as np
 
 from hwrkit.arrays import Array, starts_of
@@ -30,6 +32,13 @@ def stretched(features: Batch, rows: int, columns: int) -> Batch:
     return Batch(
         features.rows[features.starts[samples] + source * rows + row], starts_of(wanted * rows)
     )
+
+
+def unpooled(pooled: Batch, lengths: Array, rows: int, pool: int) -> Batch:
+    """Give each block of grids with these `lengths` the value of its square of `pool` by `pool`."""
+    samples, row, column = block_places(lengths, rows)
+    places = pooled.starts[samples] + column // pool * math.ceil(rows / pool) + row // pool
+    return Batch(pooled.rows[places], starts_of(lengths))
 
 
 def equal_alignment(lengths: Array, rows: int, state_rows: int, state_columns: int) -> Array:

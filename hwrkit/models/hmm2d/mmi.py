@@ -20,7 +20,7 @@ INERTIA = 10.0  # frames
 
 def mmi_step(model: "Hmm2D", batches: Iterable[LabelledBatch], options: Discrimination) -> Arrays:
     """Pull each class towards its samples that are in doubt, and push their rivals away."""
-    pull, push = np.zeros((2, *model.mixtures.coefficients.shape))
+    pull, push = np.zeros((2, *model.mixtures.shape))
     for features, classes, _ in batches:
         features = model.stretched(features)
         signals = options.error_signals(model.score(features), classes)

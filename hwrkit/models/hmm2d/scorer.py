@@ -42,6 +42,7 @@ class Hmm2DOptions:
     occupancy_power: Annotated[float, Between(0, 1)] = 0.2
     min_occupancy: Annotated[float, Between(1, 1e6)] = 20.0
     variance_floor: Annotated[float, Between(0, 10)] = 0.5
+    bits: Literal[16, 32] = 32
     decoder: Literal["rows_columns", "paper"] = "rows_columns"
     exchanges: Annotated[int, Between(0, 100)] = 1
     reach: Annotated[float, Between(0.5, MAX_SIDE)] | None = 1.4
@@ -77,21 +78,23 @@ class Hmm2D(Aligner):
         classes: int,
         arrays: Arrays | None,
         dim: int | None = None,
+        pool: int = 1,
     ) -> None:
-        """`dim` is that of `frames`, if it is not the features'."""
+        """`frames` may have another `dim` than the features, and `pool` times fewer rows."""
         super().__init__(options, layout, classes, arrays)
-        self._rows = layout.rows
         self.topology = topology = options.build_topology()
-        if topology.rows > layout.rows:
+        self._rows, self._fewest_columns = layout.rows, (topology.columns - 1) * pool + 1
+        if topology.rows > (frame_rows := math.ceil(layout.rows / pool)):
             raise HwrkitError(
                 f"the model has {topology.rows} rows of states, and the features only "
-                f"{layout.rows} of windows. Lower model.rows or features.shift_down."
+                f"{frame_rows} of windows. Lower model.rows or features.shift_down."
             )
         pdfs = classes * topology.pdfs
         self.mixtures = DiagGmms(
             Gaussians.standard(pdfs, layout.dim).arrays() if arrays is None else arrays,
             pdfs,
             dim or layout.dim,
+            options.bits,
         )
         self.transitions = TransitionModel2D(topology, classes, arrays)
         self.shortlist = Shortlist(layout, options.outline, classes, arrays)
@@ -99,7 +102,7 @@ class Hmm2D(Aligner):
         self._decoder = Decoder(
             self.mixtures,
             self.transitions,
-            layout.rows,
+            frame_rows,
             reach,
             options.decoder == "paper",
             options.exchanges,
@@ -153,11 +156,14 @@ class Hmm2D(Aligner):
         features, grid = self.stretched(features), self.topology
         is_new = self.is_new[classes]
         known = np.where(is_new, -1, classes).astype(np.int32)
-        alignments = self._decoder.align(self.frames(features), known, thread_count())
+        alignments = self.decoded_states(features, known)
         alignments.rows[np.repeat(is_new, features.lengths)] = equal_alignment(
             features.lengths[is_new], self._rows, grid.rows, grid.columns
         )
         return alignments
+
+    def decoded_states(self, features: Batch, classes: Array) -> Batch:
+        return self._decoder.align(self.frames(features), classes, thread_count())
 
     def frames(self, features: Batch) -> Batch:
         """What the mixtures score."""
@@ -177,7 +183,7 @@ class Hmm2D(Aligner):
         return model.arrays()
 
     def check_alignment(self, states: Array, blocks: int) -> None:
-        blocks = max(blocks, self._rows * self.topology.columns)
+        blocks = max(blocks, self._rows * self._fewest_columns)
         fits = states.shape == (blocks,) and states.dtype.kind == "i"
         if not (fits and 0 <= states.min() <= states.max() < self.topology.states):
             raise HwrkitError(
@@ -244,11 +250,11 @@ class Hmm2D(Aligner):
         return self.transitions.counts.sum(axis=1) == 0
 
     def stretched(self, features: Batch) -> Batch:
-        return stretched(features, self._rows, self.topology.columns)
+        return stretched(features, self._rows, self._fewest_columns)
 
     def _statistics_shapes(self) -> dict[str, tuple[int, ...]]:
         return {
-            "moments": self.mixtures.coefficients.shape,
+            "moments": self.mixtures.shape,
             "transitions": self.transitions.counts.shape,
             LIKELIHOOD: (2,),
             **self.shortlist.shapes,

@@ -15,8 +15,8 @@ def gaussians():
     return Gaussians(starts_of(SIZES), rng.uniform(1, 3, total), means, variances)
 
 
-def mixtures_of(gaussians):
-    return DiagGmms(gaussians.arrays(), len(gaussians.starts) - 1, gaussians.means.shape[1])
+def mixtures_of(gaussians, bits=32):
+    return DiagGmms(gaussians.arrays(), len(gaussians.starts) - 1, gaussians.means.shape[1], bits)
 
 
 def data(count):
@@ -28,7 +28,7 @@ def data(count):
 
 def moments_of(gaussians, frames, pdfs, threads=2):
     mixtures = mixtures_of(gaussians)
-    moments = np.zeros(mixtures.coefficients.shape)
+    moments = np.zeros(mixtures.shape)
     return moments, mixtures.accumulate(frames, pdfs, moments, threads)
 
 
@@ -43,6 +43,29 @@ def test_likelihoods_follow_the_formula(gaussians, count):
     np.testing.assert_allclose(
         mixtures_of(gaussians).log_likelihoods(frames, 2), expected, rtol=1e-5
     )
+
+
+@pytest.mark.parametrize("count", [1, 17, 33, 401])
+def test_16_bits_score_and_accumulate_like_floats(gaussians, count):
+    frames, pdfs = data(count)
+    frames[0], frames[1:2] = 30, 0
+    floats, pairs = (mixtures_of(gaussians, bits) for bits in (32, 16))
+    scores = pairs.log_likelihoods(frames, 2)
+    np.testing.assert_allclose(scores, floats.log_likelihoods(frames, 2), rtol=3e-4)
+    np.testing.assert_array_equal(scores[-1:], pairs.log_likelihoods(frames[-1:], 1))
+    moments = np.zeros(pairs.shape)
+    pairs.accumulate(frames, pdfs, moments, 2)
+    np.testing.assert_allclose(
+        moments, moments_of(gaussians, frames, pdfs)[0], rtol=0.01, atol=0.01
+    )
+
+
+def test_16_bits_keep_the_gaussians_even_a_very_wide_one(gaussians):
+    gaussians.variances[0, 0] = 1e9
+    restored = Gaussians.of(mixtures_of(gaussians, 16))
+    np.testing.assert_allclose(restored.means[1:], gaussians.means[1:], atol=1e-3)
+    np.testing.assert_allclose(restored.variances[1:], gaussians.variances[1:], rtol=1e-3)
+    assert 1e3 < restored.variances[0, 0] < 1e6
 
 
 def test_likelihoods_and_the_update_agree_with_kaldi(gaussians):
