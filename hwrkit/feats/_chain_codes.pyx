@@ -35,7 +35,7 @@ cdef struct Marks:
     double y[MAX_STEPS]
     double step_x[MAX_STEPS]  # from the mark before
     double step_y[MAX_STEPS]
-    uint8_t is_gap[MAX_STEPS]
+    int32_t is_gap[MAX_STEPS]
 
 
 @cython.final
@@ -107,11 +107,14 @@ cdef class ChainCoder:
         cdef Py_ssize_t i, steps = find_marks(points, count, place, &marks)
         cdef int zones = self.zones
         cdef double per_pixel = zones / self.size
+        cdef int32_t symbols[MAX_STEPS]
+        cdef int32_t places[MAX_STEPS]
+        # Apart from the loop that packs them, so that this one vectorises.
         for i in range(steps):
-            out[i] = Code(
-                0, GAP if marks.is_gap[i] else direction(marks.step_x[i], marks.step_y[i]),
-                zone_at(marks.x[i], marks.y[i], per_pixel, zones),
-            )
+            symbols[i] = max(direction(marks.step_x[i], marks.step_y[i]), GAP * marks.is_gap[i])
+            places[i] = zone_at(marks.x[i], marks.y[i], per_pixel, zones)
+        for i in range(steps):
+            out[i] = Code(0, symbols[i], places[i])
         if steps == 0:
             out[0], steps = Code(0, GAP, 0), 1
         return steps

@@ -5,17 +5,19 @@ import numpy as np
 from hwrkit.arrays import starts_of
 from hwrkit.feats.batch import PackedImages
 
-from cython.parallel cimport prange
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from cython.parallel cimport prange, threadid
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.string cimport memset
 
 cimport hwrkit.simd
-from hwrkit.feats.image cimport Image, check_packed, ink_at, view_image
+from hwrkit.feats.image cimport Image, check_packed, view_image
 from hwrkit.feats.ink cimport Placement, Point, check_ink, fit_square, placed
 
 # A field is (KNOTS, KNOTS, 2): how far x and y move at the knots of a grid that covers the sample,
 # in shares of its longer side. Between knots it is bilinear, so it can hold any affine map.
 cdef enum:
     KNOTS = 5
+    FRAME = 3  # a pixel of paper before the image, and two after
 
 FIELD_KNOTS = KNOTS
 
@@ -37,11 +39,15 @@ def warp_images(images, const float[:, :, :, ::1] fields, double margin, int thr
     )
     cdef uint8_t[::1] out = result.pixels
     cdef const int64_t[::1] out_starts = result.starts
+    cdef uint8_t[:, ::1] framed = np.empty(
+        (threads, (images.shapes + <int>FRAME).prod(axis=1).max()), np.uint8
+    )
+    cdef float[:, ::1] scratch = np.empty((threads, (3 + 2 * KNOTS) * out_shapes.max()), np.float32)
     cdef Py_ssize_t i
     for i in prange(shapes.shape[0], nogil=True, num_threads=threads, schedule="guided"):
         warp_image(
             view_image(&pixels[starts[i]], shapes[i, 0], shapes[i, 1]), &fields[i, 0, 0, 0],
-            pads[i], &out[out_starts[i]]
+            pads[i], &framed[threadid(), 0], &scratch[threadid(), 0], &out[out_starts[i]]
         )
     return result
 
@@ -73,30 +79,75 @@ cdef check_fields(const float[:, :, :, ::1] fields, Py_ssize_t count):
         raise ValueError("each sample needs a field")
 
 
-cdef void warp_image(Image image, const float* field, Py_ssize_t pad, uint8_t* out) noexcept nogil:
-    cdef float side = max(image.height, image.width), share, down, right, source_x, source_y
-    cdef float line[2 * KNOTS]
-    cdef Py_ssize_t y, x, top, left, width = image.width + 2 * pad
-    for y in range(-pad, image.height + pad):
-        field_line(field, (y - image.height / 2.0) / side + 0.5, line)
-        for x in range(-pad, image.width + pad):
-            share = (x - image.width / <float>2) / side + <float>0.5
-            source_x, source_y = (
-                x + side * along(line, 2, share), y + side * along(line + 1, 2, share)
-            )
-            if -1 < source_x < image.width and -1 < source_y < image.height:
-                top, left = <Py_ssize_t>(source_y + 1) - 1, <Py_ssize_t>(source_x + 1) - 1
-                down, right = source_y - top, source_x - left
-                out[(y + pad) * width + x + pad] = <uint8_t>(
-                    (1 - down) * between(&image, top, left, right)
-                    + down * between(&image, top + 1, left, right) + <float>0.5
-                )
-
-
-cdef inline float between(
-    const Image* image, Py_ssize_t y, Py_ssize_t x, float right
+cdef void warp_image(
+    Image image, const float* field, Py_ssize_t pad, uint8_t* framed, float* scratch, uint8_t* out
 ) noexcept nogil:
-    return (1 - right) * ink_at(image, y, x) + right * ink_at(image, y, x + 1)
+    """`framed` gets the image amid paper, so that no pixel's four sources need a check."""
+    cdef int y, x, knot, stride = image.width + FRAME, width = image.width + 2 * pad
+    cdef float side = max(image.height, image.width), place
+    memset(framed, 0, (image.height + FRAME) * stride)
+    for y in range(image.height):
+        for x in range(image.width):
+            framed[(y + 1) * stride + x + 1] = image.pixels[y * image.width + x] ^ image.flip
+    cdef float* moves = scratch + 3 * width  # (KNOTS, 2, width): along each row of knots, in pixels
+    for x in range(width):
+        place = (x - width / <float>2) / side + <float>0.5
+        for knot in range(2 * KNOTS):
+            moves[knot * width + x] = side * along(
+                field + knot // 2 * 2 * KNOTS + knot % 2, 2, place
+            )
+    for y in range(-pad, image.height + pad):
+        place = ((y - image.height / <float>2) / side + <float>0.5) * (KNOTS - 1)
+        knot = min(max(<int>place, 0), KNOTS - 2)
+        find_sources(
+            moves + 2 * knot * width, place - knot, width, 1 - pad, 1, image.width, scratch
+        )
+        find_sources(
+            moves + (2 * knot + 1) * width, place - knot, width, y + 1, 0, image.height,
+            scratch + width,
+        )
+        blend_sources(framed, stride, scratch, width, out + (y + pad) * width)
+
+
+cdef inline void find_sources(
+    const float* moves, float share, int width, int first, int step, int size, float* sources
+) noexcept nogil:
+    """One coordinate in the frame, for a row that lies `share` of the way to the next knots."""
+    cdef int x
+    cdef float source
+    for x in range(width):
+        source = first + step * x + moves[x] + share * (moves[2 * width + x] - moves[x])
+        sources[x] = min(max(source, <float>0), <float>(size + 1))
+
+
+cdef inline void blend_sources(
+    const uint8_t* framed, int stride, float* scratch, int width, uint8_t* out
+) noexcept nogil:
+    # Three loops, so that only the loads in the middle one are not vectorised.
+    cdef float* rights = scratch
+    cdef float* downs = scratch + width
+    cdef uint32_t* words = <uint32_t*>(scratch + 2 * width)
+    cdef const uint8_t* corner
+    cdef int x, top, left
+    cdef float upper, lower
+    for x in range(width):
+        left, top = <int>rights[x], <int>downs[x]
+        rights[x], downs[x], words[x] = rights[x] - left, downs[x] - top, top * stride + left
+    for x in range(width):
+        corner = framed + words[x]
+        words[x] = two_pixels(corner) | two_pixels(corner + stride) << 16
+    for x in range(width):
+        upper, lower = between(words[x], rights[x]), between(words[x] >> 16, rights[x])
+        out[x] = <int>(upper + downs[x] * (lower - upper) + <float>0.5)
+
+
+cdef inline uint32_t two_pixels(const uint8_t* pixels) noexcept nogil:
+    return pixels[0] | pixels[1] << 8
+
+
+cdef inline float between(uint32_t pixels, float right) noexcept nogil:
+    cdef int first = pixels & 255, second = pixels >> 8 & 255
+    return first + right * (second - first)
 
 
 cdef inline void field_line(const float* field, float share, float* line) noexcept nogil:

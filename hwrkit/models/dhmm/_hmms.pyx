@@ -10,7 +10,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from hwrkit.exact cimport on_grid
 from hwrkit.feats.streams cimport Code, check_streams, stream_length
-from hwrkit.models.dhmm.passes cimport BAND, PAD, RESCALE, Chain, add_expected_counts, forward
+from hwrkit.models.dhmm.passes cimport BAND, RESCALE, Chain, add_expected_counts, forward
 
 STEPS = BAND
 
@@ -127,7 +127,7 @@ cdef class DiscreteHmms:
         ):
             raise ValueError("a sample lacks a stream")
         return aligned_zeros(
-            (threads, (features.lengths.max() + 3 + BAND) * (self.width + PAD + 8)), np.float64
+            (threads, (features.lengths.max() + 1 + BAND) * (self.width + 8)), np.float64
         )
 
     cdef inline Chain chain(
@@ -140,7 +140,7 @@ cdef class DiscreteHmms:
         count = max(stream_length(codes, end, model % self.streams), 1)
         return Chain(
             &self.tables[model, 0, 0], self.width, self.states[model], codes, count,
-            memory + PAD, memory + scratch.shape[1] - count // RESCALE - 1,
+            memory, memory + scratch.shape[1] - count // RESCALE - 1,
         )
 
     cdef inline const double* add_up(self, Py_ssize_t model, double* totals) noexcept nogil:

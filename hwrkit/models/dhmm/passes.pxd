@@ -8,12 +8,19 @@ from libc.math cimport log
 
 from hwrkit.exact cimport doubles_on_grid
 from hwrkit.feats.streams cimport Code
-from hwrkit.simd cimport DOUBLES, doubles, larger, load_doubles, splat_doubles, store_doubles
+from hwrkit.simd cimport (
+    DOUBLES,
+    doubles,
+    lanes_from,
+    larger,
+    load_doubles,
+    splat_doubles,
+    store_doubles,
+)
 
 
 cdef enum:
     BAND = 3  # stay, next, skip
-    PAD = 8  # zeros between rows of scratch, for the shifted loads
     RESCALE = 8  # steps; each takes at most the floor of 1e-8 off the total
 
 
@@ -23,7 +30,7 @@ cdef struct Chain:
     Py_ssize_t states
     const Code* codes
     Py_ssize_t length
-    double* alphas  # (length, width + PAD), after PAD zeros; then room for 2 + BAND more rows
+    double* alphas  # (length, width), and then room for 1 + BAND more rows
     double* scales  # (length // RESCALE + 1,)
 
 
@@ -31,9 +38,8 @@ cdef inline double forward(Chain c, bint viterbi) noexcept nogil:
     """The log likelihood of all paths, or of the best one."""
     # Without this floor, a state that a long sequence leaves behind would reach 0, and its beta
     # infinity.
-    cdef doubles floor = splat_doubles(1e-200), stay, step, skip
-    cdef Py_ssize_t t, v, s, stride = c.width + PAD, vectors = (c.states + DOUBLES - 1) // DOUBLES
-    cdef const double* before
+    cdef doubles floor = splat_doubles(1e-200), stay, step, skip, before, lower
+    cdef Py_ssize_t t, v, s, vectors = (c.states + DOUBLES - 1) // DOUBLES
     cdef const double* emissions
     cdef double* alpha = c.alphas
     cdef double total = 0, scale
@@ -41,19 +47,24 @@ cdef inline double forward(Chain c, bint viterbi) noexcept nogil:
         alpha[s] = 0
     alpha[0] = c.table[(BAND + c.codes[0].symbol) * c.width]
     for t in range(1, c.length):
-        before, alpha, scale = alpha, alpha + stride, 1
+        before, scale = splat_doubles(0), 1
         emissions = c.table + (BAND + c.codes[t].symbol) * c.width
         if t % RESCALE == 0:
-            scale = c.scales[t // RESCALE] = 1 / mass(before, c.states, False)
+            scale = c.scales[t // RESCALE] = 1 / mass(alpha, c.states, False)
             total -= log(scale)
         for v in range(vectors):
             s = v * DOUBLES
-            stay = load_doubles(before + s) * load_doubles(c.table + s)
-            # The row before ends in zeros, since no step leaves the last state.
-            step = load_doubles(before + s - 1) * load_doubles(c.table + c.width + s - 1)
-            skip = load_doubles(before + s - 2) * load_doubles(c.table + 2 * c.width + s - 2)
+            lower, before = before, load_doubles(alpha + s)
+            stay = before * load_doubles(c.table + s)
+            step = lanes_from(lower, before, DOUBLES - 1) * load_doubles(c.table + c.width + s - 1)
+            skip = lanes_from(lower, before, DOUBLES - 2) * load_doubles(
+                c.table + 2 * c.width + s - 2
+            )
             stay = larger(stay, larger(step, skip)) if viterbi else stay + step + skip
-            store_doubles(alpha + s, larger(stay * scale * load_doubles(emissions + s), floor))
+            store_doubles(
+                alpha + c.width + s, larger(stay * scale * load_doubles(emissions + s), floor)
+            )
+        alpha += c.width
     scale = c.scales[0] = 1 / mass(alpha, c.states, viterbi)
     return total - log(scale)
 
@@ -68,24 +79,29 @@ cdef inline double mass(const double* alpha, Py_ssize_t states, bint largest) no
 
 cdef inline void add_expected_counts(Chain c, double* counts) noexcept nogil:
     """After `forward`. Beta carries the scales, so that alpha * beta is the posterior."""
-    cdef Py_ssize_t t, v, s, j, stride = c.width + PAD
+    cdef Py_ssize_t t, v, s, j, stride = c.width
     cdef Py_ssize_t vectors = (c.states + DOUBLES - 1) // DOUBLES
     cdef double* ahead = c.alphas + c.length * stride  # beta * emission * scale, one step later
     cdef double* steps = ahead + stride
     cdef Py_ssize_t row
     cdef double scale
-    cdef doubles alpha, beta, onward
+    cdef doubles alpha, beta, onward, higher
+    cdef doubles targets[BAND]
     for s in range((1 + BAND) * stride):
         ahead[s] = 0
     for t in range(c.length - 1, -1, -1):
         row = (BAND + c.codes[t].symbol) * c.width
         scale = c.scales[t // RESCALE] if t % RESCALE == 0 else 1
-        for v in range(vectors):
+        higher = splat_doubles(0)
+        for v in range(vectors - 1, -1, -1):
             s = v * DOUBLES
-            alpha = load_doubles(c.alphas + t * stride + s)
+            targets[0] = load_doubles(ahead + s)
+            targets[1] = lanes_from(targets[0], higher, 1)
+            targets[2] = lanes_from(targets[0], higher, 2)
+            higher, alpha = targets[0], load_doubles(c.alphas + t * stride + s)
             beta = splat_doubles(c.scales[0] if t == c.length - 1 else 0)
             for j in range(BAND):
-                onward = load_doubles(c.table + j * c.width + s) * load_doubles(ahead + s + j)
+                onward = load_doubles(c.table + j * c.width + s) * targets[j]
                 store_doubles(
                     steps + j * stride + s, load_doubles(steps + j * stride + s) + alpha * onward
                 )

@@ -17,7 +17,7 @@ cdef enum:
     HOT_SLOTS = 65536
     BUCKET = 8  # slots, which fill a cache line
     GROUP = 8  # images
-    MAX_BLOCK_CLASSES = 16
+    MAX_BLOCK_CLASSES = 16  # whose gains fill one
     SPARE_BLOCKS = 2  # room to read MAX_BLOCK_CLASSES gains from the last block
 
 
@@ -27,7 +27,7 @@ cdef struct Lookup:
     Py_ssize_t misses
     uint64_t* hashes
     uint32_t* blocks
-    uint32_t* missed  # the pixels that the hot table lacks
+    uint32_t* missed  # the pixels that are still to be found
     uint8_t* symbols
 
 
@@ -57,7 +57,7 @@ cdef class Coder:
     def __init__(self, ContextReader reader not None, table, Py_ssize_t classes, double alpha):
         """`table` is a SharedRows whose indices have been checked."""
         self.reader, self.classes = reader, classes
-        self.width = min((classes + 3) // 4 * 4, MAX_BLOCK_CLASSES)
+        self.width = 4 if classes <= 4 else 8 if classes <= 8 else MAX_BLOCK_CLASSES
         self.index_contexts(table, self.fill_blocks(table, alpha))
         self.blank_block = self.find_block(scramble(0))
 
@@ -71,7 +71,9 @@ cdef class Coder:
         cdef const uint8_t[::1] opens_block = opens.view(np.uint8)
         cdef const float[:, ::1] counts = table.counts.astype(np.float32)
         cdef uint32_t[::1] first_blocks = np.empty(starts.shape[0] - 1, np.uint32)
-        self.gains = np.zeros((1 + opens.sum() + SPARE_BLOCKS, levels, self.width), np.float32)
+        self.gains = aligned_zeros(
+            (1 + opens.sum() + SPARE_BLOCKS, levels, self.width), np.float32
+        )
         self.block_places = np.zeros(self.gains.shape[0], np.int32)
         for row in range(first_blocks.shape[0]):
             first_blocks[row] = block + 1
@@ -161,7 +163,9 @@ cdef class Coder:
         for i in range(count):
             self.try_hot_table(&lookups[i])
         for i in range(count):
-            self.probe_misses(&lookups[i])
+            self.try_home_buckets(&lookups[i])
+        for i in range(count):
+            self.finish_probes(&lookups[i])
         for i in range(count):
             self.add_row(self.blank_block, 0, pixels - lookups[i].count, totals + i * stride)
             self.add_gains(&lookups[i], totals + i * stride)
@@ -200,16 +204,30 @@ cdef class Coder:
             prefetch(&self.buckets[home_slot(word, self.buckets.shape[0]), 0])
         lookup.misses = misses
 
-    cdef inline void probe_misses(self, Lookup* lookup) noexcept nogil:
-        cdef const float* gains
+    cdef inline void try_home_buckets(self, Lookup* lookup) noexcept nogil:
+        cdef const uint64_t* buckets = &self.buckets[0, 0]
+        cdef const uint64_t* bucket
+        cdef uint64_t block, mask = self.block_mask
+        cdef Py_ssize_t i, pixel, misses = 0, count = self.buckets.shape[0]
+        cdef int bits = self.block_bits
+        cdef bint goes_on
+        for i in range(lookup.misses):
+            pixel = lookup.missed[i]
+            bucket = buckets + BUCKET * home_slot(lookup.hashes[pixel], count)
+            block = nearest(bucket, tag(lookup.hashes[pixel], bits))
+            goes_on = (block > mask) & (bucket[BUCKET - 1] != 0)
+            lookup.blocks[pixel], lookup.missed[misses] = block * (block <= mask), pixel
+            misses += goes_on
+            prefetch(bucket + BUCKET * goes_on)
+        lookup.misses = misses
+
+    cdef inline void finish_probes(self, Lookup* lookup) noexcept nogil:
         cdef Py_ssize_t i, pixel
         for i in range(lookup.misses):
             pixel = lookup.missed[i]
             lookup.blocks[pixel] = self.find_block(lookup.hashes[pixel])
         for i in range(lookup.count):
-            gains = &self.gains[lookup.blocks[i], lookup.symbols[i], 0]
-            prefetch(gains)
-            prefetch(gains + MAX_BLOCK_CLASSES - 1)
+            prefetch(&self.gains[lookup.blocks[i], lookup.symbols[i], 0])
 
     cdef inline void add_gains(self, const Lookup* lookup, double* totals) noexcept nogil:
         cdef vec sums[MAX_BLOCK_CLASSES]
@@ -231,12 +249,9 @@ cdef class Coder:
 
     cdef inline uint64_t find_block(self, uint64_t scrambled) noexcept nogil:
         cdef size_t buckets = self.buckets.shape[0], bucket = home_slot(scrambled, buckets)
-        cdef int i
-        cdef uint64_t wanted = tag(scrambled, self.block_bits), block = wanted
+        cdef uint64_t block
         while True:
-            # Only the slot with this tag XORs to a small number, so no branch has to find it.
-            for i in range(BUCKET):
-                block = min(block, self.buckets[bucket, i] ^ wanted)
+            block = nearest(&self.buckets[bucket, 0], tag(scrambled, self.block_bits))
             if (block <= self.block_mask) | (self.buckets[bucket, BUCKET - 1] == 0):
                 return block * (block <= self.block_mask)
             bucket = bucket + 1 if bucket + 1 < buckets else 0
@@ -254,6 +269,15 @@ cdef class Coder:
 cdef inline uint64_t tag(uint64_t scrambled, int block_bits) noexcept nogil:
     # Never 0, which marks a free slot.
     return (2 * scrambled + 1) << block_bits
+
+
+cdef inline uint64_t nearest(const uint64_t* bucket, uint64_t wanted) noexcept nogil:
+    # Only the slot with this tag XORs to a small number, its block, so no branch has to find it.
+    cdef uint64_t block = wanted
+    cdef int i
+    for i in range(BUCKET):
+        block = min(block, bucket[i] ^ wanted)
+    return block
 
 
 cdef inline void add_block(
