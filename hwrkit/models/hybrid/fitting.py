@@ -1,74 +1,114 @@
-"""Train the network to predict each block's state. Only this module needs PyTorch."""
+"""Train the network on the mixtures' alignments. Only this module needs PyTorch."""
 
 import logging
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import torch
 from torch import nn
+from torch.nn import functional
 
 from hwrkit.arrays import Array, Arrays
-from hwrkit.models.discriminative import Course
-from hwrkit.models.hybrid.network import Layer
+from hwrkit.models.discriminative import Course, Discrimination
 from hwrkit.threads import thread_count
+
+if TYPE_CHECKING:
+    from hwrkit.models.hybrid.scorer import HybridOptions
 
 log = logging.getLogger(__name__)
 
 BATCH_SAMPLES = 64
 LEARNING_RATE, WEIGHT_DECAY = 4e-3, 0.05
 WARM_UP = 0.05  # of the training
+SMOOTHING = 0.1  # the share of a label that goes to the other classes
 
-Example = tuple[Array, Array]  # features (columns, rows, dim) and pdfs (columns, rows)
+STATE_WEIGHT = 0.1  # of the loss over states, beside that over classes
 
 
-def fit_network(
-    layers: tuple[Layer, ...],
-    dropout: float,
-    dim: int,
-    pdfs: int,
+class Example(NamedTuple):
+    grid: Array  # (columns, rows, dim)
+    label: int
+    pdf_classes: Array  # (columns, rows), after pooling
+
+
+class StateNetwork(nn.Module):  # type: ignore[misc]
+    def __init__(self, options: "HybridOptions", dim: int, classes: int, pdfs: int) -> None:
+        """`pdfs` is for one class."""
+        super().__init__()
+        self.hidden, self.classes, self.pdfs = nn.Sequential(), classes, pdfs
+        for layer in options.layers:
+            spread = {"padding": layer.spacing, "dilation": max(layer.spacing, 1)}
+            self.hidden.append(
+                nn.Sequential(
+                    nn.Conv2d(dim, layer.units, layer.side, bias=False, **spread),
+                    nn.BatchNorm2d(layer.units),
+                    nn.MaxPool2d(layer.pool, ceil_mode=True) if layer.pool > 1 else nn.Identity(),
+                    nn.ReLU(inplace=True),
+                )
+            )
+            dim = layer.units
+        self.hidden.to(memory_format=torch.channels_last)
+        self.dropout, self.output = nn.Dropout(options.dropout), nn.Linear(dim, classes * pdfs)
+
+    def loss(self, batch: list[Example], options: Discrimination) -> torch.Tensor:
+        """The true class is to win along the alignment, and within it each block's own state."""
+        grids, labels, targets = (
+            torch.from_numpy(np.stack(part)) for part in zip(*batch, strict=True)
+        )
+        labels, targets = labels.long(), targets.long().flatten(1)
+        with torch.autocast("cpu", enabled=torch.cpu._is_avx512_bf16_supported()):
+            units = self.hidden(grids.float().permute(0, 3, 1, 2))
+        units = units.permute(0, 2, 3, 1).flatten(1, 2).float()  # (samples, blocks, units)
+        weights = self.output.weight.view(self.classes, self.pdfs, -1)
+        bias = self.output.bias.view(self.classes, self.pdfs)
+        # The output is linear, so the units of a state's blocks can be added up first.
+        in_state = functional.one_hot(targets, self.pdfs).float().mT
+        scores = self.dropout(in_state @ units).flatten(1) @ weights.flatten(1).T
+        logits = options.scale * (scores + in_state.sum(2) @ bias.T)
+        logits = logits - options.margin * functional.one_hot(labels, self.classes)
+        own = weights[labels] @ units.mT + bias[labels, :, None]
+        of_classes = functional.cross_entropy(logits, labels, label_smoothing=SMOOTHING)
+        return of_classes + STATE_WEIGHT * functional.cross_entropy(own, targets)
+
+    def export(self) -> tuple[Arrays, Array]:
+        """The hidden layers, and (classes * pdfs, units + 1) for the output with its bias."""
+        self.eval().requires_grad_(False)
+        arrays = {}
+        for index, (convolution, norm, *_) in enumerate(self.hidden):
+            folded = nn.utils.fuse_conv_bn_eval(convolution, norm).requires_grad_(False)
+            weights = folded.weight.permute(2, 3, 1, 0).flatten(0, 2)
+            arrays[f"weights{index}"] = weights.half().contiguous().numpy()
+            arrays[f"bias{index}"] = folded.bias.half().numpy()
+        return arrays, torch.column_stack([self.output.weight, self.output.bias]).numpy()
+
+
+def fit(
+    build: Callable[[], StateNetwork],
     examples_of: Callable[[int], Iterable[Example]],
     course: Course,
 ) -> tuple[Arrays, Array]:
-    """The hidden layers, and (pdfs, units + 1) that turn the last into log likelihoods."""
     torch.set_num_threads(thread_count())
     with torch.random.fork_rng():
         torch.manual_seed(course.seed)
-        network, counts = _build(layers, dropout, dim, pdfs), np.ones(pdfs)
+        network, epochs = build(), len(course.epochs)
         optimiser = torch.optim.AdamW(network.parameters(), weight_decay=WEIGHT_DECAY, fused=True)
         for done, epoch in enumerate(course.epochs):
-            batches, total = (
-                _shuffled(examples_of(epoch), np.random.default_rng([course.seed, epoch])),
-                0.0,
-            )
-            for index, batch in enumerate(batches):
-                share = (done + (index + 0.5) / len(batches)) / len(course.epochs)
+            batches = _shuffled(examples_of(epoch), np.random.default_rng([course.seed, epoch]))
+            count, total = len(batches), 0.0
+            for index in range(count):
+                share = (done + (index + 0.5) / count) / epochs
                 schedule = min(share / WARM_UP, (1 + math.cos(math.pi * share)) / 2)
                 optimiser.param_groups[0]["lr"] = LEARNING_RATE * course.options.rate * schedule
-                inputs, targets = map(np.stack, zip(*batch, strict=True))
-                counts += np.bincount(targets.ravel(), minlength=pdfs)
-                total += _step(network, optimiser, inputs, targets)
-            log.info(
-                "epoch %d of %d: cross-entropy %.3f",
-                done + 1,
-                len(course.epochs),
-                total / len(batches),
-            )
-    return _export(network, counts)
-
-
-def _build(layers: tuple[Layer, ...], dropout: float, dim: int, pdfs: int) -> nn.Sequential:
-    modules: list[nn.Module] = []
-    for layer in layers:
-        side, spacing = math.isqrt(layer.taps), layer.spacing
-        modules += [
-            nn.Conv2d(dim, layer.units, side, padding=spacing, dilation=max(spacing, 1), bias=False)
-        ]
-        modules += [nn.BatchNorm2d(layer.units), nn.ReLU(inplace=True)]
-        dim = layer.units
-    network = nn.Sequential(*modules, nn.Dropout2d(dropout), nn.Conv2d(dim, pdfs, 1))
-    return network.to(memory_format=torch.channels_last)
+                optimiser.zero_grad()
+                loss = network.loss(batches.pop(), course.options)
+                loss.backward()
+                optimiser.step()
+                total += loss.item()
+            log.info("epoch %d of %d: loss %.3f", done + 1, epochs, total / count)
+    return network.export()
 
 
 def _shuffled(examples: Iterable[Example], generator: np.random.Generator) -> list[list[Example]]:
@@ -76,38 +116,10 @@ def _shuffled(examples: Iterable[Example], generator: np.random.Generator) -> li
     by_size = defaultdict(list)
     everything = list(examples)
     for index in generator.permutation(len(everything)):
-        by_size[len(everything[index][0])].append(everything[index])
+        by_size[len(everything[index].grid)].append(everything[index])
     batches = [
         group[i : i + BATCH_SAMPLES]
         for group in by_size.values()
         for i in range(0, len(group), BATCH_SAMPLES)
     ]
     return [batches[index] for index in generator.permutation(len(batches))]
-
-
-def _step(
-    network: nn.Module, optimiser: torch.optim.Optimizer, inputs: Array, targets: Array
-) -> float:
-    with torch.autocast("cpu", enabled=torch.cpu._is_avx512_bf16_supported()):
-        logits = network(torch.from_numpy(inputs).permute(0, 3, 1, 2)).permute(0, 2, 3, 1)
-    loss = nn.functional.cross_entropy(
-        logits.flatten(0, 2).float(), torch.from_numpy(targets).long().flatten()
-    )
-    optimiser.zero_grad()
-    loss.backward()
-    optimiser.step()
-    return float(loss.item())
-
-
-def _export(network: nn.Sequential, counts: Array) -> tuple[Arrays, Array]:
-    *hidden, _, output = network.eval().requires_grad_(False)
-    arrays = {}
-    for index, (convolution, norm) in enumerate(zip(hidden[::3], hidden[1::3], strict=True)):
-        folded = nn.utils.fuse_conv_bn_eval(convolution, norm).requires_grad_(False)
-        arrays[f"weights{index}"] = (
-            folded.weight.permute(2, 3, 1, 0).flatten(0, 2).half().contiguous().numpy()
-        )
-        arrays[f"bias{index}"] = folded.bias.half().numpy()
-    # A posterior over the state's prior is its likelihood, but for a factor that all states share.
-    bias = output.bias.numpy() - np.log(counts / counts.mean())
-    return arrays, np.column_stack([output.weight.flatten(1).numpy(), bias])

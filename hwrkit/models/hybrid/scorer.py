@@ -1,6 +1,7 @@
 """It starts as a 2D-GMM-HMM, whose alignments then train the network that replaces its mixtures."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Annotated
@@ -12,9 +13,13 @@ from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import VectorGrid
 from hwrkit.models.discriminative import Course
+from hwrkit.models.hmm2d.grids import unpooled
 from hwrkit.models.hmm2d.scorer import Hmm2D, Hmm2DOptions
-from hwrkit.models.hybrid.network import Layer, checked_layers, hidden_units
+from hwrkit.models.hybrid.network import Layer, Network
+from hwrkit.models.scorer import LabelledBatch
 from hwrkit.options import Between
+
+_NO_STATISTICS = "is a network, which keeps no statistics. Train it again on all the data."
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,10 @@ class HybridOptions(Hmm2DOptions):
             raise HwrkitError(
                 "layers is empty. Give at least one, as in [{units: 128, spacing: 1}]."
             )
+
+    @property
+    def pool(self) -> int:
+        return math.prod(layer.pool for layer in self.layers)
 
 
 class Hybrid(Hmm2D):
@@ -43,59 +52,66 @@ class Hybrid(Hmm2D):
     ) -> None:
         if arrays is None and not find_spec("torch"):
             raise HwrkitError("training a network needs PyTorch. Install hwrkit[torch].")
-        self._layers = (
-            checked_layers(arrays, options.layers, layout.dim)
-            if arrays and "bias0" in arrays
-            else {}
-        )
-        super().__init__(
-            options, layout, classes, arrays, options.layers[-1].units if self._layers else None
-        )
+        self._network = None
+        if arrays and "bias0" in arrays:
+            self._network = Network(options.layers, layout, arrays)
+            super().__init__(
+                options, layout, classes, arrays, options.layers[-1].units, options.pool
+            )
+        else:
+            super().__init__(options, layout, classes, arrays)
+        if math.ceil(layout.rows / options.pool) < self.topology.rows:
+            raise HwrkitError("pooling leaves fewer rows of blocks than of states. Pool less.")
 
     def arrays(self) -> Arrays:
-        return {**super().arrays(), **self._layers}
+        return {**super().arrays(), **(self._network.arrays if self._network else {})}
 
     def frames(self, features: Batch) -> Batch:
-        if not self._layers:
-            return features
-        return hidden_units(features, self.layout.rows, self.options.layers, self._layers)
+        return self._network.hidden_units(features) if self._network else features
+
+    def decoded_states(self, features: Batch, classes: Array) -> Batch:
+        states = super().decoded_states(features, classes)
+        if not self._network:
+            return states
+        return unpooled(states, features.lengths, self.layout.rows, self.options.pool)
+
+    def accumulate(self, batches: Iterable[LabelledBatch]) -> Arrays:
+        if self._network:
+            raise HwrkitError(f"the model {_NO_STATISTICS}")
+        return super().accumulate(batches)
 
     def discriminated(self, course: Course) -> Arrays:
-        from hwrkit.models.hybrid.fitting import fit_network
+        from hwrkit.models.hybrid.fitting import Example, StateNetwork, fit
 
-        if self._layers:
+        if self._network:
             raise HwrkitError("a network is trained in one go. Set training.refit_iterations to 0.")
-        rows, pdfs = self.layout.rows, self.classes * self.topology.pdfs
+        rows, dim, pool = self.layout.rows, self.layout.dim, self.options.pool
+        pdf_classes = np.array(self.topology.entry.pdf_classes)
 
-        def examples(epoch: int) -> Iterator[tuple[Array, Array]]:
+        def examples(epoch: int) -> Iterator[Example]:
             for features, classes, _ in course.batches(epoch):
                 features = self.stretched(features)
-                targets = Batch(
-                    self.pdfs_of(self.align(features, classes), classes), features.starts
-                )
-                for grid, states in zip(features, targets, strict=True):
-                    yield grid.reshape(-1, rows, self.layout.dim), states.reshape(-1, rows)
+                alignments = self.align(features, classes)
+                for grid, label, states in zip(features, classes, alignments, strict=True):
+                    targets = pdf_classes[states.reshape(-1, rows)[::pool, ::pool]]
+                    yield Example(grid.reshape(-1, rows, dim).astype(np.float16), label, targets)
 
-        layers, output = fit_network(
-            self.options.layers, self.options.dropout, self.layout.dim, pdfs, examples, course
+        layers, output = fit(
+            lambda: StateNetwork(self.options, dim, self.classes, self.topology.pdfs),
+            examples,
+            course,
         )
-        coefficients = np.hstack(
-            [output[:, :-1], np.zeros_like(output[:, :-1]), output[:, -1:]], dtype=np.float32
-        )
+        weights, bias = np.hsplit(output, [-1])
         linear: Arrays = {
-            "starts": np.arange(pdfs + 1),
-            "occupancies": np.ones(pdfs, np.float32),
-            "coefficients": coefficients,
+            "starts": np.arange(len(output) + 1),
+            "occupancies": np.ones(len(output), np.float32),
+            "coefficients": np.hstack([weights, np.zeros_like(weights), bias], dtype=np.float32),
         }
         return {**self.arrays(), **layers, **linear}
 
     def check_can_learn(self) -> None:
-        raise HwrkitError(
-            "is a network, which keeps no statistics. Train it again on all the data."
-        )
+        raise HwrkitError(_NO_STATISTICS)
 
     def describe(self) -> dict[str, object]:
-        return {
-            **super().describe(),
-            "hidden_weights": sum(array.size for array in self._layers.values()),
-        }
+        arrays = self._network.arrays.values() if self._network else ()
+        return {**super().describe(), "hidden_weights": sum(array.size for array in arrays)}

@@ -1,0 +1,6 @@
+from hwrkit.arrays import Array
+from hwrkit.feats.batch import Batch
+
+class Convolution:
+    def __init__(self, weights: Array, bias: Array, spacing: int, pool: int) -> None: ...
+    def apply(self, grids: Batch, rows: int, threads: int) -> tuple[Batch, int]: ...
