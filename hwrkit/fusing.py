@@ -26,9 +26,12 @@ def train_fused(
         raise HwrkitError(
             f"{data.path}: fusion needs dev data, and none can be held out. Give --dev."
         )
+    members = system.members()
+    for member in members:
+        member.scorer(classes=1)  # so that one that cannot train says so before the others do
     samples, before, after = [sample for _, sample in dev.samples()], [], []
-    for number, member in enumerate(system.members(), 1):
-        log.info("member %d of %d", number, len(system.members()))
+    for number, member in enumerate(members, 1):
+        log.info("member %d of %d", number, len(members))
         for model in train(member):
             if model.iteration == member.training.steps_before_dev:
                 before.append(model)
@@ -38,8 +41,8 @@ def train_fused(
     weights = fit_weights(posteriors, class_finder(model, dev.labels())(dev.keys))
     log.info("weights %s", " ".join(f"{weight:.2f}" for weight in weights))
 
-    def fused(members: list[Model]) -> Model:
-        first, *others = members
+    def fused(models: list[Model]) -> Model:
+        first, *others = models
         fusion = Fusion(tuple(others), tuple(weights.tolist()), first.calibration.scale)
         return replace(first, system=system, fusion=fusion)
 

@@ -18,19 +18,24 @@ from hwrkit.updating import update
 
 log = logging.getLogger(__name__)
 
+Advance = Callable[[Model], Model]
+
 
 def iterate(
     model: Model,
     batches: Iterable[KeyedBatch],
     dev: Sequence[KeyedBatch],
     labels: Mapping[str, str],
-    dev_labels: Mapping[str, str] | None = None,
+    dev_labels: Mapping[str, str],
 ) -> Model:
-    """One iteration. If it stops on dev, the model from before counts as having done them all."""
+    """One iteration. If it stops on dev, the model from before counts as having done them all.
+
+    Dev has its own labels, since it may use the same keys as the data.
+    """
     settings, better = model.system.training, estimate(model, accumulate(model, batches, labels))
     if not (settings.stop_on_dev and dev):
         return better
-    better = calibrate(better, dev, dev_labels or labels)
+    better = calibrate(better, dev, dev_labels)
     if model.iteration and better.calibration.dev_loss >= model.calibration.dev_loss:
         log.info("dev has stopped improving, so iteration %d stands", model.iteration)
         return replace(model, iteration=settings.iterations)
@@ -53,11 +58,12 @@ def train(
     dev = held_out if dev is None else dev
     model = start or initialise(system, data)
     first, *later = in_blocks(rest, settings.block, settings.seed) if settings.block else [rest]
-    main, spare = TrainingData(model, first), TrainingData(model, dev)
+    main, spare, dev_labels = TrainingData(model, first), TrainingData(model, dev), dev.labels()
+    epochs = range(settings.iterations, settings.iterations + settings.discriminate.epochs)
 
     def fit(model: Model) -> Model:
         dev_features = spare.features if settings.stop_on_dev else []
-        return iterate(model, main.with_copies(model.iteration), dev_features, labels, dev.labels())
+        return iterate(model, main.with_copies(model.iteration), dev_features, labels, dev_labels)
 
     def learn_block(block: DataDir, model: Model) -> Model:
         log.info("a block of %d samples", len(block))
@@ -73,27 +79,19 @@ def train(
 
         return discriminate(model, batches, labels, epochs)
 
-    steps: list[Callable[[Model], Model]] = [fit] * settings.iterations
-    epochs = range(settings.iterations, settings.iterations + settings.discriminate.epochs)
+    def refit_steps() -> list[Advance]:
+        count = settings.refit_iterations
+        if epochs:
+            return [partial(tell_apart, [main, spare], range(epochs.stop, epochs.stop + count))]
+        return [partial(learn_block, held_out)] if settings.block else [refit] * count
+
+    steps: list[Advance] = [fit] * settings.iterations
     steps += [partial(tell_apart, [main], epochs)] if epochs else []
     steps += [partial(learn_block, block) for block in later]
     last_without_dev = len(steps)
-    if held_out and settings.refit_iterations and epochs:
-        steps.append(
-            partial(
-                tell_apart,
-                [main, spare],
-                range(epochs.stop, epochs.stop + settings.refit_iterations),
-            )
-        )
-    elif held_out and settings.refit_iterations:
-        steps += (
-            [partial(learn_block, held_out)]
-            if settings.block
-            else [refit] * settings.refit_iterations
-        )
+    steps += refit_steps() if held_out and settings.refit_iterations else []
     while model.iteration < len(steps):
         model = steps[model.iteration](model)
         if model.iteration == last_without_dev and dev:
-            model = calibrate(model, spare.features, dev.labels())
+            model = calibrate(model, spare.features, dev_labels)
         yield model

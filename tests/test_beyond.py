@@ -1,17 +1,16 @@
-"""Discriminative training, the network, fusion and the search for templates."""
+"""Discriminative training, fusion and the search for templates."""
 
-import subprocess
-import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
 
 import hwrkit
+from hwrkit import schedule
 from hwrkit.io.config import read_system
 from hwrkit.io.data_dir import DataDir, create_data_dir
 from hwrkit.model import Model
-from hwrkit.models.hybrid.network import Layer, hidden_units
 from hwrkit.search.fusion import fit_weights
 
 from helpers import CONFIGS, drawn_records, write
@@ -45,46 +44,6 @@ def test_discriminative_training_widens_the_margin(family):
 def test_a_family_without_it_says_so():
     with pytest.raises(hwrkit.HwrkitError, match="fcm has no discriminative"):
         read_system(write("c.yaml", CONFIGS["fcm"]), ["training.discriminate.epochs=1"])
-
-
-def test_the_layers_agree_with_pytorch():
-    torch = pytest.importorskip("torch")
-    from hwrkit.feats.batch import Batch
-    from hwrkit.models.hybrid.fitting import _build, _export
-
-    layers = Layer(7, 2), Layer(5, 0), Layer(6, 1)
-    network = _build(layers, 0.5, 3, 4)
-    network(torch.randn(8, 3, 5, 4))  # gives the batch norms something to fold
-    arrays, output = _export(network, np.ones(4))
-    grids = [torch.randn(columns, 4, 3) for columns in (5, 2)]
-    hidden = hidden_units(
-        Batch.of([grid.reshape(-1, 3).numpy() for grid in grids], np.float32), 4, layers, arrays
-    )
-    for grid, units in zip(grids, hidden, strict=True):
-        expected = network(grid.permute(2, 0, 1)[None])[0].flatten(1).T.detach()
-        np.testing.assert_allclose(units @ output[:, :-1].T + output[:, -1], expected, atol=2e-3)
-
-
-def test_the_network_learns_and_recognition_needs_no_pytorch(toy):
-    pytest.importorskip("torch")
-    settings = {
-        "model.type": "hmm2d_dnn",
-        "model.layers": [{"units": 16}],
-        "training.refit_iterations": 0,
-    }
-    model = hwrkit.train(
-        IMAGES,
-        LABELS,
-        write("c.yaml", CONFIGS["hmm2d"]),
-        settings | {"training.discriminate.epochs": 40},
-    )
-    model.save("a.mdl")
-    program = "import sys; sys.modules['torch'] = None; from hwrkit.cli.main import main; main()"
-    hyp = subprocess.check_output(
-        [sys.executable, "-c", program, "decode", "a.mdl", toy.test], text=True
-    )
-    assert model.scorer.describe()["hidden_weights"] == 16 * (9 * 12 + 1)
-    assert hyp == (toy.test / "text").read_text()
 
 
 def test_the_better_member_gets_the_larger_weight():
@@ -124,6 +83,27 @@ def test_a_fusion_is_one_file_and_its_cascade_spares_the_slow_member(run, toy, m
         :60
     ] == list(LABELS)
     assert asked == [61, 1]
+
+
+@pytest.mark.parametrize("steps", [2, 4, 5])
+def test_a_killed_fusion_resumes_and_gives_the_same_model(run, toy, monkeypatch, steps):
+    write("slow.yaml", CONFIGS["hmm2d"])
+    conf = write("c.yaml", CONFIGS["fcm"] + "fusion: {members: [{extends: slow.yaml}]}")
+    run("train-model", conf, toy.train, "calm.mdl")
+    done, estimate = [], schedule.estimate
+
+    def stopping(*arguments):
+        done.append(None)
+        if len(done) == steps + 1:
+            raise hwrkit.HwrkitError("stopped")
+        return estimate(*arguments)
+
+    monkeypatch.setattr(schedule, "estimate", stopping)
+    assert run.attempt("train-model", conf, toy.train, "a.mdl").code == 1
+    run("train-model", conf, toy.train, "a.mdl")
+    assert Path("a.mdl").read_bytes() == Path("calm.mdl").read_bytes()
+    assert len(done) == 8  # six steps, the one that was stopped, and the first member's refit again
+    assert not list(Path().glob("*.checkpoint"))
 
 
 def test_the_template_search_finds_a_better_one(run, toy):
