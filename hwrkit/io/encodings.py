@@ -20,10 +20,7 @@ def detect_encoding(data: bytes, name: StrPath) -> str:
         for encoding, test in _TESTS.items()
         if (text := _decoded(data, encoding)) and test(text)
     ]
-    # A file that is UTF-8 but for a stray byte is no code page.
-    if len(likely) != 1 or len(
-        re.findall(r"[^\0-\x7f\ufffd]", data.decode(errors="replace"))
-    ) > 2 * data.decode(errors="replace").count("\ufffd"):
+    if len(likely) != 1 or _is_damaged_utf8(data):
         raise HwrkitError(
             f"{name}: is not UTF-8, and its code page is not clear. Save it as UTF-8, or name the "
             "code page with --encoding, such as gbk or cp1252."
@@ -37,6 +34,12 @@ def _decoded(data: bytes, encoding: str) -> str | None:
         return data.decode(encoding)
     except UnicodeDecodeError:
         return None
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """UTF-8 but for a stray byte, which makes it no code page."""
+    text = data.decode(errors="replace")
+    return len(re.findall(r"[^\0-\x7f\ufffd]", text)) > 2 * text.count("\ufffd")
 
 
 def _is_chinese(text: str) -> bool:
