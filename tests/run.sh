@@ -4,7 +4,7 @@ set -euo pipefail
 source "$(dirname -- "$0")/../egs/utils/environment.sh"
 
 hwrkit_python -c 'import pytest' 2>/dev/null || use_venv
-if [[ $HWRKIT_PYTHON == "$hwrkit_root"/.venv/* ]]; then
+if uses_own_venv; then
   install_extra peers || say "the peers did not install here, so their tests will be skipped"
 fi
 [[ -z ${HWRKIT_CORPORA:-} || $HWRKIT_CORPORA == /* ]] || HWRKIT_CORPORA=$PWD/$HWRKIT_CORPORA

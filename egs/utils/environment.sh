@@ -49,6 +49,8 @@ use_venv() {
   export PATH=$venv/bin:$PATH HWRKIT_PYTHON=$venv/bin/python
 }
 
+uses_own_venv() { [[ $HWRKIT_PYTHON == "$hwrkit_root"/.venv/* ]]; }
+
 # Install one of the extras in pyproject.toml beside hwrkit.
 install_extra() {
   local requirements
@@ -58,6 +60,12 @@ with open(sys.argv[1], "rb") as file:
     print(*tomllib.load(file)["project"]["optional-dependencies"][sys.argv[2]], sep="\n")
 ' "$hwrkit_root/pyproject.toml" "$1")
   hwrkit_python -m pip install --quiet --requirement /dev/stdin <<<"$requirements" >&2
+}
+
+install_torch() {
+  hwrkit_python -c 'import importlib.util as u, sys; sys.exit(not u.find_spec("torch"))' && return
+  say "installing PyTorch, which can be a download of gigabytes"
+  hwrkit_python -m pip install --quiet torch==2.13.0 >&2
 }
 
 # copy-recipes notes where the hwrkit is that wrote these recipes.

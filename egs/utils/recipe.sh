@@ -49,13 +49,18 @@ stage() {
   ((stage <= $1 && $1 <= stop_stage)) && say "stage $1: $2"
 }
 
-# A slow system's config opens with how long it takes.
-say_estimate() { sed -n "s/^# Trains in /${0##*/}: $1 trains in /p" "$recipe/conf/$1.yaml" >&2; }
+# A slow system's config opens with how long it takes, and whether that is "with PyTorch".
+before_training() {
+  local estimate
+  estimate=$(sed -n 's/^# Trains in //p' "$recipe/conf/$1.yaml")
+  [[ -z $estimate ]] || say "$1 trains in $estimate"
+  if [[ $estimate == *PyTorch* ]] && uses_own_venv; then install_torch; fi
+}
 
 train_systems() {
   local system
   for system in $systems; do
-    say_estimate "$system"
+    before_training "$system"
     "$steps/train.sh" --nj "$nj" --cmd "$cmd" "$recipe/conf/$system.yaml" "$1" "$work/exp/$system"
   done
 }
@@ -88,14 +93,15 @@ draw_states() {
   ((${#models[@]} == 0)) || hwrkit draw-alignments "${models[@]}" "$work/data/$1" "$work/exp/states.png"
 }
 
+# data_of SYSTEM: the folder of its sets. A recipe with several corpora redefines it.
+data_of() { echo "$work/data"; }
+
 # show_results SET: write each system's report, and print its error rate.
 show_results() {
-  local system data
+  local system
   for system in $systems; do
     [[ -f $work/exp/$system/decode_$1/wer ]] || die "$system is not decoded. Lower --stage."
-    data=$work/data/$1
-    [[ $system != words_* ]] || data=$work/data/words/$1
-    hwrkit make-report "$data" "$work/exp/$system/decode_$1"
+    hwrkit make-report "$(data_of "$system")/$1" "$work/exp/$system/decode_$1"
   done
   for system in $systems; do
     printf '%s %s\n' "$(head -n 1 "$work/exp/$system/decode_$1/wer")" "$system"

@@ -39,7 +39,8 @@ class Study:
     def train(self, model: Model, batches: list[KeyedBatch]) -> tuple[Model, int]:
         rounds = 0
         while model.iteration < model.system.training.iterations:
-            model, rounds = iterate(model, batches, self.dev, self.labels), rounds + 1
+            model = iterate(model, batches, self.dev, self.labels, self.labels)
+            rounds += 1
         return model, rounds
 
     def curve(

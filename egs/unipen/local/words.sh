@@ -3,6 +3,8 @@
 
 words=$work/data/words
 
+data_of() { if [[ $1 == words_* ]]; then echo "$words"; else echo "$work/data"; fi; }
+
 # find_text WORD...: the file in $texts whose name holds one of the words.
 find_text() {
   local word path
@@ -29,7 +31,7 @@ prepare_words() {
 # The dev writers calibrate the letters and tune the weight, so they are not trained on.
 train_words() {
   local exp=$work/exp/$1
-  say_estimate "$1"
+  before_training "$1"
   "$steps/train.sh" --nj "$nj" --cmd "$cmd" --dev "$words/letters/dev" \
     "$recipe/conf/$1.yaml" "$words/letters/fit" "$exp/letters"
   hwrkit add-lm --arpa "$words/5.arpa" --dev "$words/dev" "$exp/letters/final.mdl" "$exp/final.mdl"
