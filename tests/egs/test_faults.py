@@ -12,77 +12,110 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from helpers import ROOT, drawn_records, idx_bytes, write
+import toy_corpora
+from helpers import ROOT
 
-RESULTS = ("final.mdl", "decode_test/hyp", "decode_test/wer", "decode_test/confusions.txt")
+RESULTS = ("final.mdl", "decode_test/hyp", "decode_test/wer", "decode_test/report.html")
+# One for each way in which a system is trained.
+SLOW_SYSTEMS = [
+    "casia50/hmm2d",
+    "mnist/best",
+    "nist19/iml",
+    "unipen/snt_paper_m6",
+    "unipen/words_snt",
+]
+
+PRIVATE_MOUNTS = ["unshare", "--map-root-user", "--mount"]
+# Run a command on a disk that grows through $SIZES until it succeeds.
+ON_A_GROWING_DISK = """
+mkdir disk && mount -t tmpfs tmpfs disk || exit
+for size in $SIZES; do
+  mount -o "remount,size=$size" disk || exit
+  if "$@"; then exec cp -r disk w; fi
+  echo "failed on a disk of $size bytes" >&2
+done
+exit 1
+"""
 
 
 class Recipe:
-    def __init__(self, folder):
-        self.corpus = folder / "corpus"
-        for seed, name in enumerate(["train", "t10k"]):
-            write(
-                self.corpus / f"{name}-images-idx3-ubyte",
-                idx_bytes(np.array([r.sample for r in drawn_records(90, seed)])),
-            )
-            write(
-                self.corpus / f"{name}-labels-idx1-ubyte",
-                idx_bytes(np.arange(90, dtype=np.uint8) % 3),
-            )
-        assert self.start(folder / "calm").wait() == 0
+    def __init__(self, name, system, folder):
+        self.name, self.system, self.corpus = name, system, folder / "corpus"
+        getattr(toy_corpora, name)(self.corpus)
+        self.seconds = {}
+        for stage in range(1, 7):
+            start = time.monotonic()
+            assert self.start(folder / "calm", stage).wait() == 0
+            self.seconds[stage] = time.monotonic() - start
         self.expected = self.results(folder / "calm")
+        self.bytes = sum(max(path.stat().st_size, 4096) for path in folder.glob("calm/**/*"))
 
-    def start(self, work, *options, **popen):
-        command = [
-            ROOT / "egs/mnist/run.sh",
-            "--corpus",
-            self.corpus,
-            "--work",
-            work,
+    def command(self, work, stage=None):
+        options = [
+            f"--corpus={self.corpus}",
+            f"--work={work}",
+            f"--systems={self.system}",
             "--nj=2",
-            "--systems=fcm_paper",
-            *options,
         ]
-        return subprocess.Popen(command, start_new_session=True, **popen)
+        options += [f"--stage={stage}", f"--stop-stage={stage}"] if stage else []
+        return [ROOT / "egs" / self.name / "run.sh", *options]
+
+    def start(self, work, stage=None, **popen):
+        return subprocess.Popen(self.command(work, stage), start_new_session=True, **popen)
 
     def results(self, work):
-        return [Path(work, "exp/fcm_paper", name).read_bytes() for name in RESULTS]
+        return [Path(work, "exp", self.system, name).read_bytes() for name in RESULTS]
 
 
-@pytest.fixture(scope="module")
-def recipe(tmp_path_factory):
-    return Recipe(tmp_path_factory.mktemp("faults"))
+@pytest.fixture(
+    scope="module",
+    params=["mnist/fcm_paper", *(pytest.param(s, marks=pytest.mark.slow) for s in SLOW_SYSTEMS)],
+)
+def recipe(request, tmp_path_factory):
+    return Recipe(*request.param.split("/"), tmp_path_factory.mktemp("faults"))
 
 
 def test_kills_at_random_moments_of_each_stage(recipe):
     moments = random.Random(0)
-    for stage, longest in ((1, 0.7), (2, 3), (3, 0.8), (4, 1)):
-        options = f"--stage={stage}", f"--stop-stage={stage}"
+    for stage, seconds in recipe.seconds.items():
         for _ in range(2):
-            process = recipe.start("w", *options)
-            time.sleep(moments.uniform(0.1, longest))
+            process = recipe.start("w", stage)
+            time.sleep(moments.uniform(0, seconds))
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
-        assert recipe.start("w", *options).wait() == 0
+        assert recipe.start("w", stage).wait() == 0
     assert recipe.results("w") == recipe.expected
 
 
-def test_writes_that_fail_halfway(recipe):
-    """A limit on the size of files stands in for a full disk."""
-    for stage, limit in ((1, 20_000), (2, 12_000), (3, 1000)):
-        options = f"--stage={stage}", f"--stop-stage={stage}"
+def test_a_disk_that_fills_again_and_again(recipe):
+    probe = [*PRIVATE_MOUNTS, "mount", "-t", "tmpfs", "tmpfs", "."]
+    if subprocess.run(["env", *probe], capture_output=True).returncode:
+        pytest.skip("needs to mount a small tmpfs, in a namespace of its own")
+    sizes = recipe.bytes * np.array([0.02, 0.15, 0.3, 0.5, 0.75, 1, 2, 100])
+    result = subprocess.run(
+        [*PRIVATE_MOUNTS, "bash", "-c", ON_A_GROWING_DISK, "-", *recipe.command("disk")],
+        env={**os.environ, "SIZES": " ".join(map(str, sizes.astype(int)))},
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 0, result.stderr
+    assert result.stderr.count("failed on a disk") >= 3
+    assert "Traceback" not in result.stderr
+    assert recipe.results("w") == recipe.expected
+
+
+def test_writes_that_pass_a_limit_on_the_size_of_files(recipe):
+    for stage, limit in ((1, 5000), (2, 5000), (3, 500)):
 
         def restrict(limit=limit):
             resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
 
-        process = recipe.start(
-            "w", *options, preexec_fn=restrict, stderr=subprocess.PIPE, text=True
-        )
+        process = recipe.start("w", stage, preexec_fn=restrict, stderr=subprocess.PIPE, text=True)
         assert "Traceback" not in process.communicate()[1]
         assert process.returncode
-        assert recipe.start("w", *options).wait() == 0
-    assert recipe.start("w", "--stage=4").wait() == 0
+        assert recipe.start("w", stage).wait() == 0
+    assert recipe.start("w", 6).wait() == 0
     assert recipe.results("w") == recipe.expected
 
 
