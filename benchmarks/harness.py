@@ -1,13 +1,15 @@
 """What the rows share: trained systems, and fair timing."""
 
+import argparse
+import os
 import statistics
 import subprocess
 import sys
-import time
+import timeit
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from hwrkit.io.data_dir import DataDir
 from hwrkit.samples import Sample
@@ -34,6 +36,16 @@ class Workspace:
     folder: Path
     environment: dict[str, str]  # from before the benchmark limited itself to one thread
 
+    @staticmethod
+    def add_option(parser: argparse.ArgumentParser) -> None:
+        parser.add_argument("--work", type=Path, default=Path(__file__).with_name("work"))
+
+    @classmethod
+    def on_one_thread(cls, folder: Path) -> Self:
+        workspace = cls(folder, dict(os.environ))
+        os.environ["OMP_NUM_THREADS"] = "1"
+        return workspace
+
     def trained(self, recipe: str, system: str) -> Path:
         """The model file, trained now unless it is up to date."""
         work = self.folder / recipe
@@ -53,15 +65,16 @@ class Workspace:
         return [sample for _, sample in self.data(recipe, name).samples()]
 
 
+def median_seconds(works: Sequence[Callable[[], object]], runs: int) -> list[float]:
+    """The runs are interleaved, so that a drift of the machine's speed hits all alike."""
+    seconds = [
+        [timeit.timeit(work, "gc.enable()", number=1) for work in works] for _ in range(runs)
+    ]
+    return [statistics.median(times) for times in zip(*seconds, strict=True)]
+
+
 def race(ours: Callable[[], object], peer: Callable[[], object], items: int, runs: int = 7) -> Row:
-    """Median time for an item, over interleaved runs."""
-    seconds: tuple[list[float], list[float]] = [], []
-    for _ in range(runs):
-        for times, work in zip(seconds, (ours, peer), strict=True):
-            start = time.perf_counter()
-            work()
-            times.append(time.perf_counter() - start)
-    mine, theirs = (1e6 * statistics.median(times) / items for times in seconds)
+    mine, theirs = (1e6 * seconds / items for seconds in median_seconds([ours, peer], runs))
     return Row(f"{mine:.2f} us", f"{theirs:.2f} us", theirs / mine)
 
 

@@ -1,9 +1,7 @@
 """Run the chosen rows of the benchmark. See docs/benchmarks.md."""
 
 import argparse
-import os
 from importlib import import_module
-from pathlib import Path
 
 from harness import Workspace
 
@@ -19,6 +17,7 @@ ROWS = {
     "baum_welch_vs_hmmlearn": "dhmm",
     "late_vs_early_update": "dhmm",
     "hmm2d_vs_svm": "svm",
+    "best_vs_cnn": "cnn",
     "start_up": "scale",
     "tenfold_samples": "scale",
     "classes_3755_vs_50": "scale",
@@ -29,12 +28,11 @@ ROWS = {
 def main() -> None:
     parser = argparse.ArgumentParser("benchmarks/run.sh", description=__doc__)
     parser.add_argument("names", metavar="NAME", nargs="*", help=f"of: {', '.join(ROWS)}")
-    parser.add_argument("--work", type=Path, default=Path(__file__).with_name("work"))
+    Workspace.add_option(parser)
     args = parser.parse_args()
     if unknown := set(args.names) - ROWS.keys():
         parser.exit(2, f"run.sh: unknown row {min(unknown)}. Use one of: {', '.join(ROWS)}.\n")
-    workspace = Workspace(args.work, dict(os.environ))
-    os.environ["OMP_NUM_THREADS"] = "1"
+    workspace = Workspace.on_one_thread(args.work)
     for name in args.names or ROWS:
         ours, peer, ratio = getattr(import_module(ROWS[name]), name)(workspace)
         print(name, ours, peer, f"{ratio:.2f}", sep="\t", flush=True)
