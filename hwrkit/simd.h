@@ -74,6 +74,18 @@ static inline bit_vec pair_products(bit_vec a, bit_vec b) {
 #endif
 }
 
+/* sums + pair_products(a, b) in one instruction, which most processors with AVX-512 have. */
+#if LANES == 16 && defined(__AVX512BW__)
+#define FUSES_PAIRS __builtin_cpu_supports("avx512vnni")
+static inline bit_vec fused_pair_products(bit_vec sums, bit_vec a, bit_vec b) {
+    __asm__("vpdpwssd %2, %1, %0" : "+v"(sums) : "v"(a), "v"(b));
+    return sums;
+}
+#else
+#define FUSES_PAIRS 0
+#define fused_pair_products(sums, a, b) ((sums) + pair_products(a, b))
+#endif
+
 /* Where a is NaN, b. */
 static inline vec vmax(vec a, vec b) {
 #if LANES == 16 && defined(__AVX512F__)

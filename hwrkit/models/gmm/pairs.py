@@ -13,10 +13,15 @@ from hwrkit.arrays import Array, Arrays
 LENGTH = 32_767
 
 
+def to_length(values: Array) -> tuple[Array, Array]:
+    """Each of the matrices `values` in 16 bits, and what 1 stands for in it."""
+    units = np.maximum(np.linalg.norm(values, axis=(1, 2)), 1e-20) / LENGTH
+    return np.rint(values / units[:, None, None]).astype(np.int16, order="C"), units
+
+
 def rounded(coefficients: Array) -> Arrays:
     values = coefficients[:, :-1].reshape(len(coefficients), 2, -1).swapaxes(1, 2)
-    units = np.maximum(np.linalg.norm(values, axis=(1, 2)), 1e-20) / LENGTH
-    pairs = np.rint(values / units[:, None, None]).astype(np.int16, order="C")
+    pairs, units = to_length(values)
     # A square's coefficient of 0 would mean an infinite variance.
     pairs[..., 1] -= (pairs[..., 1] == 0) & (values[..., 1] < 0)
     return {

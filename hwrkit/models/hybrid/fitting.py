@@ -24,7 +24,6 @@ BATCH_SAMPLES = 64
 LEARNING_RATE, WEIGHT_DECAY = 4e-3, 0.05
 WARM_UP = 0.05  # of the training
 SMOOTHING = 0.1  # the share of a label that goes to the other classes
-
 STATE_WEIGHT = 0.1  # of the loss over states, beside that over classes
 
 

@@ -30,7 +30,7 @@ class Layer:
 
 
 class Network:
-    def __init__(self, layers: tuple[Layer, ...], layout: VectorGrid, arrays: Arrays) -> None:
+    def __init__(self, layers: tuple[Layer, ...], layout: VectorGrid, arrays: Arrays, bits: int) -> None:
         self.arrays: dict[str, Array] = {}
         self._rows, self._convolutions, dim = layout.rows, [], layout.dim
         for index, layer in enumerate(layers):
@@ -41,7 +41,7 @@ class Network:
             for name, shape in shapes.items():
                 self.arrays[name] = take(arrays, name, np.float16, *shape, limit=MAX_VALUE)
             weights, bias = (self.arrays[name] for name in shapes)
-            self._convolutions.append(Convolution(weights, bias, layer.spacing, layer.pool))
+            self._convolutions.append(Convolution(weights, bias, layer.spacing, layer.pool, bits))
             dim = layer.units
 
     def hidden_units(self, grids: Batch) -> Batch:

@@ -54,7 +54,7 @@ class Hybrid(Hmm2D):
             raise HwrkitError("training a network needs PyTorch. Install hwrkit[torch].")
         self._network = None
         if arrays and "bias0" in arrays:
-            self._network = Network(options.layers, layout, arrays)
+            self._network = Network(options.layers, layout, arrays, options.bits)
             super().__init__(
                 options, layout, classes, arrays, options.layers[-1].units, options.pool
             )

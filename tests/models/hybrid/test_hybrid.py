@@ -25,8 +25,9 @@ def train(layers, epochs):
     return hwrkit.train(IMAGES, LABELS, write("c.yaml", CONFIGS["hmm2d"]), settings)
 
 
+@pytest.mark.parametrize("bits", [16, 32])
 @pytest.mark.parametrize("pool", [1, 2, 3])
-def test_the_layers_agree_with_pytorch(pool):
+def test_the_layers_agree_with_pytorch(pool, bits):
     from hwrkit.models.hybrid.fitting import StateNetwork
 
     layers = Layer(7, spacing=2, pool=pool), Layer(5, spacing=0), Layer(19)
@@ -35,7 +36,7 @@ def test_the_layers_agree_with_pytorch(pool):
     arrays, _ = network.export()
     grids = [torch.randn(columns, 7, 3) for columns in (9, 1, 4)]
     batch = Batch.of([grid.reshape(-1, 3).numpy() for grid in grids], np.float32)
-    hidden = Network(layers, VectorGrid(7, 3), arrays).hidden_units(batch)
+    hidden = Network(layers, VectorGrid(7, 3), arrays, bits).hidden_units(batch)
     for grid, units in zip(grids, hidden, strict=True):
         expected = network.hidden(grid.permute(2, 0, 1)[None])[0].flatten(1).T
         np.testing.assert_allclose(units, expected, atol=2e-3)
