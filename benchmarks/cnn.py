@@ -57,11 +57,10 @@ def train(network: nn.Sequential, samples: list[Sample], classes: Array) -> None
         affine = Distortion(elastic=0)
         pixels = pixels_of(distorted(samples, keys, affine, str(epoch), FRONT_END.room_to_distort))
         for batch in torch.randperm(len(samples)).split(BATCH):
-            with torch.autocast("cpu", enabled=HAS_BFLOAT16):
-                logits = network(as_input(pixels[batch]))
+            logits = network(as_input(pixels[batch]))
             truth = torch.from_numpy(classes)[batch]
             optimiser.zero_grad()
-            nn.functional.cross_entropy(logits.float(), truth, label_smoothing=0.1).backward()
+            nn.functional.cross_entropy(logits, truth, label_smoothing=0.1).backward()
             optimiser.step()
             schedule.step()
 

@@ -58,9 +58,8 @@ class StateNetwork(nn.Module):  # type: ignore[misc]
             torch.from_numpy(np.stack(part)) for part in zip(*batch, strict=True)
         )
         labels, targets = labels.long(), targets.long().flatten(1)
-        with torch.autocast("cpu", enabled=torch.cpu._is_avx512_bf16_supported()):
-            units = self.hidden(grids.float().permute(0, 3, 1, 2))
-        units = units.permute(0, 2, 3, 1).flatten(1, 2).float()  # (samples, blocks, units)
+        units = self.hidden(grids.float().permute(0, 3, 1, 2))
+        units = units.permute(0, 2, 3, 1).flatten(1, 2)  # (samples, blocks, units)
         weights = self.output.weight.view(self.classes, self.pdfs, -1)
         bias = self.output.bias.view(self.classes, self.pdfs)
         # The output is linear, so the units of a state's blocks can be added up first.
