@@ -66,7 +66,7 @@ def from_parts(
         header["iteration"],
         calibration,
         _checked_language(_section(arrays, "language")),
-        _read_fusion(header, arrays) if system.fusion.members else None,
+        _read_fusion(header, arrays) if "fusion" in header else None,
     )
 
 

@@ -32,6 +32,8 @@ def add_arguments(parser: Parser) -> None:
 
 def run(args: Namespace) -> None:
     model, data = Model.load(args.model), DataDir.read(args.data_dir)
+    if model.system.fusion.members and not model.fusion:
+        raise HwrkitError(f"{args.model}: has members, which train in turn. Run train-model.")
     stored = StoredAlignments(model, args.alignments) if args.alignments else None
     if (args.feats or stored) and model.system.training.distort.copies:
         raise HwrkitError(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import hwrkit
 from hwrkit.io.data_dir import create_data_dir
 
 from helpers import FCM_CONFIG, drawn_records, script, write
@@ -29,6 +30,14 @@ def test_a_rerun_after_a_kill_finishes_the_work(toy, moment):
     assert not Path("exp 字/final.mdl").exists()
     assert ("resuming" in train("--nj", 2, *arguments)) == (moment != "feats.train")
     assert Path("exp 字/final.mdl").read_bytes() == toy.model.read_bytes()
+
+
+def test_a_fusion_trains_as_one_job(run, toy):
+    conf = write("c.yaml", FCM_CONFIG + f"fusion: {{members: [{{extends: '{toy.conf}'}}]}}")
+    train("--nj=2", conf, toy.train, "exp")
+    assert len(hwrkit.load("exp/final.mdl").fusion.weights) == 2
+    run("init-model", conf, toy.train, "0.mdl")
+    assert "Run train-model" in run.refuses("acc-stats", "0.mdl", toy.train, "stats")
 
 
 def test_only_unchanged_inputs_are_reused():
