@@ -46,14 +46,18 @@ class Workspace:
         os.environ["OMP_NUM_THREADS"] = "1"
         return workspace
 
-    def trained(self, recipe: str, system: str) -> Path:
-        """The model file, trained now unless it is up to date."""
-        work = self.folder / recipe
-        options = ["--work", work, "--systems", system, "--stop-stage", "2"]
-        command = [RECIPES / recipe / "run.sh", *options]
-        if subprocess.run(command, stdout=sys.stderr, env=self.environment).returncode:
-            sys.exit(1)
-        return work / "exp" / system / "final.mdl"
+    def trained(self, recipe: str, system: str, *changes: str) -> Path:
+        """The model file, trained now unless it is up to date. A change is KEY=VALUE."""
+        folder, work = RECIPES / recipe, self.folder / recipe
+        exp = work / "exp" / ",".join([system, *changes])
+        last_stage = 1 if changes else 2
+        self._run(
+            folder / "run.sh", "--work", work, "--systems", system, "--stop-stage", last_stage
+        )
+        if changes:
+            conf, options = folder / f"conf/{system}.yaml", [f"--set={each}" for each in changes]
+            self._run(RECIPES / "steps/train.sh", *options, conf, work / "data/train", exp)
+        return exp / "final.mdl"
 
     def data(self, recipe: str, name: str) -> DataDir:
         return DataDir.read(self.folder / recipe / "data" / name)
@@ -63,6 +67,10 @@ class Workspace:
 
     def samples(self, recipe: str, name: str) -> list[Sample]:
         return [sample for _, sample in self.data(recipe, name).samples()]
+
+    def _run(self, *words: object) -> None:
+        if subprocess.run([*map(str, words)], stdout=sys.stderr, env=self.environment).returncode:
+            sys.exit(1)
 
 
 def median_seconds(works: Sequence[Callable[[], object]], runs: int) -> list[float]:

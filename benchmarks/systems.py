@@ -30,13 +30,13 @@ def main() -> None:
     parser = argparse.ArgumentParser("benchmarks/systems.sh", description=__doc__)
     parser.add_argument("recipe", metavar="RECIPE")
     parser.add_argument(
-        "systems", metavar="SYSTEM", nargs="+", help="the first is the others' peer"
+        "systems", metavar="SYSTEM[,KEY=VALUE...]", nargs="+", help="the first is the others' peer"
     )
     Workspace.add_option(parser)
     args = parser.parse_args()
     workspace, models = Workspace.on_one_thread(args.work), {}
     for system in args.systems:
-        models.update(with_parts(system, workspace.trained(args.recipe, system)))
+        models.update(with_parts(system, workspace.trained(args.recipe, *system.split(","))))
     samples, truth = workspace.samples(args.recipe, "test"), workspace.labels(args.recipe, "test")
     some = samples[:: len(samples) // TIMED_SAMPLES or 1]
     seconds = median_seconds([partial(model.predict, some) for model in models.values()], 5)

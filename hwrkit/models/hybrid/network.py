@@ -30,7 +30,9 @@ class Layer:
 
 
 class Network:
-    def __init__(self, layers: tuple[Layer, ...], layout: VectorGrid, arrays: Arrays, bits: int) -> None:
+    def __init__(
+        self, layers: tuple[Layer, ...], layout: VectorGrid, arrays: Arrays, bits: int
+    ) -> None:
         self.arrays: dict[str, Array] = {}
         self._rows, self._convolutions, dim = layout.rows, [], layout.dim
         for index, layer in enumerate(layers):
