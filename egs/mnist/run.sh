@@ -4,7 +4,8 @@
 #
 #  e.g.: run.sh --systems "fcm_paper fcm_raw fcm_deskewed fcm_scaled"
 #
-#   --studies          also plot dev error against depth, template, threshold and alpha
+#   --studies          also plot dev error against depth, template, threshold and alpha,
+#                      and search for the template of fcm_best
 set -euo pipefail
 recipe=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd)
 systems=fcm_paper studies=false

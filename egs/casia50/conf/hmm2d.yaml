@@ -4,6 +4,7 @@ features:
   keep_aspect: 0
 
 model:
+  bits: 16
   lead: 200
 
 training:

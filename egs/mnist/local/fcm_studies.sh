@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Repeat the finite-context paper's figures 4.7 to 4.16, on a dev set in place of its test set.
+# Then search for the template of fcm_best.
 #
 # usage: fcm_studies.sh DATA OUT_DIR
 set -euo pipefail
@@ -27,3 +28,6 @@ done
 study template "model.template=horizontal vertical zigzag; $depths" --set features.size=28
 study threshold "features.threshold=0 16 32 49 64 96 128 160 192 224"
 study alpha "model.alpha=0.01 0.1 0.25 0.5 1 1.5 2 3 4 6"
+
+hwrkit search-template --tries 49 "$here/../conf/fcm_area.yaml" "$data/fit" "$data/dev" |
+  tee "$out/template.yaml" >&2

@@ -1,7 +1,11 @@
-# The fastest: only the pen's directions, so nothing is drawn.
+# The fastest: only the pen's directions, in few steps, so nothing is drawn.
 extends: preset:ntuple
 features:
   streams: dynamic
+  dynamic_size: 15
 
 model:
-  spacings: [[6, 12]]
+  spacings: [[3, 6]]
+
+training:
+  distort: {copies: 3}
