@@ -1,4 +1,4 @@
-# Trains in about 20 minutes on two cores, with PyTorch.
+# Trains in about 15 minutes on two cores, with PyTorch.
 # The 2D-DNN-HMM. When it is unsure, it asks a larger one and the 2D-GMM-HMM.
 extends: hmm2d_dnn.yaml
 fusion:

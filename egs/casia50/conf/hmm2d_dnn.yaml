@@ -1,4 +1,4 @@
-# Trains in about 8 minutes on two cores, with PyTorch.
+# Trains in about 4 minutes on two cores, with PyTorch.
 # The 2D-DNN-HMM: 12x12 windows, which the first layer pools to 6x6, and 3x3 states.
 features:
   type: gradients
