@@ -1,4 +1,4 @@
-# Trains in about 10 minutes on two cores, with PyTorch.
+# Trains in about 7 minutes on two cores, with PyTorch.
 # The 2D-DNN-HMM, which asks the 2D-GMM-HMM when it is unsure.
 extends: hmm2d_dnn.yaml
 fusion:

@@ -1,4 +1,4 @@
-# Trains in about 8 minutes on two cores, with PyTorch.
+# Trains in about 5 minutes on two cores, with PyTorch.
 # The 2D-DNN-HMM, on 8x8 windows and 3x3 states.
 features:
   type: gradients
