@@ -5,7 +5,7 @@
 #  e.g.: run.sh --systems "fcm_paper fcm_raw fcm_deskewed fcm_scaled"
 #
 #   --studies          also plot dev error against depth, template, threshold and alpha,
-#                      and search for the template of fcm_best
+#                      and search for the template of fcm_searched
 set -euo pipefail
 recipe=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd)
 systems=fcm_paper studies=false

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Repeat the finite-context paper's figures 4.7 to 4.16, on a dev set in place of its test set.
-# Then search for the template of fcm_best.
+# Then search for the template of fcm_searched.
 #
 # usage: fcm_studies.sh DATA OUT_DIR
 set -euo pipefail
