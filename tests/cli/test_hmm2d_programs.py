@@ -41,6 +41,8 @@ def test_a_topology_file_with_tied_states_goes_into_the_model(run, toy, conf):
     assert run("model-info", "--field=gaussians", "a.mdl") == f"{3 * 3 * 2}\n"
     assert run("decode", "a.mdl", toy.test) == (toy.test / "text").read_text()
     assert "cannot be reached" in run.refuses("train-2dhmm", tied, toy.train, "b.mdl")
+    write("conf/topo", "")
+    assert "topology is empty" in run.refuses("train-2dhmm", tied, toy.train, "b.mdl")
 
 
 def test_pruning_can_be_switched_off(run, toy, model):

@@ -58,6 +58,8 @@ class Hmm2DOptions:
     def build_topology(self) -> HmmTopology2D:
         if self.topology is None:
             return HmmTopology2D.standard(self.rows, self.columns)
+        if not self.topology.strip():
+            raise HwrkitError("topology is empty. Start from what make-topology prints.")
         if "<" not in self.topology:
             raise HwrkitError(f"topology is a name. Write 'topology: !file {self.topology}'.")
         return HmmTopology2D.from_text(self.topology)
