@@ -44,7 +44,7 @@ def two_threads(workspace: Workspace) -> Row:
         "training": (lambda: estimate(model, accumulate(model, features, labels)), len(data)),
         "decoding": (lambda: model.predict(samples), len(samples)),
     }
-    rows = {name: race(on(2, work), on(1, work), items, 3) for name, (work, items) in jobs.items()}
+    rows = {name: race(on(2, work), on(1, work), items) for name, (work, items) in jobs.items()}
     print(*(f"{name}: {row}" for name, row in rows.items()), sep="\n", file=sys.stderr)
     return min(rows.values(), key=lambda row: row.ratio)
 

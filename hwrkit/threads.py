@@ -1,6 +1,9 @@
 """How many threads the kernels use. Results never depend on it."""
 
 import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 MAX_THREADS = 256
 
@@ -16,3 +19,16 @@ def thread_count() -> int:
     setting = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0]
     wanted = int(setting) if setting.isdecimal() else 0
     return min(wanted or core_count(), MAX_THREADS)
+
+
+@contextmanager
+def meanwhile(work: Callable[[], None]) -> Iterator[None]:
+    """Do NumPy's serial `work` beside a block of kernels, so that no core waits for it."""
+    if thread_count() == 1:
+        work()
+        yield
+        return
+    with ThreadPoolExecutor(1) as helper:
+        result = helper.submit(work)
+        yield
+        result.result()

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
@@ -26,7 +26,7 @@ from hwrkit.models.hmm2d.topology_text import MAX_SIDE
 from hwrkit.models.scorer import LIKELIHOOD, Aligner, LabelledBatch, Step
 from hwrkit.options import Between
 from hwrkit.progress import progress
-from hwrkit.threads import thread_count
+from hwrkit.threads import meanwhile, thread_count
 
 GROWING_SHARE = 0.75  # of the iterations; the rest let the last Gaussians settle
 FIRST_FEW = 4  # classes
@@ -196,14 +196,14 @@ class Hmm2D(Aligner):
         totals = {name: np.zeros(shape) for name, shape in self._statistics_shapes().items()}
         for features, classes, alignments in batches:
             features = self.stretched(features)
-            alignments = alignments or self.align(features, classes)
+            with meanwhile(partial(self.shortlist.accumulate, features, classes, totals)):
+                alignments = alignments or self.align(features, classes)
             pdfs = self.pdfs_of(alignments, classes)
             likelihood = self.mixtures.accumulate(
                 features.rows, pdfs, totals["moments"], thread_count()
             )
             totals[LIKELIHOOD] += likelihood, len(pdfs)
             self.transitions.accumulate(alignments, self._rows, classes, totals["transitions"])
-            self.shortlist.accumulate(features, classes, totals)
         totals[LIKELIHOOD][0] += np.vdot(totals["transitions"], self.transitions.log_probs)
         return totals
 
