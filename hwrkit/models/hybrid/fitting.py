@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 
 BATCH_SAMPLES = 64
 LEARNING_RATE, WEIGHT_DECAY = 4e-3, 0.05
+REFIT_SHARE = 0.1  # of that rate, for a network that is already trained
 WARM_UP = 0.05  # of the training
 SMOOTHING = 0.1  # the share of a label that goes to the other classes
 STATE_WEIGHT = 0.1  # of the loss over states, beside that over classes
@@ -38,6 +39,7 @@ class StateNetwork(nn.Module):  # type: ignore[misc]
         """`pdfs` is for one class."""
         super().__init__()
         self.hidden, self.classes, self.pdfs = nn.Sequential(), classes, pdfs
+        self.learning_rate = LEARNING_RATE
         for layer in options.layers:
             spread = {"padding": layer.spacing, "dilation": max(layer.spacing, 1)}
             self.hidden.append(
@@ -82,6 +84,18 @@ class StateNetwork(nn.Module):  # type: ignore[misc]
             arrays[f"bias{index}"] = folded.bias.half().numpy()
         return arrays, torch.column_stack([self.output.weight, self.output.bias]).numpy()
 
+    @torch.no_grad()  # type: ignore[untyped-decorator]
+    def restore(self, arrays: Arrays, output: Array) -> None:
+        """Go on from what `export` returned. The weights now hold the norms, which stay fixed."""
+        for index, (convolution, norm, *_) in enumerate(self.hidden.eval()):
+            weights = torch.tensor(arrays[f"weights{index}"])
+            weights = weights.view(*convolution.kernel_size, -1, convolution.out_channels)
+            convolution.weight.copy_(weights.permute(3, 2, 0, 1))
+            norm.bias.copy_(torch.tensor(arrays[f"bias{index}"]))
+        self.output.weight.copy_(torch.tensor(output[:, : self.output.in_features]))
+        self.output.bias.copy_(torch.tensor(output[:, -1]))
+        self.learning_rate *= REFIT_SHARE
+
 
 def fit(
     build: Callable[[], StateNetwork],
@@ -92,6 +106,7 @@ def fit(
     with torch.random.fork_rng():
         torch.manual_seed(course.seed)
         network, epochs = build(), len(course.epochs)
+        rate = network.learning_rate * course.options.rate
         optimiser = torch.optim.AdamW(network.parameters(), weight_decay=WEIGHT_DECAY, fused=True)
         for done, epoch in enumerate(course.epochs):
             batches = _shuffled(examples_of(epoch), np.random.default_rng([course.seed, epoch]))
@@ -99,7 +114,7 @@ def fit(
             for index in range(count):
                 share = (done + (index + 0.5) / count) / epochs
                 schedule = min(share / WARM_UP, (1 + math.cos(math.pi * share)) / 2)
-                optimiser.param_groups[0]["lr"] = LEARNING_RATE * course.options.rate * schedule
+                optimiser.param_groups[0]["lr"] = rate * schedule
                 optimiser.zero_grad()
                 loss = network.loss(batches.pop(), course.options)
                 loss.backward()

@@ -83,8 +83,6 @@ class Hybrid(Hmm2D):
     def discriminated(self, course: Course) -> Arrays:
         from hwrkit.models.hybrid.fitting import Example, StateNetwork, fit
 
-        if self._network:
-            raise HwrkitError("a network is trained in one go. Set training.refit_iterations to 0.")
         rows, dim, pool = self.layout.rows, self.layout.dim, self.options.pool
         pdf_classes = np.array(self.topology.entry.pdf_classes)
 
@@ -96,11 +94,13 @@ class Hybrid(Hmm2D):
                     targets = pdf_classes[states.reshape(-1, rows)[::pool, ::pool]]
                     yield Example(grid.reshape(-1, rows, dim).astype(np.float16), label, targets)
 
-        layers, output = fit(
-            lambda: StateNetwork(self.options, dim, self.classes, self.topology.pdfs),
-            examples,
-            course,
-        )
+        def build() -> StateNetwork:
+            network = StateNetwork(self.options, dim, self.classes, self.topology.pdfs)
+            if self._network:
+                network.restore(self._network.arrays, self.mixtures.coefficients)
+            return network
+
+        layers, output = fit(build, examples, course)
         weights, bias = np.hsplit(output, [-1])
         linear: Arrays = {
             "starts": np.arange(len(output) + 1),

@@ -17,10 +17,10 @@ torch = pytest.importorskip("torch")
 _, IMAGES, LABELS, _ = zip(*drawn_records(60, 3), strict=True)
 
 
-def train(layers, epochs):
+def train(layers, epochs, refit=0):
     settings = {
         "model": {"type": "hmm2d_dnn", "layers": layers},
-        "training": {"refit_iterations": 0, "discriminate": {"epochs": epochs}},
+        "training": {"refit_iterations": refit, "discriminate": {"epochs": epochs}},
     }
     return hwrkit.train(IMAGES, LABELS, write("c.yaml", CONFIGS["hmm2d"]), settings)
 
@@ -40,6 +40,25 @@ def test_the_layers_agree_with_pytorch(pool, bits):
     for grid, units in zip(grids, hidden, strict=True):
         expected = network.hidden(grid.permute(2, 0, 1)[None])[0].flatten(1).T
         np.testing.assert_allclose(units, expected, atol=2e-3)
+
+
+def test_a_restored_network_computes_what_the_exported_one_did():
+    from hwrkit.models.hybrid.fitting import StateNetwork
+
+    options = HybridOptions(layers=(Layer(7, spacing=2, pool=2), Layer(5, spacing=0), Layer(6)))
+    first, second = (StateNetwork(options, dim=3, classes=2, pdfs=4) for _ in range(2))
+    grids = torch.randn(8, 3, 5, 7)
+    first.hidden(grids)
+    second.restore(*first.export())
+    before, after = (net.output(net.hidden(grids).movedim(1, -1)) for net in (first, second))
+    np.testing.assert_allclose(after.detach(), before, atol=2e-3)
+
+
+def test_a_refit_goes_on_from_the_trained_network():
+    plain, refitted = (train([{"units": 16}], epochs=40, refit=refit) for refit in (0, 2))
+    before, after = (model.scorer.arrays()["weights0"] for model in (plain, refitted))
+    assert 0 < np.abs(after - before).max() < 0.01
+    assert refitted.predict(IMAGES) == list(LABELS)
 
 
 def test_it_learns_and_recognition_needs_no_pytorch(toy):
