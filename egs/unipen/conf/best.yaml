@@ -1,4 +1,4 @@
-# Trains in about 4 minutes on two cores, with PyTorch.
+# Trains in about 8 minutes on two cores, with PyTorch.
 # The n-tuple, which asks the 2D-DNN-HMM when it is unsure. For ten classes, under 500 kB.
 extends: snt_softmax.yaml
 fusion:
