@@ -115,7 +115,8 @@ def test_writes_that_pass_a_limit_on_the_size_of_files(recipe):
         assert "Traceback" not in process.communicate()[1]
         assert process.returncode
         assert recipe.start("w", stage).wait() == 0
-    assert recipe.start("w", 6).wait() == 0
+    for stage in (4, 5, 6):
+        assert recipe.start("w", stage).wait() == 0
     assert recipe.results("w") == recipe.expected
 
 

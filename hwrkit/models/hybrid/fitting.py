@@ -69,7 +69,8 @@ class StateNetwork(nn.Module):  # type: ignore[misc]
         scores = self.dropout(in_state @ units).flatten(1) @ weights.flatten(1).T
         logits = options.scale * (scores + in_state.sum(2) @ bias.T)
         logits = logits - options.margin * functional.one_hot(labels, self.classes)
-        own = weights[labels] @ units.mT + bias[labels, :, None]
+        # The gradient of `weights[labels]` would be added up in another order on each run.
+        own = weights.index_select(0, labels) @ units.mT + bias.index_select(0, labels)[..., None]
         of_classes = functional.cross_entropy(logits, labels, label_smoothing=SMOOTHING)
         return of_classes + STATE_WEIGHT * functional.cross_entropy(own, targets)
 

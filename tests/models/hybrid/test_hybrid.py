@@ -7,6 +7,7 @@ import pytest
 import hwrkit
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import VectorGrid
+from hwrkit.models.discriminative import Discrimination
 from hwrkit.models.hybrid.network import Layer, Network
 from hwrkit.models.hybrid.scorer import HybridOptions
 
@@ -86,3 +87,23 @@ def test_blocks_that_are_pooled_together_share_their_state():
 def test_too_much_pooling_is_refused_before_training():
     with pytest.raises(hwrkit.HwrkitError, match="Pool less"):
         train([{"pool": 4}, {"pool": 4}], epochs=1)
+
+
+def test_two_threads_give_the_same_gradient_each_time():
+    from hwrkit.models.hybrid.fitting import Example, StateNetwork
+
+    torch.set_num_threads(2)
+    # Large enough for PyTorch to share the sums between threads.
+    network = StateNetwork(HybridOptions(layers=(Layer(96),)), dim=3, classes=2, pdfs=36).eval()
+    rng = np.random.default_rng(0)
+    batch = [
+        Example(rng.normal(size=(6, 6, 3)), label % 2, rng.integers(36, size=(6, 6)))
+        for label in range(64)
+    ]
+
+    def gradient():
+        loss = network.loss(batch, Discrimination(scale=0.05))
+        parts = torch.autograd.grad(loss, list(network.parameters()))
+        return b"".join(part.numpy().tobytes() for part in parts)
+
+    assert len({gradient() for _ in range(20)}) == 1
