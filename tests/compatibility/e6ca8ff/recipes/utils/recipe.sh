@@ -1,0 +1,109 @@
+# shellcheck shell=bash
+# What every run.sh shares. Set `recipe` to its folder and `systems` to its defaults first.
+
+: "${recipe:?}" "${systems:?}"
+# shellcheck source=egs/utils/environment.sh
+source "$recipe/path.sh"
+source "$(dirname -- "${BASH_SOURCE[0]}")/options.sh"
+
+steps=$hwrkit_egs/steps
+corpus='' work=$recipe/work stage=0 stop_stage=99 nj=1 cmd=''
+# shellcheck source=/dev/null
+source "$recipe/cmd.sh"
+
+show_help() {
+  sed -n '2,/^[^#]/s/^# \{0,1\}//p' "$0"
+  cat <<END
+  --corpus DIR       where the corpus is
+  --work DIR         where everything is written; default: $recipe/work
+  --systems "A B"    default: $systems; one of: $(known_systems)
+  --stage N          start at this stage
+  --stop-stage N     stop after this stage
+  --nj N             jobs to run side by side; each uses its share of the cores
+  --cmd RUNNER       default: $cmd, from cmd.sh
+END
+}
+
+known_systems() { (cd "$recipe/conf" && echo *.yaml | sed 's/\.yaml//g'); }
+
+# start_recipe "OWN-OPTION ..." "$@"
+start_recipe() {
+  local system
+  parse_options "corpus work systems stage stop-stage nj cmd $1" 0 "${@:2}"
+  [[ $work ]] || die "--work is empty. Name a folder."
+  [[ -z $corpus || -e $corpus ]] || die "$corpus: does not exist. Check --corpus."
+  for system in $systems; do
+    [[ -f $recipe/conf/$system.yaml ]] || unknown_name system "$system" "$(known_systems)"
+  done
+  lock_folder "$work"
+}
+
+# Set `corpus`, unless --corpus did, to $HWRKIT_CORPORA/NAME. False if that is not there.
+find_corpus() {
+  [[ -z $corpus ]] || return 0
+  [[ -n ${HWRKIT_CORPORA:-} && -d $HWRKIT_CORPORA/$1 ]] && corpus=$HWRKIT_CORPORA/$1
+}
+
+# stage NUMBER TITLE: true if the stage is to run.
+stage() {
+  ((stage <= $1 && $1 <= stop_stage)) && say "stage $1: $2"
+}
+
+# A slow system's config opens with how long it takes, and whether that is "with PyTorch".
+before_training() {
+  local estimate
+  estimate=$(sed -n 's/^# Trains in //p' "$recipe/conf/$1.yaml")
+  [[ -z $estimate ]] || say "$1 trains in $estimate"
+  if [[ $estimate == *PyTorch* ]] && uses_own_venv; then install_torch; fi
+}
+
+train_systems() {
+  local system
+  for system in $systems; do
+    before_training "$system"
+    "$steps/train.sh" --nj "$nj" --cmd "$cmd" "$recipe/conf/$system.yaml" "$1" "$work/exp/$system"
+  done
+}
+
+# decode_systems SET: decode $work/data/SET into decode_SET.
+decode_systems() {
+  local system exp
+  for system in $systems; do
+    exp=$work/exp/$system
+    "$steps/decode.sh" --nj "$nj" --cmd "$cmd" "$exp/final.mdl" "$work/data/$1" "$exp/decode_$1"
+  done
+}
+
+# analyse_systems SET
+analyse_systems() {
+  local system
+  for system in $systems; do
+    hwrkit analyse-errors "$work/data/$1" "$work/exp/$system/decode_$1"
+  done
+}
+
+# draw_states SET: draw the alignments of the systems that have them into $work/exp/states.png.
+draw_states() {
+  local system models=()
+  for system in $systems; do
+    if [[ $(hwrkit model-info --field model.type "$work/exp/$system/final.mdl") == hmm2d ]]; then
+      models+=("$work/exp/$system/final.mdl")
+    fi
+  done
+  ((${#models[@]} == 0)) || hwrkit draw-alignments "${models[@]}" "$work/data/$1" "$work/exp/states.png"
+}
+
+# data_of SYSTEM: the folder of its sets. A recipe with several corpora redefines it.
+data_of() { echo "$work/data"; }
+
+# show_results SET: write each system's report, and print its error rate.
+show_results() {
+  local system
+  for system in $systems; do
+    [[ -f $work/exp/$system/decode_$1/wer ]] || die "$system is not decoded. Lower --stage."
+    hwrkit make-report "$(data_of "$system")/$1" "$work/exp/$system/decode_$1"
+  done
+  for system in $systems; do
+    printf '%s %s\n' "$(head -n 1 "$work/exp/$system/decode_$1/wer")" "$system"
+  done
+}
