@@ -1,7 +1,7 @@
 """Compile every .pyx under hwrkit/, with OpenMP where the compiler has it.
 
-A kernel that uses hwrkit.simd is compiled again for each wider instruction set, into a folder of
-that name beside it. hwrkit/cpu.py chooses among them at run time.
+A kernel that uses hwrkit.kernels.simd is compiled again for each wider instruction set, into a
+folder of that name beside it. hwrkit/kernels/cpu.py chooses among them at run time.
 """
 
 import os
@@ -100,7 +100,7 @@ def wider_builds(kernel: Extension) -> list[Extension]:
     code = source.read_text()
     package, _, module = kernel.name.rpartition(".")
     builds = []
-    for name, flags in WIDER.items() if '#include "hwrkit/simd.h"' in code else ():
+    for name, flags in WIDER.items() if '#include "hwrkit/kernels/simd.h"' in code else ():
         # Object files are named after their sources, so each build needs its own.
         copy = source.with_stem(f"{source.stem}_{name}")
         if not copy.exists() or copy.read_text() != code:

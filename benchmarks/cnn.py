@@ -11,12 +11,11 @@ import numpy as np
 import torch
 from torch import nn
 
-import hwrkit
-from hwrkit.arrays import Array
-from hwrkit.feats.distortions import distorted
+from hwrkit.feats.distortions import Distortion, distorted
 from hwrkit.feats.gradients import Gradients
-from hwrkit.samples import Sample
-from hwrkit.system import Distortion
+from hwrkit.io.samples import Sample
+from hwrkit.kernels.arrays import Array
+from hwrkit.system.model_file import load_model
 
 from harness import Row, Workspace, race
 
@@ -87,7 +86,7 @@ def fastest_form(network: nn.Sequential, pixels: torch.Tensor) -> Callable[[torc
 
 
 def best_vs_cnn(workspace: Workspace) -> Row:
-    model = hwrkit.load(workspace.trained("casia50", "best"))
+    model = load_model(workspace.trained("casia50", "best"))
     names, classes = np.unique(workspace.labels("casia50", "train"), return_inverse=True)
     torch.manual_seed(0)
     network, kept = new_network(len(names)), workspace.folder / "cnn.pt"

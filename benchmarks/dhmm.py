@@ -5,11 +5,11 @@ import copy
 import numpy as np
 from hmmlearn.hmm import CategoricalHMM
 
-import hwrkit
 from hwrkit.models.dhmm._hmms import STEPS
 from hwrkit.models.scorer import LIKELIHOOD, LabelledBatch, Step
-from hwrkit.pipeline import extract_features
-from hwrkit.updating import update
+from hwrkit.system.model_file import load_model
+from hwrkit.system.pipeline import extract_features
+from hwrkit.training.updating import update
 
 from harness import Row, Workspace, check, race
 
@@ -25,7 +25,7 @@ def peer_model(table: np.ndarray, states: int) -> CategoricalHMM:
 
 
 def baum_welch_vs_hmmlearn(workspace: Workspace) -> Row:
-    model = hwrkit.load(workspace.trained("nist19", "batch"))
+    model = load_model(workspace.trained("nist19", "batch"))
     features, scorer = model.features(workspace.samples("nist19", "train")[:SAMPLES]), model.scorer
     classes = np.searchsorted(model.labels, workspace.labels("nist19", "train")[:SAMPLES]).astype(
         "i4"
@@ -54,7 +54,7 @@ def baum_welch_vs_hmmlearn(workspace: Workspace) -> Row:
 
 def late_vs_early_update(workspace: Workspace) -> Row:
     """The same block, learned by a model that has seen twenty more, and by one that has not."""
-    early = late = hwrkit.load(workspace.trained("nist19", "iml"))
+    early = late = load_model(workspace.trained("nist19", "iml"))
     data = workspace.data("nist19", "dev")
     block, labels = list(extract_features(early.features, data)), data.labels()
     for _ in range(20):

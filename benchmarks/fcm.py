@@ -4,9 +4,9 @@ import tempfile
 
 import numpy as np
 
-import hwrkit
-from hwrkit.arrays import Array
-from hwrkit.model import Model
+from hwrkit.kernels.arrays import Array
+from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.model_file import load_model
 
 from harness import Row, Workspace, check, peak_megabytes, race
 
@@ -17,7 +17,7 @@ CHUNK = 250  # images; NumPy is fastest while its temporaries stay in cache
 class SortedKeys:
     """The peer: a binary search for each pixel, into a dense table of log probabilities."""
 
-    def __init__(self, workspace: Workspace, model: Model) -> None:
+    def __init__(self, workspace: Workspace, model: CharacterModel) -> None:
         self.cells, alpha = model.system.model_options.cells(), model.system.model_options.alpha
         images = images_of(model, workspace, "train")
         classes = np.searchsorted(model.labels, workspace.labels("mnist", "train"))
@@ -48,12 +48,12 @@ class SortedKeys:
         return np.concatenate(scores)
 
 
-def images_of(model: Model, workspace: Workspace, name: str) -> Array:
+def images_of(model: CharacterModel, workspace: Workspace, name: str) -> Array:
     return model.features(workspace.samples("mnist", name)).rows.reshape(-1, SIZE, SIZE)
 
 
 def fcm_vs_numpy(workspace: Workspace) -> Row:
-    model = hwrkit.load(workspace.trained("mnist", "fcm_paper"))
+    model = load_model(workspace.trained("mnist", "fcm_paper"))
     peer, features = (
         SortedKeys(workspace, model),
         model.features(workspace.samples("mnist", "test")),
@@ -67,12 +67,12 @@ def fcm_vs_numpy(workspace: Workspace) -> Row:
 def fcm_memory(workspace: Workspace) -> Row:
     """Loading the model and labelling the test set, against the size of the peer's arrays."""
     path = workspace.trained("mnist", "fcm_paper")
-    peer = SortedKeys(workspace, hwrkit.load(path))
+    peer = SortedKeys(workspace, load_model(path))
     theirs = (peer.keys.nbytes + peer.table.nbytes) / 1e6
     with tempfile.NamedTemporaryFile(suffix=".npy") as digits:
         np.save(digits.name, workspace.samples("mnist", "test"))
         ours = peak_megabytes(
-            f"import hwrkit.model, numpy; digits = numpy.load({digits.name!r})",
+            f"import hwrkit.api, numpy; digits = numpy.load({digits.name!r})",
             f"hwrkit.load({str(path)!r}).predict(digits)",
         )
     return Row(f"{ours:.1f} MB", f"{theirs:.1f} MB", theirs / ours)

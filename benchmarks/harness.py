@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from hwrkit.io.data_dir import DataDir
-from hwrkit.samples import Sample
+from hwrkit.io.samples import Sample
 
 RECIPES = Path(__file__).parent.parent / "egs"
 

@@ -3,8 +3,8 @@
 import kaldi_hmm_gmm
 import numpy as np
 
-import hwrkit
 from hwrkit.models.gmm._gaussians import Gaussians
+from hwrkit.system.model_file import load_model
 
 from harness import Row, Workspace, check, race
 
@@ -12,8 +12,10 @@ GAUSSIANS_PER_CALL = 512  # the peers are fastest while their results stay in ca
 
 
 def mixtures_and_frames(workspace: Workspace) -> tuple:
-    model = hwrkit.load(workspace.trained("casia50", "hmm2d"))
-    return model.scorer.mixtures, model.features(workspace.samples("casia50", "test")[:4]).rows
+    model = load_model(workspace.trained("casia50", "hmm2d"))
+    return model.scorer.parameters.mixtures, model.features(
+        workspace.samples("casia50", "test")[:4]
+    ).rows
 
 
 def gmm_vs_kaldi(workspace: Workspace) -> Row:
@@ -56,7 +58,7 @@ def gmm_vs_sgemm(workspace: Workspace) -> Row:
 
 def pruned_vs_full(workspace: Workspace) -> Row:
     path, samples = workspace.trained("casia50", "hmm2d"), workspace.samples("casia50", "test")
-    pruned, full = hwrkit.load(path), hwrkit.load(path, {"model.full_search": True})
+    pruned, full = load_model(path), load_model(path, {"model.full_search": True})
     some = pruned.features(samples[::20])
     row = race(lambda: pruned.scorer.score(some), lambda: full.scorer.score(some), len(some), 3)
     return row.with_errors(

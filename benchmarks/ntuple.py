@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-import hwrkit
-from hwrkit.arrays import Array, starts_of
-from hwrkit.samples import Ink
+from hwrkit.io.samples import Ink
+from hwrkit.kernels.arrays import Array, starts_of
+from hwrkit.system.model_file import load_model
 
 from harness import Row, Workspace, check, debian_packages, error_percent, race
 
@@ -67,7 +67,7 @@ def raw_strokes(workspace: Workspace) -> list[list[Array]]:
 
 
 def snt_vs_zinnia(workspace: Workspace) -> Row:
-    model, peer = hwrkit.load(workspace.trained("unipen", "snt_dynamic")), Zinnia(workspace)
+    model, peer = load_model(workspace.trained("unipen", "snt_dynamic")), Zinnia(workspace)
     strokes, boxed = raw_strokes(workspace), [*map(in_box, workspace.samples("unipen", "test"))]
     packed = np.concatenate(boxed), starts_of([*map(len, boxed)])
     truth, ours = workspace.labels("unipen", "test"), model.predict(strokes)
@@ -79,7 +79,7 @@ def snt_vs_zinnia(workspace: Workspace) -> Row:
 
 def compressed_vs_plain(workspace: Workspace) -> Row:
     small, plain = (
-        hwrkit.load(workspace.trained("unipen", name)) for name in ("snt_paper_m6", "snt_paper")
+        load_model(workspace.trained("unipen", name)) for name in ("snt_paper_m6", "snt_paper")
     )
     strokes = raw_strokes(workspace)
     row = race(lambda: small.predict(strokes), lambda: plain.predict(strokes), len(strokes))

@@ -11,11 +11,12 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-import hwrkit
-from hwrkit.arrays import gather_runs, starts_of
+from hwrkit.kernels.arrays import gather_runs, starts_of
 from hwrkit.models.gmm._gaussians import Gaussians
-from hwrkit.training import accumulate, estimate
-from hwrkit.training_data import TrainingData
+from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.model_file import load_model, save_model
+from hwrkit.training.data import TrainingData
+from hwrkit.training.steps import accumulate, estimate
 
 from harness import Row, Workspace, race
 
@@ -26,7 +27,7 @@ FULL_CHINESE = 3755
 def two_threads(workspace: Workspace) -> Row:
     """An iteration of training, and images to labels."""
     model, samples = (
-        hwrkit.load(workspace.trained("casia50", "hmm2d")),
+        load_model(workspace.trained("casia50", "hmm2d")),
         workspace.samples("casia50", "test"),
     )
     data = workspace.data("casia50", "train")
@@ -90,13 +91,13 @@ def tenfold_samples(workspace: Workspace) -> Row:
     return Row(f"{seconds:.1f} x time, {memory:.2f} x memory", "1 x", 1 / memory)
 
 
-def perturbed(model: hwrkit.Model, classes: int, path: Path) -> None:
+def perturbed(model: CharacterModel, classes: int, path: Path) -> None:
     """A model whose classes are noisy copies of the real ones. It is good for timing only."""
     rng, old, arrays = np.random.default_rng(0), model.scorer, dict(model.scorer.arrays())
     origins, pdfs, real = (
         np.arange(classes) % old.classes,
-        old.topology.pdfs,
-        Gaussians.of(old.mixtures),
+        old.parameters.topology.pdfs,
+        Gaussians.of(old.parameters.mixtures),
     )
     sizes, parts = np.diff(real.starts).reshape(-1, pdfs), []
     for origin in origins:
@@ -117,20 +118,21 @@ def perturbed(model: hwrkit.Model, classes: int, path: Path) -> None:
         "starts": starts_of(sizes[origins].ravel()),
         "discriminants": arrays["discriminants"][:, origins] * noise,
     }
-    replace(
+    copies = replace(
         model,
         labels=tuple(f"{index:04}" for index in range(classes)),
         scorer=model.system.scorer(classes, arrays),
-        novelty=replace(model.novelty, moments=model.novelty.moments[origins]),
+        outliers=replace(model.outliers, moments=model.outliers.moments[origins]),
         calibration=replace(model.calibration, thresholds=()),
-    ).save(path)
+    )
+    save_model(copies, path)
 
 
 def classes_3755_vs_50(workspace: Workspace) -> Row:
-    model, path = hwrkit.load(workspace.trained("casia50", "hmm2d")), workspace.folder / "3755.mdl"
+    model, path = load_model(workspace.trained("casia50", "hmm2d")), workspace.folder / "3755.mdl"
     perturbed(model, FULL_CHINESE, path)
     large, samples = (
-        hwrkit.load(path),
+        load_model(path),
         [
             *np.random.default_rng(0).permutation(
                 np.array(workspace.samples("casia50", "test"), object)

@@ -6,16 +6,16 @@ from sklearn.decomposition import PCA
 from sklearn.pipeline import make_pipeline
 from sklearn.svm import SVC
 
-import hwrkit
 from hwrkit.feats.gradients import Gradients
-from hwrkit.samples import Sample
+from hwrkit.io.samples import Sample
+from hwrkit.system.model_file import load_model
 
 from harness import Row, Workspace, race
 
 
 def hmm2d_vs_svm(workspace: Workspace) -> Row:
     """The peer gets our compiled 8x8x8 gradient features, and a PCA to speed it up."""
-    model = hwrkit.load(workspace.trained("casia50", "hmm2d"))
+    model = load_model(workspace.trained("casia50", "hmm2d"))
     front_end = Gradients(
         size=56, window_height=64, window_width=64, cell=8, keep_aspect=0, pca=None
     )

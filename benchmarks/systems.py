@@ -6,23 +6,23 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import hwrkit
-from hwrkit.model import Model
 from hwrkit.report.decodes import wilson_interval
+from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.model_file import file_bytes, load_model
 
 from harness import Workspace, median_seconds
 
 TIMED_SAMPLES = 2000
 
 
-def with_parts(name: str, path: Path) -> Iterator[tuple[str, Model]]:
-    model = hwrkit.load(path)
+def with_parts(name: str, path: Path) -> Iterator[tuple[str, CharacterModel]]:
+    model = load_model(path)
     if model.fusion:
         first = replace(model, system=model.system.members()[0], fusion=None)
         for number, member in enumerate([first, *model.fusion.others], 1):
             yield f"`{name}`, member {number}", member
     if model.system.fusion.cascade:
-        yield f"`{name}`, no cascade", hwrkit.load(path, {"fusion.cascade": None})
+        yield f"`{name}`, no cascade", load_model(path, {"fusion.cascade": None})
     yield f"`{name}`", model
 
 
@@ -45,7 +45,7 @@ def main() -> None:
         errors = sum(a != b for a, b in zip(truth, model.predict(samples), strict=True))
         low, high = wilson_interval(errors, len(truth))
         cells = f"{errors / len(truth):.2%}", f"{low:.2%} to {high:.2%}"
-        size, speed = f"{model.file_bytes() / 1000:,.0f} kB", f"{time / seconds[0]:.2f}"
+        size, speed = f"{file_bytes(model) / 1000:,.0f} kB", f"{time / seconds[0]:.2f}"
         print("|", " | ".join([name, *cells, size, speed]), "|")
 
 

@@ -4,47 +4,28 @@
     labels = model.predict(samples)
 
 The names in `__all__` are the public Python interface. So is hwrkit.sklearn. The other
-submodules are internal.
+submodules are internal; docs/development.md has their map.
 """
-
-from __future__ import annotations
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from hwrkit import moved
 from hwrkit.errors import HwrkitError
 from hwrkit.version import VERSION as __version__  # noqa: N811
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping
-    from os import PathLike
-
-    from hwrkit.learning import train
-    from hwrkit.model import Model
+    from hwrkit.api import Model, load, train
     from hwrkit.models.ntuple.compression import compress_table
 
 __all__ = ["HwrkitError", "Model", "__version__", "compress_table", "load", "train"]
 
-
-# Imported on first use: the job runner and `--help` start without NumPy.
-_HOMES = {
-    "Model": "hwrkit.model",
-    "train": "hwrkit.learning",
-    "compress_table": "hwrkit.models.ntuple.compression",
-}
+moved.install()
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
+    """Import on first use, so that the job runner and `--help` start without NumPy."""
+    if name not in __all__:
         raise AttributeError(f"module 'hwrkit' has no attribute '{name}'")
-    return getattr(import_module(_HOMES[name]), name)
-
-
-def load(path: str | PathLike[str], settings: Mapping[str, object] | None = None) -> Model:
-    """Open a model file. Raises HwrkitError if it is damaged or from a newer release.
-
-    `settings` changes how the model searches, as in {"model.full_search": True}.
-    """
-    from hwrkit.model import Model
-
-    return Model.load(path, settings)
+    home = "models.ntuple.compression" if name == "compress_table" else "api"
+    return getattr(import_module(f"hwrkit.{home}"), name)

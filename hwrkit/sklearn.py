@@ -8,9 +8,9 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from hwrkit.arrays import Array
+from hwrkit.api import train
 from hwrkit.errors import HwrkitError
-from hwrkit.learning import train
+from hwrkit.kernels.arrays import Array
 
 __all__ = ["HandwritingClassifier"]
 
@@ -50,9 +50,9 @@ class HandwritingClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[mis
         return self
 
     def predict_proba(self, X: Any) -> Array:
-        """Rows add up to 1, as scikit-learn expects, so they leave no room for junk."""
+        """Rows add up to 1, as scikit-learn expects, so they leave no room for garbage."""
         check_is_fitted(self)
-        known = np.exp(self.model_.calibration.log_posteriors(self.model_.scores(self._samples(X))))
+        known = np.exp(self.model_.trained.log_posteriors(self._samples(X)))
         names, probabilities = _names(self.classes_), np.zeros((len(known), len(self.classes_)))
         probabilities[:, [names.index(label) for label in self.model_.labels]] = known
         return probabilities

@@ -11,6 +11,17 @@ from hwrkit.io.data_dir import create_data_dir
 from helpers import FCM_CONFIG, drawn_records
 
 
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="a skipped test is a failure")
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if session.config.getoption("--no-skips") and (skipped := reporter.stats.get("skipped")):
+        reporter.write_line(f"\n{len(skipped)} skipped, which --no-skips counts as a failure")
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
 class Result(NamedTuple):
     code: int
     out: str

@@ -1,18 +1,21 @@
 """Small data that the tests make for themselves."""
 
 import io
+import json
 import struct
 import subprocess
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import pytest
+import yaml
 from PIL import Image, ImageDraw
 
 from hwrkit import HwrkitError
 from hwrkit.corpora.reader import ReadOptions, read_corpus
 from hwrkit.corpora.source import Source
-from hwrkit.samples import Ink, Record
+from hwrkit.io.samples import Ink, Record
 
 ROOT = Path(__file__).parent.parent
 
@@ -46,6 +49,14 @@ model: {type: ntuple, length: 2, spacings: [[3, 8]], compress: {mixtures: 2, thr
 }
 
 CONFIGS["hmm2d_16_bits"] = CONFIGS["hmm2d"].replace("outline:", "bits: 16, outline:")
+CONFIGS["hmm2d_dnn"] = (
+    CONFIGS["hmm2d"]
+    .replace("type: hmm2d", "type: hmm2d_dnn, layers: [{units: 16}]")
+    .replace("iterations: 3", "iterations: 2, discriminate: {epochs: 40}")
+)
+CONFIGS["fusion"] = (
+    FCM_CONFIG + f"fusion: {{members: [{json.dumps(yaml.safe_load(CONFIGS['hmm2d']))}]}}"
+)
 
 INK_CONFIGS = {
     "grid": "features: {type: grid_exits}\nmodel: {type: grid}\n",
@@ -80,6 +91,13 @@ ODD_INK = [
     [[(0, 0), (0, 9)]],
     [np.random.default_rng(0).random((20_000, 2))],
 ]
+
+
+def write_config(family):
+    """Skips the test if the family cannot be trained here."""
+    if family == "hmm2d_dnn":
+        pytest.importorskip("torch")
+    return write("conf.yaml", (CONFIGS | INK_CONFIGS)[family])
 
 
 def shaky_strokes(label, rng):

@@ -8,8 +8,11 @@ import subprocess
 import numpy as np
 import pytest
 
-from hwrkit.registry import FRONT_ENDS, SCORERS, look_up
-from hwrkit.system import Discrimination, Distortion, FusionOptions, Search, Training
+from hwrkit.feats.distortions import Distortion
+from hwrkit.models.discriminative import Discrimination
+from hwrkit.search.options import Search
+from hwrkit.system.registry import FRONT_ENDS, SCORERS, look_up
+from hwrkit.system.sections import FusionOptions, Training
 
 from helpers import LETTERS, ROOT, draw, image_bytes, shaky_strokes, write
 

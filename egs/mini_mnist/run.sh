@@ -7,7 +7,7 @@
 #
 set -euo pipefail
 recipe=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd)
-systems=fcm
+systems="fcm hmm2d"
 source "$recipe/../utils/recipe.sh"
 start_recipe "" "$@"
 

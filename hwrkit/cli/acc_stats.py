@@ -7,14 +7,14 @@ example:
 import logging
 from argparse import Namespace
 
-from hwrkit.alignments import StoredAlignments
 from hwrkit.cli.arguments import Parser
 from hwrkit.errors import HwrkitError
 from hwrkit.io.data_dir import DataDir
-from hwrkit.model import Model
-from hwrkit.pipeline import open_features
-from hwrkit.training import accumulate
-from hwrkit.training_data import stream_with_copies
+from hwrkit.system.model_file import load_model
+from hwrkit.system.pipeline import open_features
+from hwrkit.training.alignments import StoredAlignments
+from hwrkit.training.data import stream_with_copies
+from hwrkit.training.steps import accumulate
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +31,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model, data = Model.load(args.model), DataDir.read(args.data_dir)
+    model, data = load_model(args.model), DataDir.read(args.data_dir)
     if model.system.fusion.members and not model.fusion:
         raise HwrkitError(f"{args.model}: has members, which train in turn. Run train-model.")
     stored = StoredAlignments(model, args.alignments) if args.alignments else None

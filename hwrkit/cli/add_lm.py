@@ -8,15 +8,16 @@ import logging
 from argparse import Namespace
 from dataclasses import replace
 
-from hwrkit.arrays import pack_strings
-from hwrkit.cli.arguments import Parser, load_model
+from hwrkit.cli.arguments import Parser, searching_model
 from hwrkit.errors import HwrkitError
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.text import read_prose
+from hwrkit.kernels.arrays import pack_strings
 from hwrkit.lm.arpa import read_arpa
 from hwrkit.lm.automaton import Automaton
 from hwrkit.search.words import spelled
-from hwrkit.word_decoding import tune_lm_weight
+from hwrkit.system.model_file import save_model
+from hwrkit.training.lm_weight import tune_lm_weight
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +35,7 @@ def add_arguments(parser: Parser) -> None:
 def run(args: Namespace) -> None:
     if not (args.arpa or args.word_list):
         raise HwrkitError("there is nothing to add. Give --arpa, --word-list or both.")
-    model = load_model(args)
+    model = searching_model(args)
     language = dict(model.language)
     if args.arpa:
         automaton = Automaton.of(read_arpa(args.arpa))
@@ -54,4 +55,6 @@ def run(args: Namespace) -> None:
         log.info("the labels spell %d of the %d listed words", usable, len(words))
         language["word_list"] = pack_strings(words)
     model = replace(model, language=language)
-    (tune_lm_weight(model, DataDir.read(args.dev)) if args.dev else model).save(args.model_out)
+    save_model(
+        (tune_lm_weight(model, DataDir.read(args.dev)) if args.dev else model), args.model_out
+    )

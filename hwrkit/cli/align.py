@@ -10,12 +10,12 @@ example:
 import logging
 from argparse import Namespace
 
-from hwrkit.alignments import align
-from hwrkit.cli.arguments import Parser, load_model
+from hwrkit.cli.arguments import Parser, searching_model
 from hwrkit.errors import located
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.tables import write_table
-from hwrkit.pipeline import open_features
+from hwrkit.system.pipeline import open_features
+from hwrkit.training.alignments import align
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model, labels = load_model(args), DataDir.read(args.data_dir).labels()
+    model, labels = searching_model(args), DataDir.read(args.data_dir).labels()
     with located(args.model):
         model.aligner()
     with write_table(args.alignments) as table:

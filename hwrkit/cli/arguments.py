@@ -4,12 +4,11 @@ import argparse
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NoReturn
 
-import hwrkit
 from hwrkit.errors import HwrkitError, suggest
 
 if TYPE_CHECKING:
     from hwrkit.corpora.reader import ReadOptions
-    from hwrkit.model import Model
+    from hwrkit.system.character_model import CharacterModel
 
 
 class Parser(argparse.ArgumentParser):
@@ -25,14 +24,16 @@ class Parser(argparse.ArgumentParser):
         self.takes_command = False  # whether the words from the first operand on are not ours
 
     def add_switch(self, name: str, description: str) -> None:
+        """An option without a value, which also takes true or false."""
         self.add_argument(name, action="store_true", help=description)
 
     def add_config(self, description: str = "a system's YAML file") -> None:
+        """The operand CONF, and --set."""
         self.add_argument("conf", metavar="CONF", help=description)
         self.add_overrides()
 
     def add_searching_model(self, name: str = "MODEL") -> None:
-        """For `load_model`."""
+        """For `searching_model`."""
         self.add_argument("model", metavar=name)
         self.add_overrides("change a search key, as in model.full_search=true")
 
@@ -46,6 +47,7 @@ class Parser(argparse.ArgumentParser):
         )
 
     def add_reading(self) -> None:
+        """The options of a program that reads outside formats, for `read_options`."""
         from hwrkit.corpora.reader import FORMATS
 
         self.add_argument("--format", choices=FORMATS, help="default: detect it")
@@ -63,6 +65,7 @@ class Parser(argparse.ArgumentParser):
         )
 
     def add_prose(self) -> None:
+        """The options of a program that reads running text."""
         self.add_switch("--keep-case", "default: put the text in lower case")
         self.add_encoding()
 
@@ -86,6 +89,7 @@ class Parser(argparse.ArgumentParser):
         )
 
     def parse(self, words: Sequence[str]) -> argparse.Namespace:
+        """Options may stand before, between and after the operands."""
         options: list[str] = []
         operands: list[str] = []
         rest = list(words)
@@ -118,13 +122,16 @@ class Parser(argparse.ArgumentParser):
         raise HwrkitError(f"{message}. See {self.prog} --help.")
 
 
-def load_model(args: argparse.Namespace) -> "Model":
-    if not args.set:
-        return hwrkit.load(args.model)
-    # Imported late, since YAML slows the start of every recognition.
-    from hwrkit.io.config import parse_overrides
+def searching_model(args: argparse.Namespace) -> "CharacterModel":
+    """From the options of `add_searching_model`."""
+    from hwrkit.system.model_file import load_model
 
-    return hwrkit.load(args.model, parse_overrides(args.set))
+    if not args.set:
+        return load_model(args.model)
+    # Imported late, since YAML slows the start of every recognition.
+    from hwrkit.config.files import parse_overrides
+
+    return load_model(args.model, parse_overrides(args.set))
 
 
 def read_options(args: argparse.Namespace) -> "ReadOptions":

@@ -8,11 +8,11 @@ from argparse import Namespace
 from dataclasses import asdict, replace
 
 from hwrkit.cli.arguments import Parser
+from hwrkit.config.options import parse_options
 from hwrkit.io.data_dir import DataDir
-from hwrkit.model import Model
-from hwrkit.options import parse_options
-from hwrkit.system import Training
-from hwrkit.training import calibrate_on
+from hwrkit.system.model_file import load_model, save_model
+from hwrkit.system.sections import Training
+from hwrkit.training.steps import calibrate_on
 
 
 def add_arguments(parser: Parser) -> None:
@@ -29,9 +29,9 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model, dev = Model.load(args.model_in), DataDir.read(args.dev_dir)
+    model, dev = load_model(args.model_in), DataDir.read(args.dev_dir)
     if args.reject_error is not None:
         changed = asdict(model.system.training) | {"reject_error": args.reject_error}
         training = parse_options(Training, changed, "training")
         model = replace(model, system=replace(model.system, training=training))
-    calibrate_on(model, dev).save(args.model_out)
+    save_model(calibrate_on(model, dev), args.model_out)

@@ -14,20 +14,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hwrkit.arrays import Array
 from hwrkit.cli.arguments import Parser, positive
+from hwrkit.config.options import parse_options
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.specifiers import is_specifier
 from hwrkit.io.tables import read_table, write_table
-from hwrkit.model import Model
+from hwrkit.kernels.arrays import Array
 from hwrkit.models.ntuple.compression import (
     CompressedTable,
     Compression,
     as_distribution,
     compress_tables,
 )
-from hwrkit.options import parse_options
-from hwrkit.shrinking import Shrunk, compress_model
+from hwrkit.system.model_file import load_model, save_model
+from hwrkit.training.shrinking import Shrunk, compress_model
 
 
 def add_arguments(parser: Parser) -> None:
@@ -52,10 +52,10 @@ def run(args: Namespace) -> None:
     if is_specifier(args.source):
         result = _compress_archive(args, options)
     else:
-        model = Model.load(args.source)
+        model = load_model(args.source)
         with located(args.source):
             model, result = compress_model(model, options)
-        model.save(args.target)
+        save_model(model, args.target)
     # Beside a table on stdout, the report must not get into it.
     print(*result.report(), sep="\n", file=sys.stderr if args.target.endswith(":-") else None)
 

@@ -9,12 +9,12 @@ from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser
 from hwrkit.errors import HwrkitError
-from hwrkit.io.config import read_system
 from hwrkit.io.container import has_container_start
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.tables import write_table
-from hwrkit.model import Model
-from hwrkit.pipeline import extract_features
+from hwrkit.system.config import read_system
+from hwrkit.system.model_file import load_model
+from hwrkit.system.pipeline import extract_features
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +33,7 @@ def run(args: Namespace) -> None:
     elif args.set:
         raise HwrkitError(f"{args.conf}: a model's settings are fixed. Leave out --set.")
     else:
-        extract = Model.load(args.conf).features
+        extract = load_model(args.conf).features
     data = DataDir.read(args.data_dir)
     with write_table(args.feats, args.compression_method) as table:
         for keys, features in extract_features(extract, data):

@@ -15,8 +15,7 @@ from contextlib import ExitStack
 
 import numpy as np
 
-from hwrkit.arrays import Array
-from hwrkit.cli.arguments import Parser, load_model, positive
+from hwrkit.cli.arguments import Parser, positive, searching_model
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import write_text
 from hwrkit.io.data_dir import DataDir
@@ -24,9 +23,10 @@ from hwrkit.io.specifiers import is_specifier
 from hwrkit.io.streams import open_output
 from hwrkit.io.tables import TableWriter, write_table
 from hwrkit.io.text import format_text_table, to_token
-from hwrkit.model import Model
-from hwrkit.pipeline import open_features
-from hwrkit.word_decoding import by_word
+from hwrkit.kernels.arrays import Array
+from hwrkit.search.words import by_word
+from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.pipeline import open_features
 
 log = logging.getLogger(__name__)
 
@@ -61,7 +61,7 @@ def add_arguments(parser: Parser) -> None:
 def run(args: Namespace) -> None:
     if args.nbest and not args.nbest_file:
         raise HwrkitError("--nbest has nowhere to write. Add --nbest-file=FILE.")
-    model, decoded = load_model(args), 0
+    model, decoded = searching_model(args), 0
     data = None if is_specifier(args.source) and not args.ref else DataDir.read(args.source)
     references = data.references() if data and args.ref else {}
     with ExitStack() as outputs:
@@ -87,11 +87,11 @@ def run(args: Namespace) -> None:
 
 
 def _score(
-    model: Model, source: DataDir | str, table: TableWriter | None, args: Namespace
+    model: CharacterModel, source: DataDir | str, table: TableWriter | None, args: Namespace
 ) -> Scored:
     for keys, features in open_features(model, source):
-        scores, strangeness = model.assess(features)
-        probabilities = model.calibration.probabilities(scores, strangeness)
+        scores, outlier_scores = model.assess(features)
+        probabilities = model.calibration.probabilities(scores, outlier_scores)
         if table:
             with located(args.model):
                 converted = (
@@ -104,14 +104,16 @@ def _score(
         yield keys, scores, probabilities
 
 
-def _labels(model: Model, scored: Scored, args: Namespace) -> Decoded:
+def _labels(model: CharacterModel, scored: Scored, args: Namespace) -> Decoded:
     for keys, scores, probabilities in scored:
         with located(args.model):
             rankings = model.best_guesses(probabilities, scores, args.nbest or 5, args.reject)
         yield from ((key, [best[0].label], best) for key, best in zip(keys, rankings, strict=True))
 
 
-def _words(model: Model, scored: Scored, word_of: Mapping[str, str], args: Namespace) -> Decoded:
+def _words(
+    model: CharacterModel, scored: Scored, word_of: Mapping[str, str], args: Namespace
+) -> Decoded:
     if args.reject:
         raise HwrkitError(
             f"{args.source}: holds words, and --reject is for single samples. Leave it out."
@@ -127,7 +129,7 @@ def _words(model: Model, scored: Scored, word_of: Mapping[str, str], args: Names
         )
 
 
-def _in_unit(scores: Array, unit: str, model: Model) -> Array:
+def _in_unit(scores: Array, unit: str, model: CharacterModel) -> Array:
     if unit == "log":
         return scores
     bits = scores / -math.log(2)

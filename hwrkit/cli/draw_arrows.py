@@ -8,9 +8,9 @@ from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser
 from hwrkit.errors import located
-from hwrkit.model import Model
 from hwrkit.report.arrows import draw_arrows
 from hwrkit.report.figures import save_figure
+from hwrkit.system.model_file import load_model
 
 
 def add_arguments(parser: Parser) -> None:
@@ -19,7 +19,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model = Model.load(args.model)
+    model = load_model(args.model)
     with located(args.model):
         figure = draw_arrows(model)
     save_figure(figure, args.picture)

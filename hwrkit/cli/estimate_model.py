@@ -8,9 +8,9 @@ from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser
 from hwrkit.errors import located
-from hwrkit.model import Model
-from hwrkit.statistics import Statistics
-from hwrkit.training import estimate
+from hwrkit.system.model_file import load_model, save_model
+from hwrkit.training.statistics import Statistics
+from hwrkit.training.steps import estimate
 
 
 def add_arguments(parser: Parser) -> None:
@@ -20,7 +20,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model, statistics = Model.load(args.model_in), Statistics.load_sum(args.stats)
+    model, statistics = load_model(args.model_in), Statistics.load_sum(args.stats)
     with located(args.stats[0]):
         model = estimate(model, statistics)
-    model.save(args.model_out)
+    save_model(model, args.model_out)

@@ -10,9 +10,9 @@ import os
 from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser
-from hwrkit.io.config import read_system
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.fingerprint import combined_digest, data_digest, file_digest
+from hwrkit.system.config import read_system
 
 
 def add_arguments(parser: Parser) -> None:

@@ -9,9 +9,10 @@ from argparse import Namespace
 from pathlib import Path
 
 from hwrkit.cli.arguments import Parser
-from hwrkit.io.config import read_system
 from hwrkit.io.data_dir import DataDir
-from hwrkit.training import hold_out, initialise
+from hwrkit.system.config import read_system
+from hwrkit.system.model_file import save_model
+from hwrkit.training.steps import hold_out, initialise
 
 log = logging.getLogger(__name__)
 
@@ -37,5 +38,5 @@ def run(args: Namespace) -> None:
         if dev:
             dev.write(args.hold_out / "dev")
             rest.write(args.hold_out / "rest")
-    model.save(args.model)
+    save_model(model, args.model)
     log.info("%d labels", len(model.labels))

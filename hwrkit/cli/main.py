@@ -15,12 +15,23 @@ from hwrkit.errors import HwrkitError, suggest
 from hwrkit.version import VERSION
 
 _FOLDER = Path(__file__).parent
-_NOT_PROGRAMS = ("__init__", "arguments", "main")
+# In the order of --help. A program's module is its name, with _ for -.
+GROUPS = {
+    "Start here": "train recognize pad copy-recipes",
+    "Change a model": "update-model merge-models calibrate-model compress-tables model-info",
+    "Data": "prepare-data validate-data-dir subset-data-dir split-data-dir "
+    "compute-feats copy-feats",
+    "Training, step by step": "train-model train-2dhmm init-model align acc-stats sum-stats "
+    "estimate-model sweep-config search-template make-topology",
+    "Decoding and reports": "decode compute-wer make-report analyse-errors draw-alignments "
+    "draw-arrows",
+    "Language models": "train-lm add-lm compute-perplexity sample-text compose-words",
+    "For scripts": "run-jobs slurm-jobs fingerprint download-file",
+}
 
 
 def program_names() -> list[str]:
-    modules = (path.stem for path in _FOLDER.glob("*.py"))
-    return sorted(name.replace("_", "-") for name in modules if name not in _NOT_PROGRAMS)
+    return sorted(name for names in GROUPS.values() for name in names.split())
 
 
 def main() -> NoReturn:
@@ -32,6 +43,7 @@ def main() -> NoReturn:
 
 
 def run_program(words: Sequence[str]) -> int:
+    """Run `PROGRAM ARGUMENT...` in this process, and return its exit code."""
     name = words[0] if words else "--help"
     answers = {"--version": f"hwrkit {VERSION}", "--python": sys.executable}
     if name in answers or name in ("-h", "--help"):
@@ -86,9 +98,13 @@ def _explain(error: Exception) -> str:
 
 
 def _overview() -> str:
-    lines = ["usage: hwrkit PROGRAM [--help] ...", ""]
-    for name in program_names():
-        source = (_FOLDER / f"{name.replace('-', '_')}.py").read_text(encoding="utf-8")
-        summary = (ast.get_docstring(ast.parse(source)) or "").splitlines()[0]
-        lines.append(f"  {name:20}{summary}")
+    lines = ["usage: hwrkit PROGRAM [--help] ..."]
+    for title, names in GROUPS.items():
+        lines += ["", f"{title}:", *(f"  {name:20}{_summary(name)}" for name in names.split())]
     return "\n".join([*lines, "", "--version prints the version, and --python the interpreter."])
+
+
+def _summary(name: str) -> str:
+    """The first line of a program's docstring, without the time that importing it would take."""
+    source = (_FOLDER / f"{name.replace('-', '_')}.py").read_text(encoding="utf-8")
+    return (ast.get_docstring(ast.parse(source)) or "").splitlines()[0]

@@ -8,8 +8,8 @@ from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser
 from hwrkit.errors import HwrkitError, located
-from hwrkit.model import Model
-from hwrkit.updating import check_mergeable, merge
+from hwrkit.system.model_file import load_model, save_model
+from hwrkit.training.updating import check_mergeable, merge
 
 
 def add_arguments(parser: Parser) -> None:
@@ -26,10 +26,10 @@ def run(args: Namespace) -> None:
             "there is only one model to merge. Name at least two, and then the output."
         )
     paths = args.models + ([args.start] if args.start else [])
-    models = [Model.load(path) for path in paths]
+    models = [load_model(path) for path in paths]
     for path, model in zip(paths, models, strict=True):
         with located(path):
             check_mergeable(model, models[0], paths[0])
     with located(", ".join(paths)):
         merged = merge(models[: len(args.models)], models[-1] if args.start else None)
-    merged.save(args.model_out)
+    save_model(merged, args.model_out)

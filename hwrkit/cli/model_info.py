@@ -13,8 +13,8 @@ import yaml
 
 from hwrkit.cli.arguments import Parser
 from hwrkit.errors import HwrkitError, suggest
-from hwrkit.model import Model
 from hwrkit.models.scorer import Aligner
+from hwrkit.system.model_file import load_model
 
 
 class _Dumper(yaml.SafeDumper):
@@ -28,7 +28,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model = Model.load(args.model)
+    model = load_model(args.model)
     info: Any = {
         "file_bytes": os.path.getsize(args.model),
         "classes": len(model.labels),

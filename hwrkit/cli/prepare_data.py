@@ -18,8 +18,8 @@ from hwrkit.corpora.reader import read_corpora
 from hwrkit.corpora.selection import only_listed, without_duplicates
 from hwrkit.corpora.source import Source
 from hwrkit.io.data_dir import create_data_dir
-from hwrkit.progress import progress
-from hwrkit.samples import Record
+from hwrkit.io.samples import Record
+from hwrkit.runners.progress import progress
 
 log = logging.getLogger(__name__)
 
@@ -40,6 +40,7 @@ def add_corpus_options(parser: Parser) -> None:
 
 
 def read_records(args: Namespace, labelled: bool) -> Iterator[Record]:
+    """The records of the SOURCE operands, chosen by the options of `add_corpus_options`."""
     options = replace(
         read_options(args), labelled=labelled, labels=args.labels, writers=args.writers
     )

@@ -10,12 +10,12 @@ import re
 from argparse import Namespace
 from collections.abc import Iterator
 
-from hwrkit.cli.arguments import Parser, load_model, positive, read_options
+from hwrkit.cli.arguments import Parser, positive, read_options, searching_model
 from hwrkit.corpora.reader import read_corpus
 from hwrkit.corpora.source import Source
 from hwrkit.errors import located
+from hwrkit.io.samples import Sample, in_batches
 from hwrkit.io.text import to_token
-from hwrkit.samples import Sample, in_batches
 
 
 def add_arguments(parser: Parser) -> None:
@@ -28,7 +28,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model, lines = load_model(args), []
+    model, lines = searching_model(args), []
     for keys, samples in in_batches(_read_inputs(args)):
         with located(args.model):
             rankings = model.nbest(samples, args.nbest, args.reject)

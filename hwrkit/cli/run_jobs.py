@@ -9,7 +9,7 @@ example:
 from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser, positive
-from hwrkit.jobs import expand_jobs, run_jobs
+from hwrkit.runners.local import expand_jobs, run_jobs
 
 
 def add_arguments(parser: Parser) -> None:

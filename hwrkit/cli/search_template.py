@@ -14,11 +14,11 @@ from itertools import product
 
 from hwrkit.cli.arguments import Parser, positive
 from hwrkit.errors import HwrkitError
-from hwrkit.io.config import read_system
 from hwrkit.io.data_dir import DataDir
 from hwrkit.models.fcm.templates import Cell, draw_template, extent
-from hwrkit.training import accumulate, calibrate, estimate, initialise
-from hwrkit.training_data import TrainingData
+from hwrkit.system.config import read_system
+from hwrkit.training.data import TrainingData
+from hwrkit.training.steps import accumulate, calibrate, estimate, initialise
 
 log = logging.getLogger(__name__)
 

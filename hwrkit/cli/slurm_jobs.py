@@ -10,8 +10,8 @@ example:
 from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser, positive
-from hwrkit.jobs import expand_jobs
-from hwrkit.slurm import run_on_slurm
+from hwrkit.runners.local import expand_jobs
+from hwrkit.runners.slurm import run_on_slurm
 
 
 def add_arguments(parser: Parser) -> None:

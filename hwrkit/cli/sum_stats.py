@@ -8,7 +8,7 @@ import logging
 from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser
-from hwrkit.statistics import Statistics
+from hwrkit.training.statistics import Statistics
 
 log = logging.getLogger(__name__)
 

@@ -10,11 +10,11 @@ import itertools
 from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser
-from hwrkit.io.config import read_system
 from hwrkit.io.data_dir import DataDir
 from hwrkit.report.curves import draw_curves
 from hwrkit.report.figures import picture_format, save_figure
-from hwrkit.schedule import train
+from hwrkit.system.config import read_system
+from hwrkit.training.schedule import train
 
 
 def add_arguments(parser: Parser) -> None:

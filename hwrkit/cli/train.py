@@ -11,16 +11,16 @@ import tempfile
 from argparse import Namespace
 from pathlib import Path
 
-from hwrkit.checkpoints import train_to_file
 from hwrkit.cli import prepare_data
 from hwrkit.cli.arguments import Parser
+from hwrkit.confidence.calibration import Calibration
+from hwrkit.config.files import PRESETS, parse_overrides
 from hwrkit.errors import HwrkitError
-from hwrkit.io.config import PRESETS, parse_overrides
 from hwrkit.io.container import has_container_start
 from hwrkit.io.data_dir import IMAGES, INK, DataDir, create_data_dir
-from hwrkit.learning import choose_system
 from hwrkit.report.decodes import wilson_interval
-from hwrkit.search.calibration import Calibration
+from hwrkit.training.checkpoints import train_to_file
+from hwrkit.training.presets import choose_system
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from argparse import Namespace
 
 from hwrkit.cli import train_model
 from hwrkit.errors import HwrkitError
-from hwrkit.io.config import read_system
+from hwrkit.system.config import read_system
 
 add_arguments = train_model.add_arguments
 

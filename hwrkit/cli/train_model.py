@@ -9,10 +9,10 @@ example:
 import logging
 from argparse import Namespace
 
-from hwrkit.checkpoints import train_to_file
 from hwrkit.cli.arguments import Parser
-from hwrkit.io.config import read_system
 from hwrkit.io.data_dir import DataDir
+from hwrkit.system.config import read_system
+from hwrkit.training.checkpoints import train_to_file
 
 log = logging.getLogger(__name__)
 

@@ -9,12 +9,12 @@ example:
 import logging
 from argparse import Namespace
 
-from hwrkit.cli.arguments import Parser, load_model
+from hwrkit.cli.arguments import Parser, searching_model
 from hwrkit.errors import located
 from hwrkit.io.data_dir import DataDir
-from hwrkit.training import calibrate_on
-from hwrkit.training_data import stream_with_copies
-from hwrkit.updating import update
+from hwrkit.system.model_file import save_model
+from hwrkit.training.steps import calibrate_on
+from hwrkit.training.updating import update_on
 
 log = logging.getLogger(__name__)
 
@@ -34,12 +34,11 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    old, data = load_model(args), DataDir.read(args.data_dir)
+    old, data = searching_model(args), DataDir.read(args.data_dir)
     with located(args.model):
         old.check_can_learn()
-    forgetting = old.system.training.forgetting if args.forgetting is None else args.forgetting
-    model = update(old, stream_with_copies(old, data), data.labels(), forgetting)
+    model = update_on(old, data, args.forgetting)
     if args.dev:
         model = calibrate_on(model, DataDir.read(args.dev))
-    model.save(args.model_out)
+    save_model(model, args.model_out)
     log.info("learned %s; %d labels are new", data.summary(), len(model.labels) - len(old.labels))

@@ -28,6 +28,7 @@ Opener = Callable[[], io.BufferedReader]
 
 
 def list_archive(path: str, is_zip: bool) -> dict[str, Opener]:
+    """For each file in the archive, a function that opens it. Refuses names that leave it."""
     members = {}
     try:
         for given, opener in _zip_members(path) if is_zip else _tar_members(path):

@@ -7,7 +7,7 @@ from typing import IO
 
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError, located
-from hwrkit.samples import Record, Sample
+from hwrkit.io.samples import Record, Sample
 
 REMEDY = "Copy or download the file again."
 

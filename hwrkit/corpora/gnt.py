@@ -10,12 +10,12 @@ from typing import IO
 
 import numpy as np
 
-from hwrkit.arrays import Array
 from hwrkit.corpora.casia import REMEDY, gbk_label, read_exactly, read_records
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError
-from hwrkit.samples import Record, check_image_size
+from hwrkit.io.samples import Record, check_image_size
+from hwrkit.kernels.arrays import Array
 
 _HEADER = struct.Struct("<I2sHH")
 

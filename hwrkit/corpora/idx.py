@@ -14,12 +14,12 @@ from typing import IO
 
 import numpy as np
 
-from hwrkit.arrays import Array
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import MAX_MEMBER_BYTES, Source
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import StrPath
-from hwrkit.samples import Record, as_sample, check_image_size
+from hwrkit.io.samples import Record, as_sample, check_image_size
+from hwrkit.kernels.arrays import Array
 
 _INTEGER_TYPES = {0x08: "u1", 0x09: "i1", 0x0B: ">i2", 0x0C: ">i4"}
 _FLOAT_TYPES = {0x0D: ">f4", 0x0E: ">f8"}

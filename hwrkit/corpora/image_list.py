@@ -12,7 +12,7 @@ from hwrkit.corpora.sheets import SUFFIXES, Row, heading, read_rows, start_of
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.images import IMAGE_SUFFIXES, is_image_name
-from hwrkit.samples import Record
+from hwrkit.io.samples import Record
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError
 from hwrkit.io.images import is_image_name
-from hwrkit.samples import Record
+from hwrkit.io.samples import Record
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ from hwrkit.corpora.inkml_traces import parse_trace
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError, located
-from hwrkit.samples import MAX_POINTS, Ink, Record
+from hwrkit.io.samples import MAX_POINTS, Ink, Record
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element

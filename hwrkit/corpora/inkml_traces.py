@@ -15,6 +15,7 @@ _ORDERS = {"!": 0, "'": 1, '"': 2}
 
 
 def parse_trace(text: str, x_channel: int, y_channel: int) -> list[tuple[float, float]]:
+    """The (x, y) points of a trace's text, with differences added up."""
     points = [
         _values(point, max(x_channel, y_channel) + 1) for point in text.split(",") if point.strip()
     ]

@@ -7,8 +7,8 @@ from typing import Any
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError, located
+from hwrkit.io.samples import Ink, Record
 from hwrkit.io.text import decode_text, numbered_lines
-from hwrkit.samples import Ink, Record
 
 _SUFFIXES = (".jsonl", ".ndjson")
 
@@ -33,6 +33,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
 
 
 def format_line(ink: Ink, label: str) -> str:
+    """One sample as `read` takes it, with its line feed."""
     strokes = [stroke.tolist() for stroke in ink.strokes]
     return (
         json.dumps({"label": label, "strokes": strokes}, ensure_ascii=False, separators=(",", ":"))

@@ -11,7 +11,7 @@ from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.sheets import SUFFIXES, Row, heading, read_rows, start_of
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError, located
-from hwrkit.samples import Record, as_image
+from hwrkit.io.samples import Record, as_image
 
 MIN_PIXELS = 16
 _NUMBERS = re.compile(rb'(?:"?[0-9][0-9.e+-]{0,30}"? ?[,;\t|] ?){%d}' % (MIN_PIXELS - 1))

@@ -14,7 +14,7 @@ from hwrkit.corpora.casia import REMEDY, gbk_label, read_exactly, read_records
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError
-from hwrkit.samples import Ink, Record
+from hwrkit.io.samples import Ink, Record
 
 _HEADER = struct.Struct("<H2s2xH")
 

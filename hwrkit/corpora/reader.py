@@ -9,7 +9,7 @@ from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.images import is_image_name
-from hwrkit.samples import Record
+from hwrkit.io.samples import Record
 
 # Modules of this package, in the order in which they are tried.
 FORMATS = (
@@ -29,6 +29,8 @@ FORMATS = (
 
 @dataclass(frozen=True)
 class ReadOptions:
+    """What the command line tells a reader. Each reader takes the ones that concern it."""
+
     labelled: bool = True  # whether labels are needed
     labels: StrPath | None = None
     writers: StrPath | None = None
@@ -39,6 +41,8 @@ class ReadOptions:
 
 
 class Reader(Protocol):
+    """A module of this package."""
+
     def detect(self, source: Source) -> bool: ...
 
     def read(self, source: Source, options: ReadOptions) -> Iterator[Record]: ...
@@ -56,6 +60,7 @@ def read_corpora(
 def read_corpus(
     source: Source, options: ReadOptions, format_name: str | None = None
 ) -> Iterator[Record]:
+    """The records of one source, in the named format or else the first that detects it."""
     if source.is_single_file and is_image_name(source.given):
         format_name = format_name or "images"  # which spares loading the other readers
     for name in [format_name] if format_name else FORMATS:

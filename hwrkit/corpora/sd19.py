@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hwrkit.arrays import Array
 from hwrkit.corpora.image_files import read_images
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
-from hwrkit.samples import Record
+from hwrkit.io.samples import Record
+from hwrkit.kernels.arrays import Array
 
 _IMAGE = re.compile(r"(?:^|/)([0-9a-f]{2})/hsf_[0-9]/[^/]+\.png$", re.IGNORECASE)
 _MARGIN = 4

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 
 from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
+from hwrkit.io.samples import Record, as_matrix
 from hwrkit.io.text import from_token, read_text
-from hwrkit.samples import Record, as_matrix
 
 log = logging.getLogger(__name__)
 

@@ -17,6 +17,8 @@ _DELIMITERS = "\t;,|"
 
 
 class Row(NamedTuple):
+    """`line` is where it starts in the file, from 1."""
+
     line: int
     cells: list[str]
 
@@ -52,9 +54,11 @@ def _regularity(text: str, delimiter: str) -> int:
 
 
 def heading(cell: str) -> str:
+    """A column's name without case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", cell).casefold())
 
 
 def start_of(source: Source, member: str) -> bytes:
+    """The first 64 kB without zero bytes, so that ASCII shows in UTF-16 too."""
     with source.open(member) as stream:
         return stream.read(1 << 16).replace(b"\0", b"")

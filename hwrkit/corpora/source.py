@@ -68,6 +68,7 @@ class Source:
             )
 
     def has(self, member: str) -> bool:
+        """Whether the file exists, hidden or not."""
         return (
             member in self._packed
             if self.is_archive
@@ -75,6 +76,7 @@ class Source:
         )
 
     def links_outside(self, member: str) -> bool:
+        """Whether a symbolic link takes `member` out of the source."""
         return not (
             self.is_archive
             or Path(self.place(member)).resolve().is_relative_to(self.path.resolve())
@@ -110,6 +112,7 @@ class Source:
             raise damaged(self.place(member)) from None
 
     def read(self, member: str) -> bytes:
+        """A whole member, of up to MAX_MEMBER_BYTES."""
         pieces, size = [], 0
         with self.open(member) as stream:
             while piece := stream.read(1 << 20):

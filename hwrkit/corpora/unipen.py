@@ -13,12 +13,12 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from hwrkit.arrays import Array
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
 from hwrkit.corpora.unipen_text import Corpus, Statement, as_written
 from hwrkit.errors import HwrkitError, located
-from hwrkit.samples import MAX_POINTS, Ink, Record
+from hwrkit.io.samples import MAX_POINTS, Ink, Record
+from hwrkit.kernels.arrays import Array
 
 log = logging.getLogger(__name__)
 

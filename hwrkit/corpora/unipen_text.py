@@ -18,6 +18,8 @@ _KEYWORD = re.compile(r"\n\.([A-Z_]+)")
 
 
 class Statement(NamedTuple):
+    """A keyword, such as .PEN_DOWN, and all the text up to the next one."""
+
     keyword: str
     body: str
     file: str
@@ -50,6 +52,7 @@ class Corpus:
         return posixpath.normpath(posixpath.join(self.prefix, member))
 
     def statements(self, member: str) -> Iterator[Statement]:
+        """Those of one file, with its includes in their places."""
         self.missing, self._includes = {}, 0
         return self._expand((self.path_of(member),))
 

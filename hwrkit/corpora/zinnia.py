@@ -7,8 +7,8 @@ from typing import Any
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError, located
+from hwrkit.io.samples import Ink, Record
 from hwrkit.io.text import decode_prose, numbered_lines
-from hwrkit.samples import Ink, Record
 
 _DEPTH = 4  # character, strokes, stroke, point
 # A bracket may itself be the value.

@@ -1,5 +1,10 @@
-"""Front ends, which turn samples into one matrix each."""
+"""Front ends, which turn each sample into a matrix of features, and distortions for training.
 
-from hwrkit.cpu import use_chosen_kernels
+A front end is a frozen dataclass of its config keys. It makes one `Layout` of matrix, and a model
+family says which layout it reads, so any front end and model that agree can be combined. A last
+step may be learned from data, as PCA and codebooks are. Kernels get a whole `Batch` at a time.
+"""
+
+from hwrkit.kernels.cpu import use_chosen_kernels
 
 use_chosen_kernels(__path__)

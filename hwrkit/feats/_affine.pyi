@@ -1,3 +1,3 @@
-from hwrkit.arrays import Array
+from hwrkit.kernels.arrays import Array
 
 def affine_map(rows: Array, matrix: Array, offset: Array, threads: int) -> Array: ...

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from hwrkit.arrays import aligned_zeros
+from hwrkit.kernels.arrays import aligned_zeros
 
 from cython.parallel cimport prange, threadid
 
-from hwrkit.product cimport Product, multiply
-from hwrkit.simd cimport whole_vectors
+from hwrkit.kernels.product cimport Product, multiply
+from hwrkit.kernels.simd cimport whole_vectors
 
 
 cdef enum:

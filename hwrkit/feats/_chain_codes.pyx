@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hwrkit.arrays import starts_of
+from hwrkit.kernels.arrays import starts_of
 from hwrkit.feats.batch import Batch
 
 cimport cython
@@ -10,7 +10,7 @@ from cython.parallel cimport prange
 from libc.math cimport fabs, sqrt
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-cimport hwrkit.simd
+cimport hwrkit.kernels.simd
 from hwrkit.feats.image cimport check_packed
 from hwrkit.feats.ink cimport Placement, Point, check_ink, fit_square, placed
 from hwrkit.feats.streams cimport Code, zone_at

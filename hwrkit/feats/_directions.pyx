@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hwrkit.arrays import aligned_zeros, starts_of
+from hwrkit.kernels.arrays import aligned_zeros, starts_of
 from hwrkit.feats.batch import Batch
 
 cimport cython
@@ -14,7 +14,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memcpy
 
 from hwrkit.feats.image cimport check_packed
-from hwrkit.simd cimport LANES, fill, load, splat, store, vec, vmax, vmin, whole_vectors
+from hwrkit.kernels.simd cimport LANES, fill, load, splat, store, vec, vmax, vmin, whole_vectors
 
 
 cdef enum:

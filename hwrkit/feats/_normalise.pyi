@@ -1,5 +1,5 @@
-from hwrkit.arrays import Array
 from hwrkit.feats.batch import PackedImages
+from hwrkit.kernels.arrays import Array
 
 def find_frames(images: PackedImages, by_moments: bool, deskew: bool, threads: int) -> Array: ...
 def redraw(

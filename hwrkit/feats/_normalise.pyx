@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from hwrkit.arrays import starts_of
+from hwrkit.kernels.arrays import starts_of
 from hwrkit.feats.batch import PackedImages
 
 from cython.parallel cimport prange, threadid
 from libc.math cimport sqrt
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-cimport hwrkit.simd
+cimport hwrkit.kernels.simd
 from hwrkit.feats.image cimport (
     Image, Levels, Moments, check_packed, moments_of, otsu_levels, view_image,
 )

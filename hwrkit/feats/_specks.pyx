@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hwrkit.arrays import starts_of
+from hwrkit.kernels.arrays import starts_of
 from hwrkit.feats.batch import PackedImages
 
 from cython.parallel cimport prange, threadid
@@ -10,7 +10,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport abs
 from libc.string cimport memset
 
-cimport hwrkit.simd
+cimport hwrkit.kernels.simd
 from hwrkit.feats.image cimport Image, Levels, check_packed, otsu_levels, view_image
 
 
@@ -19,6 +19,7 @@ cdef enum:
     INK = 1
     SEEN = 2
     KEPT = 3
+    FAINT = 56  # of 255: about where `clean_image` puts its threshold
 
 
 cdef struct Box:
@@ -63,8 +64,11 @@ def has_even_border(images):
     return result.view(bool)
 
 
-def cut_out(images, double margin, int threads):
-    """Paper is 0 and the darkest ink 255. `margin` is a share of the ink's longer side."""
+def cut_out(images, double margin, int threads, bint has_specks=True):
+    """Paper is 0 and the darkest ink 255. `margin` is a share of the ink's longer side.
+
+    Without `has_specks` the paper is 0 already, and the image is only cropped.
+    """
     check_packed(images)
     cdef const uint8_t[::1] pixels = images.pixels
     cdef const int64_t[::1] starts = images.starts
@@ -77,10 +81,14 @@ def cut_out(images, double margin, int threads):
     found = np.empty((count, 4), np.int32)
     cdef int32_t[:, ::1] boxes = found
     for i in prange(count, nogil=True, num_threads=threads, schedule="guided"):
-        (<Box*>&boxes[i, 0])[0] = clean_image(
-            view_image(&pixels[starts[i]], shapes[i, 0], shapes[i, 1]), &marks[threadid(), 0],
-            &queues[threadid(), 0], <Blob*>&blobs[threadid(), 0], &cleaned[starts[i]],
-        )
+        if has_specks:
+            (<Box*>&boxes[i, 0])[0] = clean_image(
+                view_image(&pixels[starts[i]], shapes[i, 0], shapes[i, 1]), &marks[threadid(), 0],
+                &queues[threadid(), 0], <Blob*>&blobs[threadid(), 0], &cleaned[starts[i]],
+            )
+        else:
+            (<Box*>&boxes[i, 0])[0] = box_of_ink(&pixels[starts[i]], shapes[i, 0], shapes[i, 1])
+    cdef const uint8_t* source = &cleaned[0] if has_specks else &pixels[0]
     sizes = found[:, 2:] - found[:, :2] + 1
     cdef const int32_t[::1] pads = np.ceil(margin * sizes.max(axis=1)).clip(1).astype(np.int32)
     out_shapes = sizes + 2 * np.asarray(pads)[:, None]
@@ -92,9 +100,23 @@ def cut_out(images, double margin, int threads):
     cdef const int64_t[::1] out_starts = result.starts
     for i in prange(count, nogil=True, num_threads=threads, schedule="guided"):
         copy_box(
-            &cleaned[starts[i]], shapes[i, 1], (<Box*>&boxes[i, 0])[0], pads[i], &out[out_starts[i]]
+            &source[starts[i]], shapes[i, 1], (<Box*>&boxes[i, 0])[0], pads[i], &out[out_starts[i]]
         )
     return result
+
+
+cdef Box box_of_ink(const uint8_t* pixels, Py_ssize_t height, Py_ssize_t width) noexcept nogil:
+    cdef Box box = Box(height - 1, width - 1, 0, 0)
+    cdef int32_t y, x
+    for y in range(height):
+        for x in range(width):
+            if pixels[y * width + x] > FAINT:
+                box = joined(box, Box(y, x, y, x))
+    # One pixel more holds the stroke's soft edge.
+    return Box(
+        max(min(box.top, box.bottom) - 1, 0), max(min(box.left, box.right) - 1, 0),
+        min(box.bottom + 1, height - 1), min(box.right + 1, width - 1),
+    )
 
 
 cdef Box clean_image(

@@ -1,5 +1,5 @@
-from hwrkit.arrays import Array
 from hwrkit.feats.batch import Batch, PackedImages
+from hwrkit.kernels.arrays import Array
 
 FIELD_KNOTS: int
 

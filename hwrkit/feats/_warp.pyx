@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from hwrkit.arrays import starts_of
+from hwrkit.kernels.arrays import starts_of
 from hwrkit.feats.batch import PackedImages
 
 from cython.parallel cimport prange, threadid
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memset
 
-cimport hwrkit.simd
+cimport hwrkit.kernels.simd
 from hwrkit.feats.image cimport Image, check_packed, view_image
 from hwrkit.feats.ink cimport Placement, Point, check_ink, fit_square, placed
 

@@ -1,13 +1,13 @@
 """Many samples in one block of memory, so that a kernel is called once for all of them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from hwrkit.arrays import Array, gather_runs, starts_of
+from hwrkit.kernels.arrays import Array, gather_runs, starts_of
 
 
 @dataclass(frozen=True)
@@ -17,9 +17,11 @@ class Batch:
     rows: Array
     starts: Array
     samples: Sequence[Any] | None = None  # that they came from, for the other members of a fusion
+    zonings: dict[int, Array] = field(default_factory=dict, init=False)  # see zoning.py
 
     @classmethod
     def of(cls, matrices: Sequence[Array], dtype: type[np.generic]) -> Self:
+        """From one matrix for each sample."""
         rows = np.concatenate(matrices, dtype=dtype, casting="unsafe")
         return cls(np.ascontiguousarray(rows), starts_of([len(matrix) for matrix in matrices]))
 
@@ -33,11 +35,13 @@ class Batch:
         return len(self.starts) - 1
 
     def take(self, indices: Array) -> Self:
+        """A copy of the samples at `indices`."""
         lengths = self.lengths[indices]
         return type(self)(self.rows[gather_runs(self.starts[indices], lengths)], starts_of(lengths))
 
     @property
     def lengths(self) -> Array:
+        """The rows of each sample."""
         return np.diff(self.starts)
 
     def __iter__(self) -> Iterator[Array]:
@@ -45,6 +49,8 @@ class Batch:
 
 
 class PackedImages(NamedTuple):
+    """Grey images of any sizes in one block of memory."""
+
     pixels: Array  # uint8, image after image
     starts: Array  # (images + 1,)
     shapes: Array  # (images, 2): height and width
@@ -61,6 +67,13 @@ class PackedImages(NamedTuple):
         shapes = np.tile(np.array(images.shape[1:], np.int32), (len(images), 1))
         return cls(images.reshape(-1), starts_of(shapes.prod(axis=1)), shapes)
 
+    def take(self, indices: Sequence[int]) -> Self:
+        starts = self.starts
+        return self.of(
+            [self.pixels[starts[i] : starts[i + 1]].reshape(self.shapes[i]) for i in indices]
+        )
+
     def unpacked(self) -> list[Array]:
+        """A (height, width) view of each image."""
         parts = np.split(self.pixels, self.starts[1:-1])
         return [part.reshape(shape) for part, shape in zip(parts, self.shapes, strict=True)]

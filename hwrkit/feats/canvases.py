@@ -4,7 +4,7 @@ import numpy as np
 
 from hwrkit.feats._normalise import find_frames, redraw
 from hwrkit.feats.batch import PackedImages
-from hwrkit.threads import thread_count
+from hwrkit.kernels.threads import thread_count
 
 
 def moment_canvases(

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from hwrkit.config.options import Between
 from hwrkit.errors import HwrkitError
 from hwrkit.feats._chain_codes import ChainCoder
 from hwrkit.feats._normalise import find_frames, redraw
@@ -16,15 +17,17 @@ from hwrkit.feats.cleaning import cleaned
 from hwrkit.feats.front_end import FrontEnd
 from hwrkit.feats.kinds import as_ink, by_kind
 from hwrkit.feats.layouts import SymbolStreams
-from hwrkit.options import Between
-from hwrkit.samples import Sample
-from hwrkit.threads import thread_count
+from hwrkit.feats.shared_samples import SharedSamples
+from hwrkit.io.samples import Sample
+from hwrkit.kernels.threads import thread_count
 
 SYMBOLS = 9
 
 
 @dataclass(frozen=True)
 class ChainCodes(FrontEnd):
+    """Streams of symbols: 0 to 7 are directions, and 8 is a lift of the pen or a new contour."""
+
     streams: tuple[Literal["dynamic", "static"], ...] = ("dynamic", "static")
     dynamic_size: Annotated[int, Between(2, 128)] = 30
     static_size: Annotated[int, Between(2, 128)] = 28
@@ -42,16 +45,20 @@ class ChainCodes(FrontEnd):
 
     def extract(self, samples: Sequence[Sample]) -> Batch:
         ink = as_ink(samples) if "dynamic" in self.streams else None
-        canvases = by_kind(samples, self._draw, self._scale) if "static" in self.streams else None
+        canvases = self._canvases(samples) if "static" in self.streams else None
         coder = ChainCoder(ink, canvases, self.dynamic_size, self.keep_aspect, self.zones)
         return coder.codes(thread_count())
+
+    def _canvases(self, samples: Sequence[Sample]) -> PackedImages:
+        if isinstance(samples, SharedSamples) and not samples.has_ink:
+            return self._scale(samples.clean_images())
+        return by_kind(samples, self._draw, lambda images: self._scale(cleaned(images)))
 
     def _draw(self, ink: Batch) -> PackedImages:
         return render(ink, self.static_size, 0, self.pen_pixels, self.keep_aspect, thread_count())
 
     def _scale(self, images: PackedImages) -> PackedImages:
         """To the size of drawn ink, whose edge lies half a pen outside its path."""
-        images = cleaned(images)
         frames = find_frames(images, False, False, thread_count())
         longer = np.maximum(frames["height"], frames["width"])
         for name in ("height", "width"):

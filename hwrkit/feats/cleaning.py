@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hwrkit.arrays import Array
 from hwrkit.feats._specks import cut_out, has_even_border
 from hwrkit.feats.batch import PackedImages
-from hwrkit.threads import thread_count
+from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.threads import thread_count
 
 MAX_PHOTO_SIDE = 1024  # at which the character is looked for
 MAX_CHARACTER_SIDE = 200
@@ -17,6 +17,7 @@ _THUMBNAIL_SIDE = 40
 
 
 def cleaned(images: PackedImages, margin: float = 0) -> PackedImages:
+    """Cropped to the character, with paper as 0. `margin` is a share of the ink's longer side."""
     images = _shrunk(images, MAX_PHOTO_SIDE)
     if not (is_even := has_even_border(images)).all():
         pairs = zip(images.unpacked(), is_even, strict=True)

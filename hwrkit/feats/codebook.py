@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hwrkit.arrays import Array
 from hwrkit.feats._affine import affine_map
-from hwrkit.threads import thread_count
+from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.threads import thread_count
 
 ITERATIONS = 20
 _CHUNK = 4096  # rows whose distances stay in cache

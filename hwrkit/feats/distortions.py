@@ -2,20 +2,34 @@
 
 import hashlib
 from collections.abc import Sequence
-from typing import cast
+from dataclasses import dataclass
+from typing import Annotated, cast
 
 import numpy as np
 
-from hwrkit.arrays import Array
+from hwrkit.config.options import Between
 from hwrkit.feats._warp import FIELD_KNOTS, warp_images, warp_ink
 from hwrkit.feats.batch import Batch, PackedImages
 from hwrkit.feats.kinds import as_ink
-from hwrkit.samples import Ink, Sample
-from hwrkit.system import Distortion
-from hwrkit.threads import thread_count
+from hwrkit.io.samples import Ink, Sample
+from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.threads import thread_count
 
 _AFFINE, _STROKES = 4, 16  # random numbers
 _ELASTIC = 2 * FIELD_KNOTS**2
+
+
+@dataclass(frozen=True)
+class Distortion:
+    """Each pass of training sees so many new `copies` of each sample. The rest are limits."""
+
+    copies: Annotated[int, Between(0, 1000)] = 0
+    rotate: Annotated[float, Between(0, 180)] = 8.0
+    shear: Annotated[float, Between(0, 1)] = 0.2
+    stretch: Annotated[float, Between(0, 0.5)] = 0.1
+    elastic: Annotated[float, Between(0, 0.25)] = 0.05
+    reverse: Annotated[float, Between(0, 1)] = 0.0
+    reorder: Annotated[float, Between(0, 1)] = 0.0
 
 
 def distorted(

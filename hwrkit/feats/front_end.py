@@ -3,13 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import cast
+from typing import Annotated, ClassVar
 
-from hwrkit.arrays import Array, Arrays
+from hwrkit.config.options import Between
 from hwrkit.feats.batch import Batch, PackedImages
-from hwrkit.feats.cleaning import cleaned
+from hwrkit.feats.kinds import PEN_WIDTH, as_images
 from hwrkit.feats.layouts import Layout, RawLayout
-from hwrkit.samples import Ink, Sample
+from hwrkit.feats.shared_samples import SharedSamples
+from hwrkit.io.samples import Ink, Sample
+from hwrkit.kernels.arrays import Arrays
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,11 @@ class FrontEnd(ABC):
     def extract(self, samples: Sequence[Sample]) -> Batch:
         """One matrix for each sample, whatever it shows."""
 
-    def prepared(self, samples: list[Sample]) -> list[Sample]:
+    def prepared(self, samples: Sequence[Sample]) -> Sequence[Sample]:
         """Samples of one kind, ready to be distorted: a photo is cut down to its character."""
         if isinstance(samples[0], Ink):
             return samples
-        return [*cleaned(PackedImages.of(cast(list[Array], samples))).unpacked()]
+        return SharedSamples.of(samples).clean_images().unpacked()
 
     @property
     def room_to_distort(self) -> float:
@@ -44,6 +46,7 @@ class FrontEnd(ABC):
     # A front end with a last step that is learned from data, such as PCA, overrides the rest.
 
     def learn(self, batches: Iterable[Batch], seed: int) -> Arrays:
+        """The last step's parameters, from raw features."""
         return {}
 
     def checked(self, learned: Arrays) -> Arrays:
@@ -51,4 +54,28 @@ class FrontEnd(ABC):
         return {}
 
     def finish(self, raw: Batch, learned: Arrays) -> Batch:
+        """Apply the last step, from `raw_layout` to `layout`."""
         return raw
+
+
+@dataclass(frozen=True)
+class ImageFrontEnd(FrontEnd):
+    """One that reads images, and draws ink first."""
+
+    pen_width: Annotated[float, Between(0.02, 0.5)] = PEN_WIDTH
+    clean: bool = True
+
+    paper_margin: ClassVar[float] = 0  # that a cleaned image gets, as a share of its ink
+
+    def images(self, samples: Sequence[Sample]) -> PackedImages:
+        """The samples as images, cleaned unless `clean` is off."""
+        if not self.clean:
+            return as_images(samples, self.pen_width)
+        return SharedSamples.of(samples).clean_images(self.paper_margin, self.pen_width)
+
+    def prepared(self, samples: Sequence[Sample]) -> Sequence[Sample]:
+        return super().prepared(samples) if self.clean else samples
+
+    @property
+    def room_to_distort(self) -> float:
+        return super().room_to_distort if self.clean else 0

@@ -6,18 +6,18 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from hwrkit.arrays import Arrays
+from hwrkit.config.options import Between
 from hwrkit.errors import HwrkitError
 from hwrkit.feats._directions import DirectionWindows
 from hwrkit.feats._normalise import find_frames, redraw
 from hwrkit.feats.batch import Batch, PackedImages
 from hwrkit.feats.canvases import moment_canvases
-from hwrkit.feats.kinds import ImageFrontEnd
+from hwrkit.feats.front_end import ImageFrontEnd
 from hwrkit.feats.layouts import VectorGrid
 from hwrkit.feats.pca import Projection
-from hwrkit.options import Between
-from hwrkit.samples import Sample
-from hwrkit.threads import thread_count
+from hwrkit.io.samples import Sample
+from hwrkit.kernels.arrays import Arrays
+from hwrkit.kernels.threads import thread_count
 
 Pixels = Annotated[int, Between(1, 256)]
 Margin = Annotated[int, Between(0, 128)]
@@ -30,6 +30,8 @@ MAX_ASPECT = 4
 
 @dataclass(frozen=True)
 class Gradients(ImageFrontEnd):
+    """A grid of windows, each a vector of gradient directions. Sizes are in pixels."""
+
     normalise: Literal["moments", "otsu"] = "moments"
     deskew: bool = False
     keep_aspect: Annotated[float, Between(0, 1)] = 0.3
@@ -74,10 +76,12 @@ class Gradients(ImageFrontEnd):
 
     @property
     def window(self) -> tuple[int, int]:
+        """(height, width)."""
         return self.window_height, self.window_width
 
     @property
     def shift(self) -> tuple[int, int]:
+        """(down, across)."""
         return self.shift_down, self.shift_across
 
     def canvases(self, samples: Sequence[Sample]) -> PackedImages:

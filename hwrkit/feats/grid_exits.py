@@ -6,18 +6,20 @@ from typing import Annotated
 
 import numpy as np
 
+from hwrkit.config.options import Between
 from hwrkit.feats._grid_exits import count_exits
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.front_end import FrontEnd
 from hwrkit.feats.kinds import as_ink
 from hwrkit.feats.layouts import MAX_VALUE, ExitCounts
-from hwrkit.options import Between
-from hwrkit.samples import Sample
-from hwrkit.threads import thread_count
+from hwrkit.io.samples import Sample
+from hwrkit.kernels.threads import thread_count
 
 
 @dataclass(frozen=True)
 class GridExits(FrontEnd):
+    """How often the pen leaves each cell of a grid over the ink, in each of four directions."""
+
     rows: Annotated[int, Between(1, 128)] = 6
     columns: Annotated[int, Between(1, 128)] = 6
     keep_aspect: Annotated[float, Between(0, 1)] = 0.0

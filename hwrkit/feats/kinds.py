@@ -1,43 +1,20 @@
 """Bring samples of either kind, images and ink, to the kind that a front end reads."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Annotated, ClassVar, cast
+from typing import cast
 
 import numpy as np
 
-from hwrkit.arrays import Array
 from hwrkit.errors import HwrkitError
 from hwrkit.feats._render import render
 from hwrkit.feats.batch import Batch, PackedImages
-from hwrkit.feats.cleaning import cleaned
-from hwrkit.feats.front_end import FrontEnd
-from hwrkit.options import Between
-from hwrkit.samples import Ink, PackedInk, Sample
-from hwrkit.threads import thread_count
+from hwrkit.io.samples import Ink, PackedInk, Sample
+from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.threads import thread_count
 
 # Twice MNIST's box of 20 pixels in 28, for the front ends that do not find the ink themselves.
 RENDER_SIZE, RENDER_MARGIN = 40, 10
 PEN_WIDTH = 0.1
-
-
-@dataclass(frozen=True)
-class ImageFrontEnd(FrontEnd):
-    pen_width: Annotated[float, Between(0.02, 0.5)] = PEN_WIDTH
-    clean: bool = True
-
-    paper_margin: ClassVar[float] = 0  # that a cleaned image gets, as a share of its ink
-
-    def images(self, samples: Sequence[Sample]) -> PackedImages:
-        images = as_images(samples, self.pen_width)
-        return cleaned(images, self.paper_margin) if self.clean else images
-
-    def prepared(self, samples: list[Sample]) -> list[Sample]:
-        return super().prepared(samples) if self.clean else samples
-
-    @property
-    def room_to_distort(self) -> float:
-        return super().room_to_distort if self.clean else 0
 
 
 def as_images(samples: Sequence[Sample], pen_width: float = PEN_WIDTH) -> PackedImages:
@@ -55,6 +32,7 @@ def by_kind(
     for_ink: Callable[[Batch], PackedImages],
     for_images: Callable[[PackedImages], PackedImages],
 ) -> PackedImages:
+    """Turn ink and images into images, each by its own function, and keep their order."""
     if isinstance(samples, PackedInk):
         return for_ink(as_ink(samples))
     ink = [sample for sample in samples if isinstance(sample, Ink)]
@@ -68,6 +46,7 @@ def by_kind(
 
 
 def as_ink(samples: Sequence[Sample]) -> Batch:
+    """Rows of x, y, and 1 where a stroke starts. Refuses images."""
     if isinstance(samples, PackedInk):
         return Batch(samples.points, samples.starts)
     matrices = [sample.points for sample in samples if isinstance(sample, Ink)]

@@ -6,16 +6,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from hwrkit.arrays import Array
 from hwrkit.errors import HwrkitError
-from hwrkit.feats import outlines
+from hwrkit.feats import zoning
 from hwrkit.feats.batch import Batch
+from hwrkit.kernels.arrays import Array
 
 MAX_VALUE = 10_000
 REMAKE = "Run compute-feats with this model or its config."
 
 
 class RawLayout(ABC):
+    """The shape and type of a feature matrix."""
+
     dtype: ClassVar[type[np.generic]]
 
     @abstractmethod
@@ -34,11 +36,11 @@ class Layout(RawLayout):
 
     @property
     @abstractmethod
-    def outline_size(self) -> int: ...
+    def zoning_size(self) -> int: ...
 
     @abstractmethod
-    def outlines(self, features: Batch) -> Array:
-        """(samples, outline_size), by which a sample that is like no class can be told."""
+    def zoning(self, features: Batch) -> Array:
+        """(samples, zoning_size): the zoning features by which outliers are told."""
 
 
 @dataclass(frozen=True)
@@ -57,11 +59,11 @@ class SymbolImage(Layout):
         check_symbols(matrix, self.levels)
 
     @property
-    def outline_size(self) -> int:
+    def zoning_size(self) -> int:
         return min(self.size, 8) ** 2
 
-    def outlines(self, features: Batch) -> Array:
-        return outlines.image_outlines(features.rows.reshape(-1, self.size, self.size))
+    def zoning(self, features: Batch) -> Array:
+        return zoning.image_zoning(features.rows.reshape(-1, self.size, self.size))
 
 
 @dataclass(frozen=True)
@@ -86,11 +88,11 @@ class VectorGrid(Layout):
         return matrix.shape[1:] == (self.dim,)
 
     @property
-    def outline_size(self) -> int:
-        return outlines.grid_zones(self.rows) * min(self.dim, 8)
+    def zoning_size(self) -> int:
+        return zoning.grid_zones(self.rows) * min(self.dim, 8)
 
-    def outlines(self, features: Batch) -> Array:
-        return outlines.grid_outlines(features, self.rows, min(self.dim, 8))
+    def zoning(self, features: Batch) -> Array:
+        return zoning.grid_zoning(features, self.rows, min(self.dim, 8))
 
 
 @dataclass(frozen=True)
@@ -115,12 +117,12 @@ class SymbolStreams(Layout):
         check_symbols(matrix[:, 2], self.zones)
 
     @property
-    def outline_size(self) -> int:
+    def zoning_size(self) -> int:
         return self.streams * self.symbols
 
-    def outlines(self, features: Batch) -> Array:
+    def zoning(self, features: Batch) -> Array:
         items = features.rows[:, 0] * np.intp(self.symbols) + features.rows[:, 1]
-        return outlines.histograms(features, items, self.outline_size)
+        return zoning.histograms(features, items, self.zoning_size)
 
 
 @dataclass(frozen=True)
@@ -139,15 +141,15 @@ class ExitCounts(Layout):
         check_symbols(matrix, MAX_VALUE + 1)
 
     @property
-    def outline_size(self) -> int:
+    def zoning_size(self) -> int:
         return min(self.rows, 3) * min(self.columns, 3) * 4
 
-    def outlines(self, features: Batch) -> Array:
+    def zoning(self, features: Batch) -> Array:
         zones = np.kron(
-            *(outlines.overlaps(side, min(side, 3)) for side in (self.rows, self.columns))
+            *(zoning.overlaps(side, min(side, 3)) for side in (self.rows, self.columns))
         )
         means = zones @ features.rows.reshape(len(features), -1, 4)
-        return outlines.coarse(np.sqrt(means)).reshape(len(features), -1)
+        return zoning.coarse(np.sqrt(means)).reshape(len(features), -1)
 
 
 @dataclass(frozen=True)
@@ -170,12 +172,14 @@ class VectorStreams(RawLayout):
 
 
 def check_streams(column: Array, streams: int) -> None:
+    """Refuse stream numbers that are out of order, or leave a stream out."""
     check_symbols(column, streams)
     if (column[1:] < column[:-1]).any() or len(np.unique(column)) < streams:
         raise HwrkitError(f"the features are not {streams} streams in order. {REMAKE}")
 
 
 def check_values(matrix: Array) -> None:
+    """Refuse NaN, and values beyond MAX_VALUE."""
     usable = np.abs(matrix) <= MAX_VALUE
     if not usable.all():
         row, column = np.argwhere(~usable)[0]
@@ -191,6 +195,7 @@ def wrong_shape(matrix: Array, wanted: str) -> HwrkitError:
 
 
 def check_symbols(values: Array, count: int) -> None:
+    """Refuse anything but whole numbers below `count`."""
     valid = (values >= 0) & (values < count) & (values == np.floor(values))
     if not valid.all():
         raise HwrkitError(

@@ -5,17 +5,19 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from hwrkit.arrays import Array, Arrays, take
 from hwrkit.feats._affine import affine_map
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import MAX_VALUE
-from hwrkit.threads import thread_count
+from hwrkit.kernels.arrays import Array, Arrays, take
+from hwrkit.kernels.threads import thread_count
 
 # Whitening must not blow up a direction in which the data hardly varies.
 _MIN_VARIANCE = 1e-5
 
 
 class Projection(NamedTuple):
+    """x @ matrix + offset."""
+
     matrix: Array  # (raw dim, dim)
     offset: Array  # (dim,)
 

@@ -6,21 +6,24 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from hwrkit.arrays import Array
+from hwrkit.config.options import Between
 from hwrkit.errors import HwrkitError
 from hwrkit.feats._pixels import scale_images
 from hwrkit.feats.batch import Batch
-from hwrkit.feats.kinds import ImageFrontEnd, as_images
+from hwrkit.feats.front_end import ImageFrontEnd
+from hwrkit.feats.kinds import as_images
 from hwrkit.feats.layouts import SymbolImage
-from hwrkit.options import Between
-from hwrkit.samples import Sample
-from hwrkit.threads import thread_count
+from hwrkit.io.samples import Sample
+from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.threads import thread_count
 
 MAX_LEVELS = 16
 
 
 @dataclass(frozen=True)
 class Pixels(ImageFrontEnd):
+    """A square image of `size` pixels, whose symbols count the thresholds that a pixel exceeds."""
+
     deskew: bool = True
     size: Annotated[int, Between(1, 256)] = 16
     scaling: Literal["nearest", "area"] = "nearest"

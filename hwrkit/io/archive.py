@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import IO, Any
 
-from hwrkit.arrays import Array
 from hwrkit.errors import HwrkitError
 from hwrkit.io.kaldi_objects import read_object
+from hwrkit.kernels.arrays import Array
 
 log = logging.getLogger(__name__)
 

@@ -12,15 +12,16 @@ import numpy as np
 from safetensors import SafetensorError, safe_open
 from safetensors.numpy import save
 
-from hwrkit.arrays import Array, Arrays, require
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import StrPath, atomic_write
+from hwrkit.kernels.arrays import Array, Arrays, require
 
 _METADATA_KEY = "hwrkit"
 _MAPPED_BYTES = 1 << 22
 
 
 def checksum(header: Mapping[str, Any], arrays: Arrays) -> int:
+    """The CRC-32 of the header, and of the names, types, shapes and values of the arrays."""
     crc = zlib.crc32(json.dumps(header, sort_keys=True).encode())
     for name, array in sorted(arrays.items()):
         crc = zlib.crc32(f"{name} {array.dtype.name} {array.shape}".encode(), crc)
@@ -60,6 +61,7 @@ class Container:
             stream.write(self.encode(header, arrays))
 
     def encode(self, header: Mapping[str, Any], arrays: Arrays) -> bytes:
+        """The bytes of the file, with its kind, version and checksum added to the header."""
         whole = {"kind": self.kind, "version": self.version, **header}
         whole["checksum"] = checksum(whole, arrays)
         contiguous = {name: np.require(array, requirements="C") for name, array in arrays.items()}
@@ -68,6 +70,7 @@ class Container:
         return bytes(save(contiguous, metadata))
 
     def read(self, path: StrPath) -> tuple[dict[str, Any], Arrays]:
+        """The header and the arrays. Refuses a damaged file, another kind, and a newer version."""
         with located(os.fspath(path)):
             if not has_container_start(path):
                 raise HwrkitError(f"not a hwrkit {self.kind} file. Check the argument order.")

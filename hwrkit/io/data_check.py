@@ -9,7 +9,7 @@ from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.data_dir import DataDir, present_tables, spk2utt
 from hwrkit.io.text import read_text, read_text_table, split_lines
-from hwrkit.progress import progress
+from hwrkit.runners.progress import progress
 
 _FIX = "Run validate-data-dir --fix."
 

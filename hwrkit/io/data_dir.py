@@ -10,17 +10,17 @@ from contextlib import closing
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import StrPath, atomic_write, write_text
 from hwrkit.io.images import decode_image, is_image_name
 from hwrkit.io.kaldi_objects import ONE_BYTE_INTEGERS
+from hwrkit.io.samples import Ink, Record, Sample, as_image, as_matrix, as_sample
 from hwrkit.io.script import ScriptReader
 from hwrkit.io.streams import is_command
 from hwrkit.io.tables import TableWriter
 from hwrkit.io.text import format_text_table, from_token, read_text, read_text_table, to_token
-from hwrkit.samples import Ink, Record, Sample, as_image, as_matrix
 
 FORMAT_VERSION = 1
 IMAGES, INK = "images.scp", "ink.scp"
@@ -41,6 +41,7 @@ class DataDir:
 
     @classmethod
     def read(cls, path: StrPath) -> Self:
+        """Read the tables, and check that they fit each other. The samples stay on disk."""
         folder = Path(path)
         tables = {name: read_text_table(folder / name) for name in present_tables(folder)}
         script, samples = next(iter(tables.items()))
@@ -98,6 +99,7 @@ class DataDir:
         return grouped
 
     def labels(self) -> dict[str, str]:
+        """The label of each key, unescaped."""
         if "text" not in self.tables:
             raise HwrkitError(f"{self.path}: has no labels. Add 'text', with KEY LABEL lines.")
         for key, value in self.tables["text"].items():
@@ -117,6 +119,7 @@ class DataDir:
         return ", ".join(parts)
 
     def samples(self) -> Iterator[tuple[str, Sample]]:
+        """(key, sample), read one at a time."""
         if self.held is not None:
             yield from ((key, self.held[key]) for key in self.keys)
             return
@@ -131,6 +134,7 @@ class DataDir:
                 yield key, sample
 
     def subset(self, keys: Iterable[str]) -> Self:
+        """The same tables with only these keys, sorted."""
         kept = sorted(keys)
         tables = {name: {key: rows[key] for key in kept} for name, rows in self.tables.items()}
         return type(self)(self.path, tables, self.held)
@@ -170,6 +174,7 @@ def present_tables(folder: Path) -> list[str]:
 
 
 def spk2utt(writers: Mapping[str, str]) -> dict[str, str]:
+    """For each writer, its keys joined by spaces."""
     keys_of = defaultdict(list)
     for key, writer in sorted(writers.items()):
         keys_of[writer].append(key)
@@ -209,6 +214,33 @@ def create_data_dir(records: Iterable[Record], path: StrPath) -> DataDir:
         if _OWN_ARCHIVE.fullmatch(old.name) and old != archive:
             old.unlink()
     return data
+
+
+def in_memory(
+    samples: Iterable[Any], labels: Iterable[str], writers: Iterable[str] | None = None
+) -> DataDir:
+    """A data directory of what a Python caller gave, whose keys are the samples' numbers."""
+    held = {}
+    for index, value in enumerate(samples):
+        with located(f"sample {index}"):
+            held[f"{index:09}"] = as_sample(value)
+    kinds = {INK if isinstance(sample, Ink) else IMAGES for sample in held.values()}
+    if len(kinds) != 1:
+        raise HwrkitError(
+            "there are no samples, or images and ink are mixed. Give some of one kind."
+        )
+    tables = {kinds.pop(): dict.fromkeys(held, "-")}
+    for name, what, texts in (("text", "label", labels), ("utt2spk", "writer", writers)):
+        if texts is not None:
+            values = list(texts)
+            if len(values) != len(held) or not all(
+                isinstance(text, str) and text for text in values
+            ):
+                raise HwrkitError(
+                    f"{len(held)} samples have {len(values)} {what}s. Give each one, as a string."
+                )
+            tables[name] = dict(zip(held, map(to_token, values), strict=True))
+    return DataDir(Path("the samples"), tables, held)
 
 
 def _check_replaceable(folder: Path) -> None:

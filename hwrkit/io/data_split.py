@@ -12,6 +12,7 @@ MIN_WRITERS_TO_HOLD_OUT = 10
 
 
 def shuffled(names: Iterable[str], seed: int) -> list[str]:
+    """In an order that adding or removing other names does not change."""
     return sorted(names, key=lambda name: hashlib.sha256(f"{seed} {name}".encode()).digest())
 
 
@@ -25,6 +26,7 @@ def split_evenly(data: DataDir, parts: int) -> list[DataDir]:
 
 
 def choose_per_class(data: DataDir, count: int, seed: int) -> list[str]:
+    """Up to `count` random keys of each label."""
     labels, keys_of = data.labels(), defaultdict(list)
     for key in shuffled(data.keys, seed):
         keys_of[labels[key]].append(key)
@@ -32,6 +34,7 @@ def choose_per_class(data: DataDir, count: int, seed: int) -> list[str]:
 
 
 def in_blocks(data: DataDir, per_class: int, seed: int) -> list[DataDir]:
+    """Random parts with up to `per_class` samples of each label."""
     labels, seen, blocks = data.labels(), Counter[str](), defaultdict(list)
     for key in shuffled(data.keys, seed):
         blocks[seen[labels[key]] // per_class].append(key)

@@ -12,7 +12,7 @@ from typing import IO
 
 from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath, atomic_write
-from hwrkit.progress import progress
+from hwrkit.runners.progress import progress
 
 TIMEOUT_SECONDS = 60
 

@@ -10,6 +10,7 @@ log = logging.getLogger(__name__)
 
 
 def detect_encoding(data: bytes, name: StrPath) -> str:
+    """UTF-8, UTF-16, GBK or Windows-1252. Raises if the bytes fit several, or none."""
     start = data[:4000]
     if start.count(0) > len(start) / 5:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"

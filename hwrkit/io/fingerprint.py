@@ -26,4 +26,5 @@ def data_digest(data: DataDir) -> str:
 
 
 def combined_digest(parts: Iterable[object]) -> str:
+    """Of anything that JSON can hold, and of the version of hwrkit."""
     return hashlib.sha256(json.dumps([VERSION, *parts]).encode()).hexdigest()

@@ -6,9 +6,9 @@ from pathlib import PurePath
 
 import numpy as np
 
-from hwrkit.arrays import Array
 from hwrkit.errors import HwrkitError, located
-from hwrkit.samples import MAX_PIXELS, as_image, check_image_size
+from hwrkit.io.samples import MAX_PIXELS, as_image, check_image_size
+from hwrkit.kernels.arrays import Array
 
 IMAGE_SUFFIXES = frozenset(
     {".bmp", ".gif", ".jpeg", ".jpg", ".pbm", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
@@ -22,6 +22,7 @@ def is_image_name(name: str) -> bool:
 
 
 def decode_image(data: bytes, name: str) -> Array:
+    """uint8 (height, width), turned by EXIF. `name` is for errors."""
     from PIL import Image, ImageOps
 
     with located(name), warnings.catch_warnings(action="ignore"):

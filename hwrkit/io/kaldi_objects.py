@@ -13,8 +13,8 @@ from typing import IO
 import numpy as np
 from kaldiio import matio
 
-from hwrkit.arrays import Array
 from hwrkit.errors import HwrkitError
+from hwrkit.kernels.arrays import Array
 
 MAX_OBJECT_BYTES = 1 << 31
 ONE_BYTE_INTEGERS = 6  # the compression method that keeps 8-bit pixels exactly
@@ -31,6 +31,7 @@ _REMAKE = "Write the table again."
 
 
 def read_object(stream: IO[bytes]) -> Array:
+    """One of Kaldi's matrices or vectors, binary, compressed or text, from after its key."""
     first = stream.read(1)
     if not first:
         raise HwrkitError(f"the file ends where a value should start. {_REMAKE}")

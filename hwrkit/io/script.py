@@ -3,10 +3,10 @@
 import re
 from typing import IO, NamedTuple, Self
 
-from hwrkit.arrays import Array
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.kaldi_objects import read_object
 from hwrkit.io.streams import is_command, open_input
+from hwrkit.kernels.arrays import Array
 
 _LOCATION = re.compile(r"(.*?)(?::(\d{1,18}))?(?:\[((?:\d+:\d+|:)(?:,(?:\d+:\d+|:))?)\])?", re.S)
 

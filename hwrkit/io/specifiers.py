@@ -11,12 +11,16 @@ _KNOWN = ("ark", "scp", *_OPTIONS, *(f"n{option}" for option in _OPTIONS))
 
 
 class ReadSpecifier(NamedTuple):
+    """Kaldi's `ark:X` or `scp:X`. `permissive` is its option p."""
+
     name: str
     is_script: bool
     permissive: bool
 
 
 class WriteSpecifier(NamedTuple):
+    """Kaldi's `ark:X`, `ark,t:X` or `ark,scp:A,B`."""
+
     archive: str
     script: str | None
     text: bool
@@ -24,6 +28,7 @@ class WriteSpecifier(NamedTuple):
 
 
 def is_specifier(text: str) -> bool:
+    """Whether `text` names a table, as `ark:-` does, and not a plain path."""
     return re.match(r"(\w+,)*(ark|scp)(,\w+)*:", text) is not None
 
 

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from typing import IO
 
-from hwrkit.arrays import Array
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.archive import read_archive
 from hwrkit.io.kaldi_objects import encode_object
@@ -15,6 +14,7 @@ from hwrkit.io.script import ScriptReader
 from hwrkit.io.specifiers import parse_rspecifier, parse_wspecifier
 from hwrkit.io.streams import is_command, open_input, open_output
 from hwrkit.io.text import decode_text, parse_text_table
+from hwrkit.kernels.arrays import Array
 
 log = logging.getLogger(__name__)
 
@@ -59,6 +59,7 @@ class TableWriter:
         self.offsets: dict[str, int] = {}
 
     def write(self, key: str, value: Array) -> None:
+        """Append one entry, and note its offset. Refuses a repeated key."""
         with located(f"{self._name}, key {key!r}"):
             if not _KEY.fullmatch(key):
                 raise HwrkitError("a key is 1 to 1000 characters without white space. Rename it.")

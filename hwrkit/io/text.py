@@ -47,11 +47,13 @@ def decode_prose(data: bytes, name: StrPath, encoding: str | None = None) -> str
 
 
 def read_text(path: StrPath) -> str:
+    """See `decode_text`."""
     with open(path, "rb") as stream:
         return decode_text(stream.read(), path)
 
 
 def read_prose(path: StrPath, encoding: str | None = None) -> str:
+    """See `decode_prose`."""
     with open(path, "rb") as stream:
         return decode_prose(stream.read(), path, encoding)
 
@@ -75,6 +77,7 @@ def split_lines(text: str) -> Iterator[tuple[int, str, str]]:
 
 
 def parse_text_table(text: str, name: StrPath) -> dict[str, str]:
+    """From `key value` lines. Refuses a repeated key."""
     table: dict[str, str] = {}
     for number, key, value in split_lines(text):
         if key in table:
@@ -99,4 +102,5 @@ def to_token(text: str) -> str:
 
 
 def from_token(token: str) -> str:
+    """Undo `to_token`."""
     return unquote(token) if "%" in token else token

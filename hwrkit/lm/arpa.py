@@ -15,6 +15,7 @@ from hwrkit.lm.ngrams import NEVER, Entry, Gram, NGrams
 
 
 def write_arpa(model: NGrams, path: StrPath) -> None:
+    """Gzipped if the name ends in .gz."""
     # KenLM reads nothing below a bigram model, so a unigram model gets an empty second section.
     sizes, orders = Counter(map(len, model.entries)), range(1, max(model.order, 2) + 1)
     lines = ["\\data\\", *(f"ngram {n}={sizes[n]}" for n in orders)]
@@ -32,6 +33,7 @@ def write_arpa(model: NGrams, path: StrPath) -> None:
 
 
 def read_arpa(path: StrPath) -> NGrams:
+    """Plain or gzipped. Refuses a file whose counts or contexts do not add up."""
     source = Source(path)
     if not source.is_single_file:
         raise HwrkitError(f"{path}: is a folder or an archive. Give the ARPA file itself.")

@@ -5,7 +5,15 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from hwrkit.arrays import Array, Arrays, pack_strings, require, starts_of, take, unpack_strings
+from hwrkit.kernels.arrays import (
+    Array,
+    Arrays,
+    pack_strings,
+    require,
+    starts_of,
+    take,
+    unpack_strings,
+)
 from hwrkit.lm.ngrams import END, NEVER, START, UNKNOWN, UNLISTED, Entry, Gram, NGrams
 
 
@@ -56,6 +64,7 @@ class Automaton(NamedTuple):
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
+        """From a model file, checked so that a search cannot leave the arrays."""
         names = take(arrays, "names", np.uint8, None)
         fallbacks, tokens = (take(arrays, name, np.int32, None) for name in ("fallbacks", "tokens"))
         states, count = len(fallbacks), len(unpack_strings(names))

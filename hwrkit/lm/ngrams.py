@@ -25,6 +25,8 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class NGrams:
+    """`entries` holds the n-grams of every length up to `order`."""
+
     order: int
     entries: dict[Gram, Entry]
 
@@ -46,6 +48,7 @@ class NGrams:
         return total + UNLISTED
 
     def word_log_probability(self, letters: Sequence[str]) -> float:
+        """To base 10, with the end of the word."""
         tokens = [START, *letters, END]
         return sum(self.log_probability(tokens[:i], tokens[i]) for i in range(1, len(tokens)))
 

@@ -1,20 +1,18 @@
-"""What discriminative training is to every family: passes over the data, and an error signal."""
+"""What discriminative training is to every family: its options, and an error signal."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import Annotated
 
 import numpy as np
 
-from hwrkit.arrays import Array
-from hwrkit.options import Between
-
-if TYPE_CHECKING:
-    from hwrkit.models.scorer import LabelledBatch
+from hwrkit.config.options import Between
+from hwrkit.kernels.arrays import Array
 
 
 @dataclass(frozen=True)
 class Discrimination:
+    """The `training.discriminate` section."""
+
     epochs: Annotated[int, Between(0, 10_000)] = 0
     rate: Annotated[float, Between(0, 100)] = 1.0  # relative to the family's usual step
     scale: Annotated[float, Between(1e-6, 10)] = 0.02
@@ -28,10 +26,3 @@ class Discrimination:
         signals: Array = -np.exp(logits - np.logaddexp.reduce(logits, axis=1, keepdims=True))
         signals[truth] += 1
         return signals
-
-
-class Course(NamedTuple):
-    options: Discrimination
-    epochs: range
-    batches: Callable[[int], Iterable["LabelledBatch"]]  # of an epoch, with its distorted copies
-    seed: int

@@ -2,16 +2,16 @@
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from hwrkit.arrays import Array, Arrays, narrowest
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import Layout
-from hwrkit.models.discriminative import Course
+from hwrkit.kernels.arrays import Array, Arrays, narrowest
+from hwrkit.models.discriminative import Discrimination
 
 # Statistics may hold [the log likelihood, the frames that it is of] under this name, for the log.
 LIKELIHOOD = "likelihood"
@@ -20,6 +20,8 @@ NOT_RELATED = "they did not learn from a common start. Make each from one model,
 
 
 class LabelledBatch(NamedTuple):
+    """Features to train on."""
+
     features: Batch
     classes: Array  # int32, one for each sample
     alignments: Batch | None = None  # for an Aligner, which otherwise finds them itself
@@ -33,18 +35,29 @@ class Step(NamedTuple):
     seed: int
 
 
+class TrainingPlan(NamedTuple):
+    """The epochs of discriminative training, and their data."""
+
+    options: Discrimination
+    epochs: range
+    batches: Callable[[int], Iterable[LabelledBatch]]  # of an epoch, with its distorted copies
+    seed: int
+
+
 class Scorer(ABC):
     """Never changes once built, so threads may share it."""
 
     options_class: ClassVar[type]  # a frozen dataclass with the keys of the `model` section
     reads: ClassVar[type[Layout]]
     search_keys: ClassVar[tuple[str, ...]] = ()  # the options that may change after training
+    default_epochs: ClassVar[int] = 0  # of discriminative training, for a family that needs it
 
     def __init__(self, options: Any, layout: Any, classes: int, arrays: Arrays | None) -> None:
         """Subclasses check `arrays`, which may come from a file. None makes an untrained scorer."""
         self.options, self.layout, self.classes = options, layout, classes
 
     def like(self, arrays: Arrays) -> Self:
+        """The same system with other parameters."""
         return type(self)(self.options, self.layout, self.classes, arrays)
 
     @abstractmethod
@@ -68,22 +81,26 @@ class Scorer(ABC):
     def estimate(self, statistics: Arrays, step: Step) -> Arrays:
         """New parameters."""
 
-    def discriminated(self, course: Course) -> Arrays:
+    def discriminated(self, plan: TrainingPlan) -> Arrays:
         """Parameters that are trained on from these, to tell the classes apart."""
         raise NotImplementedError
+
+    @classmethod
+    def can_discriminate(cls) -> bool:
+        return cls.discriminated is not Scorer.discriminated
 
     # Learning on without the old data. Parameters stand for the statistics that they came from.
 
     def check_can_learn(self) -> None:  # noqa: B027
-        """Say why not, if they no longer do."""
+        """Say why not, if they no longer do. Otherwise the next two methods are needed."""
 
-    @abstractmethod
     def with_classes(self, places: Array, classes: int) -> Arrays:
         """The parameters with each class moved to its place. The other classes are untrained."""
+        raise NotImplementedError
 
-    @abstractmethod
     def combined(self, terms: Sequence[tuple[Self, Array]]) -> Arrays:
         """The parameters for a sum of scorers' statistics, each with a weight for each class."""
+        raise NotImplementedError
 
     def updated(self, batches: Sequence[LabelledBatch], kept: Array, step: Step) -> Arrays:
         """After one more block, with the share `kept` of what each class had learned."""

@@ -9,8 +9,8 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.serving import BaseWSGIServer, make_server
 
 from hwrkit.errors import HwrkitError
+from hwrkit.io.samples import Ink
 from hwrkit.pad.session import Session
-from hwrkit.samples import Ink
 
 MAX_REQUEST_BYTES = 1 << 20
 MAX_LETTERS, MAX_LABEL = 64, 100
@@ -22,6 +22,7 @@ _HEADERS = {
 
 
 def open_server(session: Session, port: int) -> BaseWSGIServer:
+    """Bound to 127.0.0.1, and not yet serving. Port 0 takes any free one."""
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     try:
         listener = socket.create_server(("127.0.0.1", port))

@@ -9,19 +9,23 @@ from typing import Any
 from hwrkit.corpora.json_lines import format_line
 from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import write_text
+from hwrkit.io.data_dir import in_memory
+from hwrkit.io.samples import Ink
 from hwrkit.io.text import read_text
-from hwrkit.learning import train
-from hwrkit.model import Model
-from hwrkit.samples import Ink
+from hwrkit.system.model_file import load_model, save_model
+from hwrkit.training.presets import train_preset
+from hwrkit.training.updating import update_on
 
 GUESSES = 5
 
 
 class Session:
+    """What one run of the pad holds. Requests may come on several threads."""
+
     def __init__(
         self, model_path: str | None, save_path: str | None, samples_path: str | None
     ) -> None:
-        self._model = Model.load(model_path) if model_path else None
+        self._model = load_model(model_path) if model_path else None
         if save_path and os.path.lexists(save_path):
             raise HwrkitError(
                 f"{save_path}: exists, and the pad overwrites no model. Name a new file."
@@ -49,15 +53,19 @@ class Session:
         """Each letter's guesses, and the best words that keep the `fixed` letters."""
         if not (model := self._model) or not letters:
             return {"letters": [[] for _ in letters], "words": []}
-        scores = model.calibration.log_posteriors(model.scores(letters))
-        for row, label in zip(scores, fixed, strict=True):
+        scores, outlier_scores = model.assess(model.features(letters))
+        probabilities = model.calibration.probabilities(scores, outlier_scores)
+        posteriors = model.calibration.log_posteriors(scores)
+        for row, label in zip(posteriors, fixed, strict=True):
             if label in model.labels:
                 row[:] = -1e4
                 row[model.labels.index(label)] = 0
         words = [
-            guess for guess in model.word_reader.read(scores, GUESSES) if guess.confidence > 1e-30
+            guess
+            for guess in model.word_reader.read(posteriors, GUESSES)
+            if guess.confidence > 1e-30
         ]
-        return {"letters": model.nbest(letters, GUESSES), "words": words}
+        return {"letters": model.best_guesses(probabilities, scores, GUESSES), "words": words}
 
     def teach(self, ink: Ink, label: str) -> None:
         """The ink is saved first, so that it is kept even if the model cannot learn."""
@@ -71,12 +79,9 @@ class Session:
             if self._model is None or self._starts_empty:
                 # A few samples are quickly learned afresh, which also refits the front end.
                 inks, labels = zip(*self._taught, strict=True)
-                self._model = train(
-                    inks,
-                    labels,
-                    settings={"training.iterations": 4, "training.refit_iterations": 1},
-                )
+                quick = {"training.iterations": 4, "training.refit_iterations": 1}
+                self._model = train_preset(in_memory(inks, labels), None, quick)
             else:
-                self._model = self._model.updated([ink], [label])
+                self._model = update_on(self._model, in_memory([ink], [label]), None)
             if self._save_path:
-                self._model.save(self._save_path)
+                save_model(self._model, self._save_path)

@@ -7,27 +7,31 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from hwrkit.arrays import Array
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.gradients import Gradients
-from hwrkit.model import Model
+from hwrkit.io.samples import Sample
+from hwrkit.kernels.arrays import Array
 from hwrkit.models.hmm2d.grids import equal_parts
 from hwrkit.models.hmm2d.scorer import Hmm2D
-from hwrkit.samples import Sample
+from hwrkit.models.nnet.state_scorer import StateNetworkScorer
+from hwrkit.system.character_model import CharacterModel
 
 _COLOURS = np.array([colormaps["tab10"](index)[:3] for index in (0, 1, 2, 3, 4, 5, 6, 8, 9)])
 
 
 class Painted(NamedTuple):
+    """One row of the figure."""
+
     title: str
     pictures: list[Array]  # RGB
 
 
-def paint_states(model: Model, samples: Sequence[Sample], classes: Array) -> Painted:
+def paint_states(model: CharacterModel, samples: Sequence[Sample], classes: Array) -> Painted:
+    """Each normalised sample, coloured by the state of the nearest window."""
     front_end, scorer = model.system.front_end, model.scorer
-    if not (isinstance(front_end, Gradients) and isinstance(scorer, Hmm2D)):
+    if not (isinstance(front_end, Gradients) and isinstance(scorer, Hmm2D | StateNetworkScorer)):
         raise HwrkitError("only an hmm2d with gradient features has states to draw. Give one.")
-    rows, grid, pictures = front_end.layout.rows, scorer.topology, []
+    rows, grid, pictures = front_end.layout.rows, scorer.parameters.topology, []
     alignments = scorer.align(model.features(samples), classes)
     for canvas, states in zip(front_end.canvases(samples).unpacked(), alignments, strict=True):
         blocks = states.reshape(-1, rows).T

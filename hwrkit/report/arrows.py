@@ -6,14 +6,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from hwrkit.errors import HwrkitError
-from hwrkit.model import Model
 from hwrkit.models.grid.scorer import GridChain
 from hwrkit.report.figures import Lettering
+from hwrkit.system.character_model import CharacterModel
 
 MAX_CLASSES = 100
 
 
-def draw_arrows(model: Model) -> Figure:
+def draw_arrows(model: CharacterModel) -> Figure:
     """An arrow is the mean exit of its cell, and a darker cell is left more often."""
     if not isinstance(model.scorer, GridChain):
         raise HwrkitError(f"a model of type {model.system.model_type} has no arrows. Give a grid.")

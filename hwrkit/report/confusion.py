@@ -22,6 +22,7 @@ class Confusions:
         return _aligned([["true\\read", *map(to_token, self._answers)], *rows])
 
     def errors_by_label(self) -> str:
+        """A table of samples and errors for each true label."""
         rows: list[list[object]] = [["label", "samples", "errors", "error%"]]
         for truth in self._truths:
             samples = sum(self._counts[truth, answer] for answer in self._answers)

@@ -7,11 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
-from hwrkit.arrays import Array
-from hwrkit.search.rejection import rejection_curve
+from hwrkit.confidence.rejection import rejection_curve
+from hwrkit.kernels.arrays import Array
 
 
 def plot_rejection(axes: Axes, confidences: Array, right: Array, title: str = "") -> None:
+    """The error among the accepted samples, against the share that is rejected."""
     rejected, errors = rejection_curve(confidences, right)
     axes.plot(100 * rejected, 100 * errors, label=title)
     axes.set(xlim=(0, 30), xlabel="rejected (%)", ylabel="error among the accepted (%)")

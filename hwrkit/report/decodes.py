@@ -12,6 +12,8 @@ MISSING = "<none>"
 
 
 class Outcome(NamedTuple):
+    """How one sample was read."""
+
     key: str
     truth: str
     guesses: list[str]  # the best, and perhaps the second

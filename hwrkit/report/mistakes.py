@@ -7,8 +7,8 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from hwrkit.feats.pixels import square_pictures
+from hwrkit.io.samples import Sample
 from hwrkit.report.figures import Lettering
-from hwrkit.samples import Sample
 
 _PICTURE, _CELL_WIDTH, _CELL_HEIGHT, _TITLE = 56, 76, 84, 30  # in pixels
 

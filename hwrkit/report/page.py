@@ -11,17 +11,19 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined
 from PIL import Image
 
+from hwrkit.confidence.rejection import rejection_curve
 from hwrkit.feats.pixels import square_pictures
 from hwrkit.io.data_dir import DataDir
+from hwrkit.io.samples import Sample
 from hwrkit.report.decodes import Outcome, mcnemar, wilson_interval
-from hwrkit.samples import Sample
-from hwrkit.search.rejection import rejection_curve
 
 MAX_PICTURES, MAX_CONFUSIONS = 120, 30
 MAX_REJECTED = 0.3
 
 
 class Rate(NamedTuple):
+    """The errors of a decode, a label or a writer."""
+
     name: str
     errors: int
     samples: int

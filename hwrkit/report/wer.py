@@ -4,9 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
+from rapidfuzz.distance import Levenshtein
+
 
 class Edits(NamedTuple):
-    # Tuples compare in this order: fewest errors, and among those the most substitutions.
+    """The errors that are neither insertions nor deletions are substitutions."""
+
     errors: int = 0
     insertions: int = 0
     deletions: int = 0
@@ -16,20 +19,19 @@ class Edits(NamedTuple):
 
 
 def edit_distance(reference: Sequence[str], hypothesis: Sequence[str]) -> Edits:
-    if reference == hypothesis:
-        return Edits()
-    row = [Edits(count, insertions=count) for count in range(len(hypothesis) + 1)]
-    for wanted in reference:
-        above, row = row, [row[0].plus(1, deletions=1)]
-        for index, found in enumerate(hypothesis):
-            matched = above[index].plus(wanted != found)
-            deleted = above[index + 1].plus(1, deletions=1)
-            row.append(min(matched, deleted, row[index].plus(1, insertions=1)))
-    return row[-1]
+    """The fewest errors, and among those the most substitutions."""
+    # An insertion or deletion costs 1 more than a substitution, which never adds up to an error.
+    cost = len(reference) + len(hypothesis) + 1
+    distance = Levenshtein.distance(reference, hypothesis, weights=(cost + 1, cost + 1, cost))
+    errors, indels = divmod(distance, cost)
+    insertions = (indels + len(hypothesis) - len(reference)) // 2
+    return Edits(errors, insertions, indels - insertions)
 
 
 @dataclass(frozen=True)
 class ErrorRates:
+    """Prints as Kaldi's three lines. `missing` counts the keys without a hypothesis."""
+
     edits: Edits
     words: int
     sentences: int

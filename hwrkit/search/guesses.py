@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hwrkit.arrays import Array
+from hwrkit.kernels.arrays import Array
 
 REJECTED = "<reject>"
 
 
 class Guess(NamedTuple):
+    """A label, and the chance that it is right."""
+
     label: str
     confidence: float
 

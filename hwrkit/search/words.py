@@ -1,18 +1,22 @@
 """Read words from the scores of their letters."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from hwrkit.arrays import Array, Arrays, take, unpack_strings
+from hwrkit.kernels.arrays import Array, Arrays, take, unpack_strings
 from hwrkit.lm.automaton import Automaton
 from hwrkit.lm.ngrams import END, Entry, NGrams
-from hwrkit.search._beam import WordSearch
-from hwrkit.system import Search
+from hwrkit.search._words import WordSearch
+from hwrkit.search.options import Search
 
 
 class WordGuess(NamedTuple):
+    """One reading of a word, as a label for each of its samples."""
+
     letters: tuple[str, ...]
     confidence: float  # its share among the words that the search kept
 
@@ -31,6 +35,8 @@ def checked_language(arrays: Arrays) -> Arrays:
 
 
 class WordReader:
+    """Combines the letters' posteriors with a model's language model and word list."""
+
     def __init__(self, labels: tuple[str, ...], language: Arrays, options: Search) -> None:
         self._labels, self._options = labels, options
         self._uses_model = "starts" in language and options.rule != "none"
@@ -49,6 +55,7 @@ class WordReader:
         return self._has_list and length not in self._words_of_length
 
     def read(self, log_posteriors: Array, count: int) -> list[WordGuess]:
+        """The best `count` words for the (letters, classes) of one word."""
         options, scores = self._options, np.ascontiguousarray(log_posteriors)
         weight = options.lm_weight * self._uses_model
         if (listed := self._words_of_length.get(len(scores))) is not None:
@@ -62,6 +69,15 @@ class WordReader:
             WordGuess(tuple(self._labels[letter] for letter in words[best]), float(shares[best]))
             for best in np.argsort(-totals, kind="stable")[:count]
         ]
+
+
+def by_word(
+    scored: Iterable[tuple[list[str], Array]], word_of: Mapping[str, str]
+) -> Iterator[tuple[str, Array]]:
+    """Regroup batches of (keys, rows) into the rows of each word."""
+    rows = (pair for keys, matrix in scored for pair in zip(keys, matrix, strict=True))
+    for word, letters in groupby(rows, lambda pair: word_of[pair[0]]):
+        yield word, np.array([row for _, row in letters])
 
 
 def spelled(words: list[str], labels: tuple[str, ...]) -> dict[int, Array]:

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -22,6 +23,13 @@ def test_each_program_has_an_example_a_launcher_and_a_line_in_the_manual(run, ca
     assert f"exec hwrkit {name} " in (ROOT / "bin" / name).read_text()
     assert os.access(ROOT / "bin" / name, os.X_OK)
     assert f"`{name} " in (ROOT / "docs/programs.md").read_text()
+
+
+def test_the_help_leads_with_the_everyday_programs_and_lists_every_one(run):
+    listed = re.findall(r"^  (\S+)", run("--help"), re.MULTILINE)
+    assert {"train", "recognize"} <= set(listed[:3])
+    modules = {path.stem.replace("_", "-") for path in ROOT.glob("hwrkit/cli/[a-z]*.py")}
+    assert sorted(listed) == sorted(modules - {"arguments", "main"})
 
 
 def test_launchers_pipe_into_each_other(toy):

@@ -8,9 +8,7 @@ import pytest
 
 from helpers import ROOT, script
 
-pytestmark = pytest.mark.skipif(
-    "HWRKIT_MINI_DATA" not in os.environ, reason="needs a cluster; run tests/cluster/run.sh"
-)
+pytestmark = pytest.mark.cluster
 
 SLURM = "hwrkit slurm-jobs --mem=1G --num-threads=1"
 

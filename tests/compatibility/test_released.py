@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from hwrkit.io.config import read_system
 from hwrkit.pad.server import make_app
 from hwrkit.pad.session import Session
+from hwrkit.system.config import read_system
 
 import toy_corpora
 from compatibility.interface import arguments_of

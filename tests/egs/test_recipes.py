@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hwrkit.io.config import read_system
+from hwrkit.system.config import read_system
 
 from helpers import ROOT, drawn_records, idx_bytes, script, write
 

@@ -9,7 +9,7 @@ from hwrkit.feats._render import render
 from hwrkit.feats.batch import PackedImages
 from hwrkit.feats.chain_codes import ChainCodes
 from hwrkit.feats.kinds import as_images, as_ink
-from hwrkit.samples import Ink, PackedInk, as_sample, checked_batches
+from hwrkit.io.samples import Ink, PackedInk, as_sample, checked_batches
 
 from helpers import ODD_INK
 

@@ -3,10 +3,9 @@ import pytest
 
 from hwrkit.feats._warp import warp_images, warp_ink
 from hwrkit.feats.batch import PackedImages
-from hwrkit.feats.distortions import distorted
+from hwrkit.feats.distortions import Distortion, distorted
 from hwrkit.feats.kinds import as_ink
-from hwrkit.samples import Ink
-from hwrkit.system import Distortion
+from hwrkit.io.samples import Ink
 
 from helpers import draw
 

@@ -5,7 +5,7 @@ from hwrkit.feats._directions import DirectionWindows
 from hwrkit.feats.batch import Batch, PackedImages
 from hwrkit.feats.gradients import Gradients
 from hwrkit.feats.pca import Projection
-from hwrkit.io.config import read_system
+from hwrkit.system.config import read_system
 
 from helpers import ROOT, draw
 

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 import hwrkit
-from hwrkit.arrays import pack_strings
 from hwrkit.io.data_dir import DataDir, create_data_dir
+from hwrkit.io.samples import Ink, Record
+from hwrkit.kernels.arrays import pack_strings
 from hwrkit.lm.automaton import Automaton
 from hwrkit.lm.estimation import kneser_ney
 from hwrkit.lm.ngrams import START
-from hwrkit.model_file import MODEL_FILE
-from hwrkit.samples import Ink, Record
+from hwrkit.search.options import Search
 from hwrkit.search.words import WordReader
-from hwrkit.system import Search
+from hwrkit.system.model_file import MODEL_FILE
 
 from helpers import INK_CONFIGS, LETTERS, PROSE, script, shaky_strokes, write
 
@@ -115,3 +115,9 @@ def test_a_damaged_language_model_never_reaches_the_search(words):
             MODEL_FILE.write("b.mdl", header, {**arrays, f"language/{name}": changed})
             with pytest.raises(hwrkit.HwrkitError, match="damaged"):
                 hwrkit.load("b.mdl")
+
+
+def test_weights_that_tie_leave_the_language_model_on(run, words):
+    run("compose-words", "--count=3", "letters", write("easy", "e " * 9), "easy_words")
+    run("add-lm", "--arpa=lm.arpa", "--dev=easy_words", "letters.mdl", "tied.mdl")
+    assert run("model-info", "--field=search.lm_weight", "tied.mdl") == "1.0\n"

@@ -1,5 +1,5 @@
 # Trains in about 15 minutes on two cores, with PyTorch.
-# The 2D-DNN-HMM. When it is unsure, it asks a larger one and the 2D-GMM-HMM.
+# A small CNN. When it is unsure, it asks a larger one and the 2D-GMM-HMM.
 extends: hmm2d_dnn.yaml
 fusion:
   cascade: 0.95

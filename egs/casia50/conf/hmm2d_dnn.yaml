@@ -1,5 +1,6 @@
 # Trains in about 4 minutes on two cores, with PyTorch.
-# The 2D-DNN-HMM: 12x12 windows, which the first layer pools to 6x6, and 3x3 states.
+# A small CNN on 12x12 windows, which its first layer pools to 6x6. With `reach: 0.5` the 3x3 states
+# are fixed zones, and nothing is searched.
 features:
   type: gradients
   keep_aspect: 0

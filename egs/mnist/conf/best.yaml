@@ -1,5 +1,5 @@
 # Trains in about 7 minutes on two cores, with PyTorch.
-# The 2D-DNN-HMM, which asks the 2D-GMM-HMM when it is unsure.
+# A small CNN, which asks the 2D-GMM-HMM when it is unsure.
 extends: hmm2d_dnn.yaml
 fusion:
   cascade: 0.999

@@ -1,5 +1,5 @@
 # Trains in about 5 minutes on two cores, with PyTorch.
-# The 2D-DNN-HMM, on 8x8 windows and 3x3 states.
+# A small CNN on 8x8 windows. With `reach: 0.5` the 3x3 states are fixed zones, and nothing is searched.
 features:
   type: gradients
   size: 28

@@ -15,16 +15,16 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from hwrkit.io.atomic import write_text
-from hwrkit.io.config import read_system
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.data_split import in_blocks
-from hwrkit.model import Model
-from hwrkit.pipeline import KeyedBatch, class_finder, extract_features
 from hwrkit.report.curves import plot_rejection
 from hwrkit.report.figures import save_figure
-from hwrkit.schedule import iterate
-from hwrkit.training import calibrate, initialise
-from hwrkit.updating import update
+from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.config import read_system
+from hwrkit.system.pipeline import KeyedBatch, class_finder, extract_features
+from hwrkit.training.schedule import iterate
+from hwrkit.training.steps import calibrate, initialise
+from hwrkit.training.updating import update
 
 BLOCK = 1000
 COLUMNS = ("samples", "dev accuracy (%)", "test accuracy (%)", "cost (millions)")
@@ -36,7 +36,7 @@ class Study:
     dev: list[KeyedBatch]
     test: list[KeyedBatch]
 
-    def train(self, model: Model, batches: list[KeyedBatch]) -> tuple[Model, int]:
+    def train(self, model: CharacterModel, batches: list[KeyedBatch]) -> tuple[CharacterModel, int]:
         rounds = 0
         while model.iteration < model.system.training.iterations:
             model = iterate(model, batches, self.dev, self.labels, self.labels)
@@ -44,8 +44,8 @@ class Study:
         return model, rounds
 
     def curve(
-        self, start: Model, blocks: list[list[KeyedBatch]]
-    ) -> Iterator[tuple[Model, list[float]]]:
+        self, start: CharacterModel, blocks: list[list[KeyedBatch]]
+    ) -> Iterator[tuple[CharacterModel, list[float]]]:
         model, options, seen, cost = start, start.system.model_options, [], 0
         for block in blocks:
             if seen and start.system.training.block:
@@ -58,7 +58,9 @@ class Study:
             accuracies = (100 * self.judge(model, part)[1].mean() for part in (self.dev, self.test))
             yield model, [size(seen), *accuracies, cost / 1e6]
 
-    def judge(self, model: Model, batches: list[KeyedBatch]) -> tuple[np.ndarray, np.ndarray]:
+    def judge(
+        self, model: CharacterModel, batches: list[KeyedBatch]
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Each sample's confidence, and whether it is right."""
         parts = [
             model.calibration.probabilities(*model.assess(features)) for _, features in batches

@@ -1,5 +1,5 @@
 # Trains in about 8 minutes on two cores, with PyTorch.
-# The n-tuple, which asks the 2D-DNN-HMM when it is unsure. For ten classes, under 500 kB.
+# The n-tuple, which asks a small CNN when it is unsure. For ten classes, under 500 kB.
 extends: snt_softmax.yaml
 fusion:
   cascade: 0.99

@@ -1,5 +1,5 @@
 # Trains in about 7 minutes on two cores, with PyTorch.
-# MNIST's 2D-DNN-HMM on the drawn ink. Fewer writers call for stronger distortions, and a refit.
+# MNIST's small CNN on the drawn ink. Fewer writers call for stronger distortions, and a refit.
 extends: ../../mnist/conf/hmm2d_dnn.yaml
 features:
   pen_width: 0.07

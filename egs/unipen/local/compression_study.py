@@ -11,21 +11,21 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from hwrkit.io.atomic import write_text
-from hwrkit.io.config import read_system
 from hwrkit.io.data_dir import DataDir
-from hwrkit.model import Model
 from hwrkit.models.ntuple.compression import Compression
-from hwrkit.progress import progress
 from hwrkit.report.figures import save_figure
-from hwrkit.schedule import train
-from hwrkit.shrinking import compress_model
+from hwrkit.runners.progress import progress
+from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.config import read_system
+from hwrkit.training.schedule import train
+from hwrkit.training.shrinking import compress_model
 
 MIXTURES = (2, 4, 6, 8, 16, 32)
 THRESHOLDS = {"without": None, "with": 4e-5}
 MEASURES = ("accuracy (%)", "relative entropy (bits)", "size (kB)", "time, relative to plain")
 
 
-def measure(model: Model, dev: DataDir) -> tuple[float, float]:
+def measure(model: CharacterModel, dev: DataDir) -> tuple[float, float]:
     """Accuracy, and the seconds from strokes to labels."""
     samples, truth = [sample for _, sample in dev.samples()], dev.labels().values()
     right = sum(a == b for a, b in zip(model.predict(samples), truth, strict=True))

@@ -1,6 +1,6 @@
-from hwrkit.arrays import Array
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import SymbolStreams
+from hwrkit.kernels.arrays import Array
 
 STEPS: int
 

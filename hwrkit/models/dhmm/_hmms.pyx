@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from hwrkit.arrays import aligned_zeros
+from hwrkit.kernels.arrays import aligned_zeros
 
 cimport cython
 from cython.parallel cimport prange, threadid
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from hwrkit.exact cimport on_grid
+from hwrkit.kernels.exact cimport on_grid
 from hwrkit.feats.streams cimport Code, check_streams, stream_length
 from hwrkit.models.dhmm.passes cimport BAND, RESCALE, Chain, add_expected_counts, forward
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hwrkit.arrays import Array, starts_of
 from hwrkit.feats.batch import Batch
-from hwrkit.feats.outlines import overlaps
+from hwrkit.feats.zoning import overlaps
+from hwrkit.kernels.arrays import Array, starts_of
 from hwrkit.models.dhmm._hmms import STEPS
 
 

@@ -6,9 +6,9 @@
 
 from libc.math cimport log
 
-from hwrkit.exact cimport doubles_on_grid
+from hwrkit.kernels.exact cimport doubles_on_grid
 from hwrkit.feats.streams cimport Code
-from hwrkit.simd cimport (
+from hwrkit.kernels.simd cimport (
     DOUBLES,
     doubles,
     lanes_from,

@@ -7,21 +7,23 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 
-from hwrkit.arrays import Array, Arrays, placed, require, take
+from hwrkit.config.options import Between
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import SymbolStreams
+from hwrkit.kernels.arrays import Array, Arrays, placed, require, take
+from hwrkit.kernels.threads import thread_count
 from hwrkit.models.dhmm._hmms import STEPS, DiscreteHmms
 from hwrkit.models.dhmm.flat_start import add_equal_parts, first_counts
 from hwrkit.models.scorer import LIKELIHOOD, NOT_RELATED, LabelledBatch, Scorer, Step, weighted_sum
-from hwrkit.options import Between
-from hwrkit.threads import thread_count
 
 MAX_ENTRIES = 1 << 27
 
 
 @dataclass(frozen=True)
 class DhmmOptions:
+    """The `model` section. docs/dhmm.md explains each key."""
+
     states: Annotated[int, Between(1, 256)] | None = None
     states_per_symbol: Annotated[float, Between(0.01, 4)] = 0.8
     max_states: Annotated[int, Between(1, 256)] = 32
@@ -33,6 +35,8 @@ class DhmmOptions:
 
 
 class DiscreteHmmModel(Scorer):
+    """Holds counts, (classes, streams, steps + symbols, states), and the states in use."""
+
     options_class = DhmmOptions
     reads = SymbolStreams
     search_keys = ("decoder", "learner", "block_iterations")

@@ -1,5 +1,9 @@
-"""The finite-context model: the class whose counts compress an image best wins."""
+"""The finite-context model: a class is a compressor, and the one that needs the fewest bits wins.
 
-from hwrkit.cpu import use_chosen_kernels
+Each pixel of a small quantised image is predicted from its context, the pixels under a template.
+Training only counts how often each value followed each context.
+"""
+
+from hwrkit.kernels.cpu import use_chosen_kernels
 
 use_chosen_kernels(__path__)

@@ -1,4 +1,4 @@
-from hwrkit.arrays import Array
+from hwrkit.kernels.arrays import Array
 from hwrkit.models.fcm._contexts import ContextReader
 from hwrkit.models.fcm.counts import SharedRows
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hwrkit.arrays import aligned_zeros
+from hwrkit.kernels.arrays import aligned_zeros
 
 cimport cython
 from cython.parallel cimport prange, threadid
@@ -10,7 +10,7 @@ from libc.math cimport log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
 from hwrkit.models.fcm._contexts cimport ContextReader, home_slot, scramble
-from hwrkit.simd cimport LANES, load, prefetch, splat, vec
+from hwrkit.kernels.simd cimport LANES, load, prefetch, splat, vec
 
 
 cdef enum:

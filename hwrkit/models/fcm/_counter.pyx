@@ -8,7 +8,7 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
 from hwrkit.models.fcm._contexts cimport ContextReader, home_slot, scramble
-from hwrkit.simd cimport prefetch
+from hwrkit.kernels.simd cimport prefetch
 
 cdef enum:
     # A slot is these words, and then one count for each symbol.

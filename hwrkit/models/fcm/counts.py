@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from hwrkit.arrays import Array, Arrays, gather_runs, narrowest, require, starts_of, take
+from hwrkit.kernels.arrays import Array, Arrays, gather_runs, narrowest, require, starts_of, take
 
 
 class Entries(NamedTuple):
@@ -21,6 +21,7 @@ class Entries(NamedTuple):
 
     @classmethod
     def collect(cls, contexts: Array, classes: Array, counts: Array) -> Self:
+        """Sorted, with the counts of equal (context, class) pairs added up."""
         contexts, classes, totals = cls.added_up(contexts, classes, counts.astype(np.int64))
         return cls(contexts, classes, narrowest(totals))
 
@@ -91,6 +92,7 @@ class SharedRows(NamedTuple):
         return cls(contexts, rows, starts, entry_classes, counts)
 
     def entries(self) -> Entries:
+        """Undo the sharing."""
         lengths = np.diff(self.row_starts)[self.context_rows]
         listed = gather_runs(self.row_starts[self.context_rows], lengths)
         classes = self.classes[listed].astype(np.int32)

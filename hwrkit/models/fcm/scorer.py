@@ -8,21 +8,23 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 
-from hwrkit.arrays import Array, Arrays
+from hwrkit.config.options import Between
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import SymbolImage
+from hwrkit.kernels.arrays import Array, Arrays
+from hwrkit.kernels.threads import thread_count
 from hwrkit.models.fcm._coder import Coder
 from hwrkit.models.fcm._contexts import ContextReader
 from hwrkit.models.fcm._counter import ContextCounter
 from hwrkit.models.fcm.counts import Entries, SharedRows
 from hwrkit.models.fcm.templates import MAX_DEPTH, Cell, template_cells
 from hwrkit.models.scorer import LabelledBatch, Scorer, Step, whole_counts
-from hwrkit.options import Between
-from hwrkit.threads import thread_count
 
 
 @dataclass(frozen=True)
 class FcmOptions:
+    """The `model` section. docs/fcm.md explains each key."""
+
     template: str = "zigzag"
     depth: Annotated[int, Between(0, MAX_DEPTH)] | None = None
     mirror: Literal["none", "across", "down", "both"] = "none"
@@ -32,11 +34,14 @@ class FcmOptions:
         self.cells()
 
     def cells(self) -> list[Cell]:
+        """The context's pixels, as (down, right) from the one that is coded."""
         down, right = (-1 if self.mirror in (way, "both") else 1 for way in ("down", "across"))
         return [(down * y, right * x) for y, x in template_cells(self.template, self.depth)]
 
 
 class FiniteContextModel(Scorer):
+    """A class's score is minus the length of the image's code under its counts, in nats."""
+
     options: FcmOptions
     options_class = FcmOptions
     reads = SymbolImage

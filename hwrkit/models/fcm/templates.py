@@ -68,6 +68,7 @@ def extent(cells: set[Cell]) -> list[range]:
 
 
 def draw_template(cells: set[Cell]) -> str:
+    """As the picture of dots and crosses that a config takes."""
     downs, rights = extent(cells)
     marks = dict.fromkeys(cells, "x") | {(0, 0): "X" if (0, 0) in cells else "O"}
     return "\n".join(" ".join(marks.get((down, right), ".") for right in rights) for down in downs)

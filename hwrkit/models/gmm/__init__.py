@@ -1,5 +1,9 @@
-"""Gaussian mixtures with diagonal covariances."""
+"""Gaussian mixtures with diagonal covariances, for any model whose states emit vectors.
 
-from hwrkit.cpu import use_chosen_kernels
+`Gaussians` holds means and variances, for estimation and splitting. `DiagGmms` holds the same as
+coefficients of [x, x * x, 1], which makes scoring one matrix product.
+"""
+
+from hwrkit.kernels.cpu import use_chosen_kernels
 
 use_chosen_kernels(__path__)

@@ -1,6 +1,6 @@
 import numpy as np
 
-from hwrkit.arrays import Array, Arrays
+from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.models.gmm._mixtures import DiagGmms
 
 class Gaussians:

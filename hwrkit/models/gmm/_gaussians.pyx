@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hwrkit.arrays import gather_runs, starts_of
+from hwrkit.kernels.arrays import gather_runs, starts_of
 
 from libc.math cimport sqrt
 from libc.stdint cimport int64_t

@@ -1,4 +1,4 @@
-from hwrkit.arrays import Array, Arrays
+from hwrkit.kernels.arrays import Array, Arrays
 
 class DiagGmms:
     starts: Array

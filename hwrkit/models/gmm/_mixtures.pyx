@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hwrkit.arrays import aligned_zeros, require, starts_of, take
+from hwrkit.kernels.arrays import aligned_zeros, require, starts_of, take
 from hwrkit.models.gmm import pairs
 
 cimport cython
@@ -10,9 +10,9 @@ from cython.parallel cimport prange, threadid
 from libc.math cimport M_LN2, M_LOG2E, sqrtf
 from libc.stdint cimport int32_t, int64_t
 
-from hwrkit.exact cimport on_grid
-from hwrkit.product cimport STRIP, Product, multiply, multiply_pairs
-from hwrkit.simd cimport (
+from hwrkit.kernels.exact cimport on_grid
+from hwrkit.kernels.product cimport STRIP, Product, multiply, multiply_pairs
+from hwrkit.kernels.simd cimport (
     LANES,
     fill,
     load,

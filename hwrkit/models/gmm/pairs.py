@@ -7,7 +7,7 @@ constants   (Gaussians,)
 
 import numpy as np
 
-from hwrkit.arrays import Array, Arrays
+from hwrkit.kernels.arrays import Array, Arrays
 
 # Gaussians and frames are both scaled to this Euclidean length, so their product fits 32 bits.
 LENGTH = 32_767

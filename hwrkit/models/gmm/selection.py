@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hwrkit.arrays import Array, Arrays, gather_runs, starts_of
+from hwrkit.kernels.arrays import Array, Arrays, gather_runs, starts_of
 
 
 def choose_pdfs(sets: Sequence[Arrays], chosen: Array) -> Arrays:

@@ -1,1 +1,4 @@
-"""The grid chain: for each class and cell, the chances that the pen leaves by each side."""
+"""The grid Markov chain: each cell of a grid knows which way the pen tends to leave it.
+
+It is the simplest family, and the one to read first.
+"""

@@ -6,20 +6,24 @@ from typing import Annotated, Self
 
 import numpy as np
 
-from hwrkit.arrays import Array, Arrays, add_by_class, narrowest, placed, take
+from hwrkit.config.options import Between
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import ExitCounts
+from hwrkit.kernels.arrays import Array, Arrays, add_by_class, narrowest, placed, take
 from hwrkit.models.scorer import LabelledBatch, Scorer, Step, weighted_sum, whole_counts
-from hwrkit.options import Between
 
 
 @dataclass(frozen=True)
 class GridOptions:
+    """The `model` section. docs/words.md explains each key."""
+
     alpha: Annotated[float, Between(1e-6, 1e6)] = 0.5
     occupancy: bool = False
 
 
 class GridChain(Scorer):
+    """Holds the counts of exits, (classes, cells, 4)."""
+
     options: GridOptions
     options_class = GridOptions
     reads = ExitCounts

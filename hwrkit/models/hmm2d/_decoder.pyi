@@ -1,5 +1,5 @@
-from hwrkit.arrays import Array
 from hwrkit.feats.batch import Batch
+from hwrkit.kernels.arrays import Array
 from hwrkit.models.gmm._mixtures import DiagGmms
 from hwrkit.models.hmm2d._transitions import TransitionModel2D
 

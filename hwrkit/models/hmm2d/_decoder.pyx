@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hwrkit.arrays import aligned_zeros
+from hwrkit.kernels.arrays import aligned_zeros
 from hwrkit.feats.batch import Batch
 from hwrkit.models.hmm2d._transitions import START
 
@@ -16,7 +16,7 @@ from hwrkit.models.gmm._mixtures cimport DiagGmms, put_frame
 from hwrkit.models.hmm2d.recursion cimport recursion_score, recursion_trace
 from hwrkit.models.hmm2d.rows_columns cimport rows_columns_score, rows_columns_trace
 from hwrkit.models.hmm2d.trellis cimport AFTER, BEFORE, Trellis
-from hwrkit.simd cimport LANES, fill, whole_vectors
+from hwrkit.kernels.simd cimport LANES, fill, whole_vectors
 
 
 cdef struct Span:

@@ -1,5 +1,5 @@
-from hwrkit.arrays import Array, Arrays
 from hwrkit.feats.batch import Batch
+from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.models.hmm2d._topology import HmmTopology2D
 
 START: int

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hwrkit.arrays import require, take
+from hwrkit.kernels.arrays import require, take
 
 from libc.stdint cimport int32_t, int64_t
 

@@ -1,22 +1,21 @@
 """Update and merge 2D-GMM-HMMs, from the statistics that their parameters stand for."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hwrkit.arrays import Array, Arrays, placed
 from hwrkit.errors import HwrkitError
+from hwrkit.kernels.arrays import Array, Arrays, placed
 from hwrkit.models.gmm._gaussians import Gaussians
 from hwrkit.models.gmm._mixtures import DiagGmms
 from hwrkit.models.gmm.selection import choose_pdfs
+from hwrkit.models.hmm2d.parameters import Hmm2DParameters
+from hwrkit.models.hmm2d.viterbi_training import accumulate
 from hwrkit.models.scorer import NOT_RELATED, LabelledBatch, Step
 
-if TYPE_CHECKING:
-    from hwrkit.models.hmm2d.scorer import Hmm2D
 
-
-def with_classes(old: "Hmm2D", places: Array, classes: int) -> Arrays:
+def with_classes(old: Hmm2DParameters, places: Array, classes: int) -> Arrays:
+    """See `Scorer.with_classes`."""
     pdfs = old.topology.pdfs
     # The untrained pdf comes after this model's own.
     chosen = np.full((classes, pdfs), old.classes * pdfs)
@@ -30,7 +29,8 @@ def with_classes(old: "Hmm2D", places: Array, classes: int) -> Arrays:
     return arrays
 
 
-def combined(terms: Sequence[tuple["Hmm2D", Array]]) -> Arrays:
+def combined(terms: Sequence[tuple[Hmm2DParameters, Array]]) -> Arrays:
+    """See `Scorer.combined`. The Gaussians of the models must correspond."""
     # Each class takes its set of Gaussians from the first model that has learned it.
     donors = np.repeat(
         np.argmin([model.is_new for model, _ in terms], axis=0), terms[0][0].topology.pdfs
@@ -41,19 +41,21 @@ def combined(terms: Sequence[tuple["Hmm2D", Array]]) -> Arrays:
     )
     first = terms[0][0]
     frame = first.like({**first.arrays(), **mixtures})
-    totals = frame.accumulate([])
+    totals = frame.empty_statistics()
     for model, weights in terms:
         _add_memory(frame, totals, model, weights)
     return frame.reestimate(totals, Step(1, 1, 0), np.zeros(frame.classes, bool))
 
 
-def updated(old: "Hmm2D", batches: Sequence[LabelledBatch], kept: Array, step: Step) -> Arrays:
+def updated(
+    old: Hmm2DParameters, batches: Sequence[LabelledBatch], kept: Array, step: Step
+) -> Arrays:
     """EM on the block, with the old statistics as a prior. Only new classes gain Gaussians."""
     model, present = old, np.zeros(old.classes, bool)
     present[np.concatenate([batch.classes for batch in batches])] = True
     iterations = step.iterations if (old.is_new & present).any() else 1
     for iteration in range(1, iterations + 1):
-        totals = model.accumulate(batches)
+        totals = accumulate(model, batches)
         _add_memory(model, totals, old, kept)
         model = old.like(
             model.reestimate(totals, Step(iteration, iterations, step.seed), old.is_new)
@@ -66,7 +68,9 @@ def updated(old: "Hmm2D", batches: Sequence[LabelledBatch], kept: Array, step: S
     }
 
 
-def _add_memory(frame: "Hmm2D", totals: Arrays, model: "Hmm2D", weights: Array) -> None:
+def _add_memory(
+    frame: Hmm2DParameters, totals: Arrays, model: Hmm2DParameters, weights: Array
+) -> None:
     """Add the statistics behind `model`, whose learned classes have `frame`'s Gaussians."""
     learned = np.repeat(~model.is_new, frame.topology.pdfs)
     ours, theirs = np.diff(frame.mixtures.starts), np.diff(model.mixtures.starts)

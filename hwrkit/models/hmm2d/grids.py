@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from hwrkit.arrays import Array, starts_of
 from hwrkit.feats.batch import Batch
+from hwrkit.kernels.arrays import Array, starts_of
 
 
 def equal_parts(index: Array, length: Array | int, parts: Array | int) -> Array:
@@ -42,6 +42,7 @@ def unpooled(pooled: Batch, lengths: Array, rows: int, pool: int) -> Batch:
 
 
 def equal_alignment(lengths: Array, rows: int, state_rows: int, state_columns: int) -> Array:
+    """The state of each window, if the states share the grid out evenly."""
     samples, row, column = block_places(lengths, rows)
     across = equal_parts(column, lengths[samples] // rows, state_columns)
     return (equal_parts(row, rows, state_rows) * state_columns + across).astype(np.int32)

@@ -1,34 +1,35 @@
 """Maximum mutual information for the means, by the extended Baum-Welch update."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hwrkit.arrays import Arrays
+from hwrkit.kernels.arrays import Arrays
+from hwrkit.kernels.threads import thread_count
 from hwrkit.models.discriminative import Discrimination
 from hwrkit.models.gmm._gaussians import Gaussians
+from hwrkit.models.hmm2d.parameters import Hmm2DParameters
+from hwrkit.models.hmm2d.search import GridSearch
 from hwrkit.models.scorer import LabelledBatch
-from hwrkit.threads import thread_count
-
-if TYPE_CHECKING:
-    from hwrkit.models.hmm2d.scorer import Hmm2D
 
 MIN_SIGNAL = 0.02  # a class with less is not worth aligning
 INERTIA = 10.0  # frames
 
 
-def mmi_step(model: "Hmm2D", batches: Iterable[LabelledBatch], options: Discrimination) -> Arrays:
-    """Pull each class towards its samples that are in doubt, and push their rivals away."""
+def mmi_step(
+    model: Hmm2DParameters, batches: Iterable[LabelledBatch], options: Discrimination
+) -> Arrays:
+    """Pull each class towards its samples that win narrowly or lose, and push rivals away."""
+    search = GridSearch(model)
     pull, push = np.zeros((2, *model.mixtures.shape))
     for features, classes, _ in batches:
-        features = model.stretched(features)
-        signals = options.error_signals(model.score(features), classes)
+        features = search.stretched(features)
+        signals = options.error_signals(search.score(features), classes)
         for moments, weights in ((pull, signals), (push, -signals)):
             samples, chosen = np.nonzero(weights > MIN_SIGNAL)
             if len(samples):
                 part, labels = features.take(samples), chosen.astype(np.int32)
-                pdfs = model.pdfs_of(model.align(part, labels), labels)
+                pdfs = model.pdfs_of(search.align(part, labels), labels)
                 shares = np.repeat(weights[samples, chosen], part.lengths).astype(np.float32)
                 model.mixtures.accumulate(part.rows, pdfs, moments, thread_count(), shares)
     old, dim = Gaussians.of(model.mixtures), model.mixtures.dim

@@ -12,7 +12,7 @@ from libc.stdint cimport int32_t
 from hwrkit.models.hmm2d.trellis cimport (
     ACROSS, AFTER, BEFORE, DOWN, Trellis, arc_weight, best_arrival, best_state, line_end, neighbour,
 )
-from hwrkit.simd cimport LANES, load, splat, store, vec
+from hwrkit.kernels.simd cimport LANES, load, splat, store, vec
 
 
 cdef inline double rows_columns_score(const Trellis* t, int exchanges) noexcept nogil:

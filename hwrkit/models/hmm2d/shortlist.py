@@ -1,18 +1,18 @@
-"""The cheap first pass: linear discriminants on a coarse outline of the image."""
+"""The cheap first pass: linear discriminants on zoning features."""
 
 import numpy as np
 
-from hwrkit.arrays import Array, Arrays, add_by_class, take
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import VectorGrid
-from hwrkit.feats.outlines import grid_outlines, grid_zones
+from hwrkit.feats.zoning import grid_zones, grid_zoning
+from hwrkit.kernels.arrays import Array, Arrays, add_by_class, take
 
 SHRINKAGE = 0.02
 _LIMIT = 1e15
 
 
 class Shortlist:
-    """An outline is the mean of the leading features in each zone, and then a 1.
+    """Its input is the mean of the leading features in each zone, and then a 1.
 
     outline_sums      (classes, size): the last column counts the samples
     outline_products  (size, size), over all classes
@@ -34,13 +34,15 @@ class Shortlist:
         }
 
     def score(self, features: Batch) -> Array:
-        scores: Array = self._outlines(features) @ self.arrays["discriminants"]
+        """(samples, classes): log likelihoods under one shared covariance, up to a constant."""
+        scores: Array = self._zonings(features) @ self.arrays["discriminants"]
         return scores
 
     def accumulate(self, features: Batch, classes: Array, statistics: Arrays) -> None:
-        outlines = self._outlines(features)
-        add_by_class(statistics["outline_sums"], classes, outlines)
-        statistics["outline_products"][:] += outlines.T @ outlines
+        """Add to the sums and products in `statistics`."""
+        zonings = self._zonings(features)
+        add_by_class(statistics["outline_sums"], classes, zonings)
+        statistics["outline_products"][:] += zonings.T @ zonings
 
     def memory(self, weights: Array) -> Arrays:
         """The statistics behind the discriminants, with a weight for each class."""
@@ -52,6 +54,7 @@ class Shortlist:
         return {"outline_sums": sums, "outline_products": within + sums.T @ means}
 
     def estimate(self, statistics: Arrays) -> Arrays:
+        """Linear discriminant analysis, with the covariance shrunk towards a sphere."""
         sums, products = statistics["outline_sums"], statistics["outline_products"]
         means = sums[:, :-1] / np.maximum(sums[:, -1:], 1e-9)
         samples, size = max(sums[:, -1].sum(), 1), means.shape[1]
@@ -69,7 +72,7 @@ class Shortlist:
         }
         return {name: array.astype(np.float32) for name, array in arrays.items()}
 
-    def _outlines(self, features: Batch) -> Array:
+    def _zonings(self, features: Batch) -> Array:
         return np.column_stack(
-            [grid_outlines(features, self._rows, self._dim), np.ones(len(features))]
+            [grid_zoning(features, self._rows, self._dim), np.ones(len(features))]
         )

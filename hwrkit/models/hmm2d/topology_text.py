@@ -13,6 +13,8 @@ Arcs = tuple[tuple[tuple[int, float], ...], ...]  # for each state: (target, pro
 
 
 class Entry(NamedTuple):
+    """A topology as its file has it. `arcs` holds the horizontal and the vertical transitions."""
+
     phones: tuple[int, ...]
     rows: int
     columns: int

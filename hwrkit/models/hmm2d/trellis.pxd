@@ -9,7 +9,7 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 
-from hwrkit.simd cimport load, splat, vec, vmax
+from hwrkit.kernels.simd cimport load, splat, vec, vmax
 
 
 cdef enum:

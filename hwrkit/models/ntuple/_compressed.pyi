@@ -1,5 +1,5 @@
-from hwrkit.arrays import Array
 from hwrkit.feats.batch import Batch
+from hwrkit.kernels.arrays import Array
 from hwrkit.models.ntuple._tuples import TupleReader
 from hwrkit.models.ntuple.table_set import TableSet
 

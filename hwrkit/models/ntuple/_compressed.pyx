@@ -7,7 +7,7 @@ from cython.parallel cimport prange
 from libc.math cimport M_LN2
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
-cimport hwrkit.simd
+cimport hwrkit.kernels.simd
 from hwrkit.feats.streams cimport Code
 from hwrkit.models.ntuple._tuples cimport TupleReader, Tuples
 

@@ -1,8 +1,8 @@
 from collections.abc import Sequence
 
-from hwrkit.arrays import Array
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import SymbolStreams
+from hwrkit.kernels.arrays import Array
 
 SPARE_FLOATS: int
 

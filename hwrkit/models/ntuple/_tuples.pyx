@@ -8,7 +8,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memset
 
 from hwrkit.feats.streams cimport Code, check_streams, stream_length
-from hwrkit.simd cimport LANES, load, prefetch, splat, store, vec, whole_vectors
+from hwrkit.kernels.simd cimport LANES, load, prefetch, splat, store, vec, whole_vectors
 
 
 cdef enum:

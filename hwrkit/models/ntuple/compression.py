@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 
-from hwrkit.arrays import Array
+from hwrkit.config.options import Between, parse_options
 from hwrkit.errors import HwrkitError
+from hwrkit.kernels.arrays import Array
 from hwrkit.models.ntuple.mixtures import Mixtures, first_mixtures, improved
-from hwrkit.options import Between, parse_options
 
 CODES_PER_BIT = 8
 MAX_CODE = 254  # the decoder uses 255 for "no entry"
@@ -22,6 +22,8 @@ _TINY = 1e-30
 
 @dataclass(frozen=True)
 class Compression:
+    """The `model.compress` section."""
+
     mixtures: Annotated[int, Between(0, 1024)] | None = None
     threshold: Annotated[float, Between(0, 100)] | None = 4e-5
     rule: Literal["difference", "divergence"] = "difference"
@@ -91,6 +93,7 @@ def compress_tables(
 
 
 def as_distribution(table: Any) -> Array:
+    """float64 values that add up to 1."""
     values = np.asarray(table, np.float64, order="C")
     if not (values.ndim and values.size and values.min() >= 0 and 0 < values.sum() < math.inf):
         raise HwrkitError("not a probability table. Give finite values from 0 up, not all 0.")
@@ -98,6 +101,7 @@ def as_distribution(table: Any) -> Array:
 
 
 def encode(probabilities: Array, quantise: bool) -> Array:
+    """As float32, or if `quantise` as one byte each, on a log scale."""
     if not quantise:
         return np.maximum(probabilities, _TINY).astype(np.float32)
     codes: Array = np.rint(-CODES_PER_BIT * np.log2(np.maximum(probabilities, _TINY)))
@@ -105,6 +109,7 @@ def encode(probabilities: Array, quantise: bool) -> Array:
 
 
 def decode(values: Array) -> Array:
+    """Undo `encode`."""
     return np.exp2(values / -CODES_PER_BIT) if values.dtype == np.uint8 else values.astype(float)
 
 

@@ -3,7 +3,7 @@
 
 #include <stdint.h>
 
-#include "hwrkit/simd.h"
+#include "hwrkit/kernels/simd.h"
 
 enum { GROUP = 16, COST_PER_CODE = 4, NO_ENTRY = 255 };
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hwrkit.arrays import Array
+from hwrkit.kernels.arrays import Array
 
 _TINY = 1e-30
 
@@ -10,6 +10,7 @@ Mixtures = tuple[Array, Array]  # P(row, m) and P(column | m)
 
 
 def first_mixtures(table: Array, mixtures: int, seed: int) -> Mixtures:
+    """A start for EM, from noise and the table's heaviest rows."""
     generator, (rows, columns) = np.random.default_rng(seed), table.shape
     left = generator.uniform(0.5, 1.5, (rows, mixtures))
     right = generator.uniform(0.5, 1.5, (columns, mixtures))
@@ -37,6 +38,7 @@ def em_step(table: Array, mixtures: Mixtures, ignored: Array | None = None) -> M
 def improved(
     table: Array, mixtures: Mixtures, steps: int, ignored: Array | None = None
 ) -> Mixtures:
+    """After so many steps of EM, which pass over the `ignored` entries."""
     for _ in range(steps if mixtures[0].size else 0):
         mixtures = em_step(table, mixtures, ignored)
     return mixtures

@@ -8,25 +8,33 @@ from typing import Annotated, Self
 
 import numpy as np
 
-from hwrkit.arrays import Array, Arrays, narrowest, placed, take
+from hwrkit.config.options import Between
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import SymbolStreams
-from hwrkit.models.discriminative import Course
+from hwrkit.kernels.arrays import Array, Arrays, narrowest, placed, take
+from hwrkit.kernels.threads import thread_count
 from hwrkit.models.ntuple._compressed import CompressedScorer
 from hwrkit.models.ntuple._tuples import SPARE_FLOATS, TupleReader
 from hwrkit.models.ntuple.compression import Compression, compress_tables, decode, encode
 from hwrkit.models.ntuple.softmax import train_tables
 from hwrkit.models.ntuple.table_set import TableSet
-from hwrkit.models.scorer import LabelledBatch, Scorer, Step, weighted_sum, whole_counts
-from hwrkit.options import Between
-from hwrkit.threads import thread_count
+from hwrkit.models.scorer import (
+    LabelledBatch,
+    Scorer,
+    Step,
+    TrainingPlan,
+    weighted_sum,
+    whole_counts,
+)
 
 MAX_ENTRIES = 1 << 28  # a gibibyte of floats
 
 
 @dataclass(frozen=True)
 class NTupleOptions:
+    """The `model` section. docs/ntuple.md explains each key."""
+
     length: Annotated[int, Between(1, 30)] = 5
     spacings: tuple[tuple[Annotated[int, Between(1, 1000)], ...], ...] = ((7, 10), (4, 7, 10))
     weights: tuple[Annotated[float, Between(0, 1000)], ...] | None = None
@@ -108,7 +116,7 @@ class NTupleModel(Scorer):
         tables, _ = compress_tables(self._smoothed(counts), self.options.compress, step.seed)
         return TableSet.of(tables, self.classes)._asdict()
 
-    def discriminated(self, course: Course) -> Arrays:
+    def discriminated(self, plan: TrainingPlan) -> Arrays:
         """Of compressed tables, it tunes the values of the discrepancies, which costs no bytes."""
         stored, (_, addresses, classes) = self._stored, self._shape
         if isinstance(stored, TableSet):
@@ -116,7 +124,7 @@ class NTupleModel(Scorer):
             free = (table * addresses + stored.addresses) * classes + label
         else:
             free = np.arange(stored.size)
-        moves = train_tables(self._reader, self._log_tables, self._weights, free, classes, course)
+        moves = train_tables(self._reader, self._log_tables, self._weights, free, classes, plan)
         if isinstance(stored, TableSet):
             values = encode(
                 np.minimum(decode(stored.values) * np.exp(moves), 1), stored.is_quantised

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from hwrkit.arrays import Array, Arrays, require, starts_of, take
+from hwrkit.kernels.arrays import Array, Arrays, require, starts_of, take
 from hwrkit.models.ntuple.compression import MAX_CODE, CompressedTable
 
 
@@ -81,6 +81,7 @@ class TableSet(NamedTuple):
         )
 
     def each(self) -> Iterator[CompressedTable]:
+        """Each table's classes in turn."""
         starts, size = starts_of(self.sizes.ravel()), self.left.shape[1] * self.right.shape[1]
         for index, (table, label) in enumerate(np.ndindex(self.sizes.shape)):
             entries = slice(starts[index], starts[index + 1])

@@ -9,10 +9,10 @@ from hwrkit.corpora.source import Source
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import SymbolImage
 from hwrkit.feats.pixels import Pixels
-from hwrkit.io.config import read_system
 from hwrkit.models.fcm.scorer import FcmOptions, FiniteContextModel
 from hwrkit.models.fcm.templates import template_cells
 from hwrkit.models.scorer import LabelledBatch, Step
+from hwrkit.system.config import read_system
 
 from helpers import ROOT
 

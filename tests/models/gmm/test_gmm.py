@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hwrkit.arrays import starts_of
+from hwrkit.kernels.arrays import starts_of
 from hwrkit.models.gmm._gaussians import Gaussians, share_out
 from hwrkit.models.gmm._mixtures import DiagGmms
 

@@ -4,7 +4,7 @@ from PIL import Image
 
 import hwrkit
 from hwrkit.feats.grid_exits import GridExits
-from hwrkit.samples import Ink
+from hwrkit.io.samples import Ink
 
 from helpers import INK_CONFIGS, drawn_records, write
 

@@ -1,0 +1,122 @@
+"""Turn class scores into probabilities, with what dev data says about them.
+
+probability = softmax(scale * scores) * the chance that the sample is of any known class
+"""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Self
+
+import numpy as np
+
+from hwrkit.confidence.rejection import fit_thresholds
+from hwrkit.config.options import Between
+from hwrkit.kernels.arrays import Array, require
+
+_LOG_SCALE_RANGE = (-14.0, 7.0)
+SCRIBBLE_SHARE = 0.1  # of the dev samples' weight
+_Number = Annotated[float, Between(-1e30, 1e30)]
+_Share = Annotated[float, Between(0, 1)]
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The defaults serve a model that had no dev data."""
+
+    scale: Annotated[float, Between(1e-9, 1e9)] = 0.1
+    doubt: tuple[_Number, ...] = (5.0, 0.0, 3.0, -8.0)  # outlier scores and 1 to log odds
+    reject_error: _Share | None = None
+    thresholds: tuple[_Share, ...] = ()
+    dev_samples: Annotated[int, Between(0, 2**62)] = 0
+    dev_errors: Annotated[int, Between(0, 2**62)] = 0
+    dev_loss: _Number = 0.0
+
+    def __post_init__(self) -> None:
+        require(len(self.doubt) == 4, "doubt is not four numbers")
+
+    @classmethod
+    def fit(
+        cls,
+        scores: Array,
+        outlier_scores: Array,
+        classes: Array,
+        of_scribbles: Array,
+        reject_error: float,
+    ) -> Self:
+        """A class of -1 is one that the model lacks. `of_scribbles` is their outlier scores."""
+        guesses, known = scores.argmax(axis=1), classes >= 0
+        fitted = cls(dev_samples=len(scores), dev_errors=int((guesses != classes).sum()))
+        if known.any() and scores.shape[1] > 1:
+            fitted = replace(fitted, scale=fit_scale(scores[known], classes[known]))
+            losses = -fitted.log_posteriors(scores)[known, classes[known]]
+            fitted = replace(fitted, dev_loss=float(losses.mean()))
+        if known.sum() >= 10:
+            fitted = replace(fitted, doubt=fit_outlier_odds(outlier_scores[known], of_scribbles))
+        confidences = fitted.probabilities(scores, outlier_scores).max(axis=1)
+        thresholds = fit_thresholds(
+            confidences, guesses, guesses == classes, scores.shape[1], reject_error
+        )
+        return replace(fitted, reject_error=reject_error, thresholds=tuple(thresholds.tolist()))
+
+    def log_posteriors(self, scores: Array) -> Array:
+        """Given that the sample is of a known class."""
+        scaled: Array = self.scale * (scores - scores.max(axis=1, keepdims=True))
+        scaled -= np.log(np.exp(scaled).sum(axis=1, keepdims=True))
+        return scaled
+
+    def probabilities(self, scores: Array, outlier_scores: Array) -> Array:
+        """What a row lacks of 1 is the chance of none of the classes."""
+        odds = outlier_scores @ self.doubt[:-1] + self.doubt[-1]
+        # Whatever the fit says, this much nearer to garbage than to its class is garbage.
+        odds = np.maximum(odds, 10 * (outlier_scores[:, 2] - 1.5))
+        return np.exp(self.log_posteriors(scores) - np.logaddexp(0, odds)[:, None])
+
+    def for_changed_model(self, places: Array, classes: int) -> Self:
+        """The fit still suits, but the dev error was the old model's. New classes get a mean."""
+        thresholds = np.full(classes if self.thresholds else 0, np.median(self.thresholds or 0))
+        thresholds[places[: len(self.thresholds)]] = self.thresholds
+        return replace(
+            self, thresholds=tuple(thresholds.tolist()), dev_samples=0, dev_errors=0, dev_loss=0.0
+        )
+
+
+def fit_scale(scores: Array, classes: Array) -> float:
+    """Minimise the cross-entropy."""
+    right, scores = (np.arange(len(scores)), classes), scores - scores.max(axis=1, keepdims=True)
+    rivals = scores.copy()
+    rivals[right] = -np.inf
+    # Laplace's rule gives the runner-up a share, so a faultless dev set leaves some doubt.
+    doubt = 1 / (len(scores) + 2)
+    target = ((1 - doubt) * scores[right] + doubt * rivals.max(axis=1)).sum()
+    # The loss is convex in the scale, and flat where the expected score meets the target.
+    low, high = _LOG_SCALE_RANGE
+    for _ in range(24):
+        middle = (low + high) / 2
+        weights = np.exp(np.exp(middle) * scores)
+        expected = ((weights * scores).sum(axis=1) / weights.sum(axis=1)).sum()
+        low, high = (middle, high) if expected < target else (low, middle)
+    return float(np.exp(low))
+
+
+def fit_outlier_odds(real: Array, scribbles: Array) -> tuple[float, ...]:
+    """Logistic regression from outlier scores to the odds of a scribble."""
+    both, is_scribble = (
+        np.concatenate([real, scribbles]),
+        np.repeat([0, 1], [len(real), len(scribbles)]),
+    )
+    centre, spread = (
+        np.median(real, axis=0),
+        np.maximum(real.std(axis=0), 0.1 * both.std(axis=0) + 1e-6),
+    )
+    inputs = np.column_stack([(both - centre) / spread, np.ones(len(both))])
+    shares = np.where(is_scribble, SCRIBBLE_SHARE / len(scribbles), 1 / len(real))
+    # The ridge pulls towards a fit that trusts all three measures alike.
+    weights = prior = np.array([0.7, 0.7, 0.7, -8.0])
+    ridge = np.array([1, 1, 1, 0.01]) * 0.5 / len(real)
+    for _ in range(60):  # Newton's method, in short steps
+        expected = np.exp(-np.logaddexp(0, -inputs @ weights))
+        slope = inputs.T @ (shares * (is_scribble - expected)) - ridge * (weights - prior)
+        curve = inputs.T * (shares * expected * (1 - expected)) @ inputs + np.diag(ridge)
+        step = np.linalg.solve(curve, slope)
+        weights = weights + step / max(abs(step).max() / 0.5, 1)
+    slopes = weights[:-1] / spread
+    return (*slopes.tolist(), float(weights[-1] - slopes @ centre))

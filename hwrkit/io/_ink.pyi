@@ -1,0 +1,17 @@
+from collections.abc import Iterable
+from typing import Any
+
+from hwrkit.kernels.arrays import Array
+
+MAX_POINTS: int
+
+class Ink:
+    points: Array
+    nbytes: int
+    def __init__(self, strokes: Iterable[Any]) -> None: ...
+    @staticmethod
+    def from_points(points: Array) -> Ink: ...
+    @property
+    def strokes(self) -> list[Array]: ...
+
+def pack_strokes(samples: list[Any]) -> tuple[Array, Array] | None: ...

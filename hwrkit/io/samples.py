@@ -1,0 +1,132 @@
+"""Samples in memory: Ink, or an image, which is a 2-D array of grey values in either polarity."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from hwrkit.errors import HwrkitError
+from hwrkit.io._ink import MAX_POINTS as MAX_POINTS
+from hwrkit.io._ink import Ink as Ink
+from hwrkit.io._ink import pack_strokes
+from hwrkit.kernels.arrays import Array
+
+T = TypeVar("T")
+Sample = Array | Ink
+S = TypeVar("S", bound=Sample)
+
+MAX_PIXELS = 100_000_000
+BATCH_SAMPLES = 1024
+BATCH_BYTES = 64 << 20
+_WHITES = (1, 255, 65535)
+# Bicubic and Lanczos resizing ring past both ends of the range, by up to this share of it.
+_OVERSHOOT = 0.5
+
+
+class Record(NamedTuple):
+    """A sample as a corpus holds it."""
+
+    name: str  # unique within its source
+    sample: Sample
+    label: str | None = None
+    writer: str | None = None
+
+
+def as_sample(value: Any) -> Sample:
+    """Check what a caller gave us. Ink is a list of strokes, so it nests one level deeper."""
+    if isinstance(value, list | tuple):
+        first = value[0] if value else ()
+        if isinstance(first, np.ndarray):
+            is_ink = first.ndim > 1 or not first.size
+        else:
+            is_ink = isinstance(first, list | tuple) and (not first or np.iterable(first[0]))
+    else:
+        is_ink = isinstance(value, np.ndarray) and value.ndim == 3 and value.shape[2] == 2
+    return Ink(value) if is_ink else value if isinstance(value, Ink) else as_image(value)
+
+
+class PackedInk(Sequence[Ink]):
+    """Many samples of ink in one array, as the front ends take them."""
+
+    def __init__(self, points: Array, starts: Array) -> None:
+        self.points, self.starts = points, starts
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __getitem__(self, index: Any) -> Any:
+        return Ink.from_points(self.points[self.starts[index] : self.starts[index + 1]])
+
+
+def checked_batches(values: Iterable[Any]) -> Iterator[Sequence[Sample]]:
+    """What a caller gave us, as batches of samples."""
+
+    def checked(first: int, chunk: Iterable[Any]) -> Iterator[tuple[int, Sample]]:
+        for index, value in enumerate(chunk, first):
+            try:  # and not `located`, which would take longer than some models do
+                yield index, as_sample(value)
+            except HwrkitError as error:
+                raise HwrkitError(f"sample {index}: {error}") from None
+
+    if not isinstance(values, list):
+        yield from (batch for _, batch in in_batches(checked(0, values)))
+        return
+    for first in range(0, len(values), BATCH_SAMPLES):
+        chunk = values[first : first + BATCH_SAMPLES]
+        if packed := pack_strokes(chunk):
+            yield PackedInk(*packed)
+        else:
+            yield from (batch for _, batch in in_batches(checked(first, chunk)))
+
+
+def as_matrix(sample: Sample) -> Array:
+    """As a data directory stores it."""
+    return sample.points if isinstance(sample, Ink) else sample
+
+
+def as_image(value: Any) -> Array:
+    """In 8-bit grey, from whichever of 0..1, 0..255 and 0..65535 the values nearly fill."""
+    try:
+        image = np.asarray(value)
+    except ValueError:
+        image = np.empty(0)
+    if image.ndim != 2 or image.size == 0 or image.dtype.kind not in "buif":
+        raise HwrkitError(
+            f"an array of shape {image.shape} and type {image.dtype} is not an image. "
+            "Pass a list of samples, each a 2-D array of grey values or a list of (n, 2) strokes."
+        )
+    check_image_size(*image.shape)
+    brightest = float(image.max())
+    if image.dtype == np.uint8 and brightest != 1:
+        return image
+    white = next((white for white in _WHITES if brightest <= white * (1 + _OVERSHOOT)), None)
+    if white is None or not image.min() >= -white * _OVERSHOOT:  # NaN fails too
+        raise HwrkitError("the image holds negative, huge or NaN values. Scale it to 0..255.")
+    scaled = image * np.float32(255 / white)
+    grey: Array = np.rint(scaled.clip(0, 255)).astype(np.uint8)
+    return grey
+
+
+def check_image_size(height: int, width: int) -> None:
+    if not 0 < height * width <= MAX_PIXELS:
+        raise HwrkitError(
+            f"an image of {width} x {height} is not within 1 to {MAX_PIXELS:,} pixels. "
+            "Check that the file is whole, or shrink the image."
+        )
+
+
+def in_batches(entries: Iterable[tuple[T, S]]) -> Iterator[tuple[list[T], list[S]]]:
+    """Group (key, array) pairs, so that kernels get many samples and memory stays bounded."""
+    stream = iter(entries)
+    while True:
+        keys, arrays, size = [], [], 0
+        for key, array in islice(stream, BATCH_SAMPLES):
+            keys.append(key)
+            arrays.append(array)
+            size += array.nbytes
+            if size > BATCH_BYTES:
+                break
+        if not keys:
+            return
+        yield keys, arrays

@@ -1,0 +1,76 @@
+/* The one matrix product behind every kernel: out = rows x panel, a tile of registers at a time. */
+#pragma once
+
+#include <stddef.h>
+#include <string.h>
+
+#include "hwrkit/kernels/simd.h"
+
+/* Inlined with constant arguments, so that the sums stay in registers and no branch is left. */
+#define SPECIALISED static inline __attribute__((always_inline))
+
+/* 12 sums, 2 vectors of the panel and a broadcast value fit the 16 registers of AVX2. */
+enum { TILE_ROWS = 6, STRIP = 2 * LANES };
+
+typedef enum { FLOATS, PAIRS, FUSED_PAIRS } Kind;
+
+typedef struct {
+    const float *rows; /* (count, depth) */
+    const float *panel; /* (depth, panel_stride) */
+    float *out; /* (count, out_stride) */
+    ptrdiff_t depth, panel_stride, out_stride;
+} Product;
+
+SPECIALISED void multiply_tile(Product p, int height, int width, Kind kind) {
+    vec sums[TILE_ROWS][2] = {0};
+    bit_vec whole_sums[TILE_ROWS][2] = {0};
+    for (ptrdiff_t d = 0; d < p.depth; d++) {
+        __builtin_prefetch(p.rows + 2 * TILE_ROWS * p.depth + height * d);
+        for (int r = 0; r < height; r++)
+            for (int v = 0; v < width; v++) {
+                vec column = load(p.panel + d * p.panel_stride + v * LANES);
+                uint32_t pair;
+                memcpy(&pair, p.rows + r * p.depth + d, sizeof pair);
+                bit_vec a = pair + (bit_vec){0}, b = (bit_vec)column;
+                if (kind == FLOATS) sums[r][v] += p.rows[r * p.depth + d] * column;
+                else if (kind == PAIRS) whole_sums[r][v] += pair_products(a, b);
+                else whole_sums[r][v] = fused_pair_products(whole_sums[r][v], a, b);
+            }
+    }
+    for (int r = 0; r < height; r++)
+        for (int v = 0; v < width; v++)
+            store(p.out + r * p.out_stride + v * LANES,
+                  kind == FLOATS ? sums[r][v] : __builtin_convertvector((int_vec)whole_sums[r][v], vec));
+}
+
+SPECIALISED void multiply_rows(Product p, ptrdiff_t count, int width, Kind kind) {
+    for (; count >= TILE_ROWS; count -= TILE_ROWS) {
+        multiply_tile(p, TILE_ROWS, width, kind);
+        p.rows += TILE_ROWS * p.depth;
+        p.out += TILE_ROWS * p.out_stride;
+    }
+    switch (count) {
+        case 1: multiply_tile(p, 1, width, kind); break;
+        case 2: multiply_tile(p, 2, width, kind); break;
+        case 3: multiply_tile(p, 3, width, kind); break;
+        case 4: multiply_tile(p, 4, width, kind); break;
+        case 5: multiply_tile(p, 5, width, kind); break;
+    }
+}
+
+SPECIALISED void multiply_strips(Product p, ptrdiff_t count, ptrdiff_t columns, Kind kind) {
+    for (; columns > LANES; columns -= STRIP, p.panel += STRIP, p.out += STRIP)
+        multiply_rows(p, count, 2, kind);
+    if (columns > 0) multiply_rows(p, count, 1, kind);
+}
+
+/* `count` rows times `columns` of the panel. Reads and writes up to the next whole vector. */
+static void multiply(Product p, ptrdiff_t count, ptrdiff_t columns) {
+    multiply_strips(p, count, columns, FLOATS);
+}
+
+/* The same, where the rows and the panel hold pairs of 16-bit integers in place of floats. */
+static void multiply_pairs(Product p, ptrdiff_t count, ptrdiff_t columns) {
+    if (FUSES_PAIRS) multiply_strips(p, count, columns, FUSED_PAIRS);
+    else multiply_strips(p, count, columns, PAIRS);
+}

@@ -1,0 +1,40 @@
+# A module that cimports this is built once for each instruction set. See setup.py.
+
+cdef extern from "hwrkit/kernels/simd.h" nogil:
+    enum:
+        LANES
+        DOUBLES
+
+    # Declared as scalars, so that Cython passes their operators through to the compiler.
+    ctypedef float vec
+    ctypedef double doubles
+    ctypedef unsigned long long word_vec
+
+    vec load(const float* values)
+    void store(float* values, vec v)
+    word_vec load_words(const void* bytes)
+    vec splat(float value)
+    vec vmax(vec a, vec b)
+    vec vmin(vec a, vec b)
+    vec vexp2(vec x)
+    vec vlog2(vec x)
+    vec rounded_pairs(vec low, vec high)
+
+    doubles load_doubles(const double* values)
+    void store_doubles(double* values, doubles v)
+    doubles splat_doubles(double value)
+    doubles larger(doubles a, doubles b)
+    doubles lanes_from(doubles low, doubles high, int first)
+
+    void prefetch "__builtin_prefetch"(const void* address)
+
+
+cdef inline void fill(float* values, Py_ssize_t count, float value) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        values[i] = value
+
+
+cdef inline Py_ssize_t whole_vectors(Py_ssize_t floats) noexcept nogil:
+    """`floats`, rounded up to fill its last vector."""
+    return (floats + LANES - 1) // LANES * LANES

@@ -1,6 +1,0 @@
-from hwrkit.arrays import Array
-from hwrkit.feats.batch import Batch
-
-class Convolution:
-    def __init__(self, weights: Array, bias: Array, spacing: int, pool: int, bits: int) -> None: ...
-    def apply(self, grids: Batch, rows: int, threads: int) -> tuple[Batch, int]: ...

@@ -1,0 +1,6 @@
+from hwrkit.feats.batch import Batch
+from hwrkit.kernels.arrays import Array
+
+class Convolution:
+    def __init__(self, weights: Array, bias: Array, spacing: int, pool: int, bits: int) -> None: ...
+    def apply(self, grids: Batch, rows: int, threads: int) -> tuple[Batch, int]: ...

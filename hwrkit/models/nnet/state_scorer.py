@@ -1,0 +1,115 @@
+"""`hmm2d_dnn`: a convolutional network scores the states of a 2D-HMM."""
+
+import math
+from collections.abc import Iterable, Iterator
+from importlib.util import find_spec
+
+import numpy as np
+
+from hwrkit.errors import HwrkitError
+from hwrkit.feats.batch import Batch
+from hwrkit.feats.layouts import VectorGrid
+from hwrkit.kernels.arrays import Array, Arrays
+from hwrkit.models.hmm2d import viterbi_training
+from hwrkit.models.hmm2d.options import SEARCH_KEYS
+from hwrkit.models.hmm2d.parameters import Hmm2DParameters
+from hwrkit.models.hmm2d.search import GridSearch
+from hwrkit.models.nnet.grid_network import Network
+from hwrkit.models.nnet.state_options import StateNetworkOptions
+from hwrkit.models.scorer import Aligner, LabelledBatch, Step, TrainingPlan
+
+_NO_STATISTICS = "is a network, which keeps no statistics. Train it again on all the data."
+
+
+class StateNetworkScorer(Aligner):
+    """Until its network is trained it holds a 2D-GMM-HMM, whose alignments are the targets.
+
+    The network then takes the place of the mixtures. Its output layer is linear, so it is stored
+    as one row of coefficients for each pdf, with zeros for the squares. In that form the decoder
+    computes it only for the states and classes that survive pruning.
+    """
+
+    options: StateNetworkOptions
+    options_class = StateNetworkOptions
+    reads = VectorGrid
+    search_keys = SEARCH_KEYS
+    default_epochs = 20
+
+    def __init__(
+        self, options: StateNetworkOptions, layout: VectorGrid, classes: int, arrays: Arrays | None
+    ) -> None:
+        super().__init__(options, layout, classes, arrays)
+        if arrays is None and not find_spec("torch"):
+            raise HwrkitError("training a network needs PyTorch. Install hwrkit[torch].")
+        if math.ceil(layout.rows / options.pool) < options.build_topology().rows:
+            raise HwrkitError("pooling leaves fewer rows of windows than of states. Pool less.")
+        self._network = None
+        if arrays and "bias0" in arrays:
+            self._network = Network(options.layers, layout, arrays, options.bits)
+            units = options.layers[-1].units
+            self.parameters = Hmm2DParameters(options, layout, classes, arrays, units)
+            self._search = GridSearch(self.parameters, self._network.hidden_units, options.pool)
+        else:
+            self.parameters = Hmm2DParameters(options, layout, classes, arrays)
+            self._search = GridSearch(self.parameters)
+
+    def arrays(self) -> Arrays:
+        return {**self.parameters.arrays(), **(self._network.arrays if self._network else {})}
+
+    def score(self, features: Batch) -> Array:
+        return self._search.score(features)
+
+    def align(self, features: Batch, classes: Array) -> Batch:
+        return self._search.align(features, classes)
+
+    def check_alignment(self, states: Array, frames: int) -> None:
+        self._search.check_alignment(states, frames)
+
+    def accumulate(self, batches: Iterable[LabelledBatch]) -> Arrays:
+        if self._network:
+            raise HwrkitError(f"the model {_NO_STATISTICS}")
+        return viterbi_training.accumulate(self.parameters, batches)
+
+    def estimate(self, statistics: Arrays, step: Step) -> Arrays:
+        return self.parameters.estimate(statistics, step)
+
+    def discriminated(self, plan: TrainingPlan) -> Arrays:
+        from hwrkit.models.nnet.state_training import Example, StateNetwork, fit
+
+        rows, dim, pool = self.layout.rows, self.layout.dim, self.options.pool
+        pdf_classes = np.array(self.parameters.topology.entry.pdf_classes)
+
+        def examples(epoch: int) -> Iterator[Example]:
+            for features, classes, _ in plan.batches(epoch):
+                features = self._search.stretched(features)
+                alignments = self.align(features, classes)
+                for grid, label, states in zip(features, classes, alignments, strict=True):
+                    targets = pdf_classes[states.reshape(-1, rows)[::pool, ::pool]]
+                    yield Example(grid.reshape(-1, rows, dim).astype(np.float16), label, targets)
+
+        def build() -> StateNetwork:
+            network = StateNetwork(self.options, dim, self.classes, self.parameters.topology.pdfs)
+            if self._network:
+                network.restore(self._network.arrays, self.parameters.mixtures.coefficients)
+            return network
+
+        layers, output = fit(build, examples, plan)
+        weights, bias = np.hsplit(output, [-1])
+        linear: Arrays = {
+            "starts": np.arange(len(output) + 1),
+            "occupancies": np.ones(len(output), np.float32),
+            "coefficients": np.hstack([weights, np.zeros_like(weights), bias], dtype=np.float32),
+        }
+        return {**self.arrays(), **layers, **linear}
+
+    def check_can_learn(self) -> None:
+        raise HwrkitError(_NO_STATISTICS)
+
+    def describe(self) -> dict[str, object]:
+        arrays = self._network.arrays.values() if self._network else ()
+        topology = self.parameters.topology
+        return {
+            "states": f"{topology.rows}x{topology.columns}",
+            "gaussians": len(self.parameters.mixtures.occupancies),
+            "hidden_weights": sum(array.size for array in arrays),
+        }

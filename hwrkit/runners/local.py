@@ -1,0 +1,137 @@
+"""Run array jobs on this machine, with the arguments and logs of Kaldi's run.pl."""
+
+import logging
+import os
+import re
+import shlex
+import signal
+import subprocess
+import time
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from hwrkit.errors import HwrkitError
+from hwrkit.kernels.threads import thread_count
+
+log = logging.getLogger(__name__)
+
+SECONDS_BETWEEN_REPORTS = 15.0
+MAX_JOBS = 100_000
+_RANGE = re.compile(r"([A-Za-z_]\w*)=(\d+)(?::(\d+))?")
+# As whole arguments these keep their meaning. All else is quoted, so that text stays text.
+_SHELL_OPERATORS = frozenset({"|", "<", ">", ">>", "2>", "2>&1", "&&", "||", ";"})
+
+
+@dataclass(frozen=True)
+class Job:
+    """One command of an array, with its number filled in."""
+
+    words: tuple[str, ...]  # the log, and then the command
+
+    @property
+    def log_path(self) -> Path:
+        return Path(self.words[0])
+
+    @property
+    def command(self) -> str:
+        """For bash, quoted."""
+        return " ".join(
+            word if word in _SHELL_OPERATORS else shlex.quote(word) for word in self.words[1:]
+        )
+
+    def exit_code(self) -> int | None:
+        """None if the log was never closed."""
+        found = re.search(
+            rb"^# Ended \(code (-?\d+)\).*\n\Z", self.log_path.read_bytes(), re.MULTILINE
+        )
+        return int(found[1]) if found else None
+
+    def last_words(self) -> str:
+        """The last line of its output."""
+        lines = self.log_path.read_text(errors="replace").splitlines()
+        return next((line for line in reversed(lines) if line and not line.startswith("#")), "")
+
+
+def expand_jobs(words: Sequence[str]) -> list[Job]:
+    """From `[NAME=FIRST:LAST] LOG COMMAND...`, with NAME replaced by each job's number."""
+    match = _RANGE.fullmatch(words[0]) if words else None
+    if len(words) < (3 if match else 2):
+        raise HwrkitError("a log and a command are needed. Write JOB=1:N LOG COMMAND...")
+    if not match:
+        return [Job(tuple(words))]
+    name, first, last = match[1], int(match[2]), int(match[3] or match[2])
+    if not 1 <= first <= last <= MAX_JOBS:
+        raise HwrkitError(f"{words[0]}: not a range of jobs. Write {name}=1:N with N at least 1.")
+    if first < last and name not in words[1]:
+        raise HwrkitError(f"{words[1]}: the jobs would share this log. Put {name} in its name.")
+    return [
+        Job(tuple(word.replace(name, str(number)) for word in words[1:]))
+        for number in range(first, last + 1)
+    ]
+
+
+class _Running:
+    def __init__(self, job: Job, threads: int) -> None:
+        self.job, self._started = job, time.monotonic()
+        job.log_path.parent.mkdir(parents=True, exist_ok=True)
+        job.log_path.write_bytes(os.fsencode(f"# {job.command}\n# Started at {time.ctime()}\n"))
+        with job.log_path.open("ab") as output:
+            # Jobs stay in our process group, so whatever kills the recipe kills them too.
+            self.process = subprocess.Popen(
+                ["bash", "-o", "pipefail", "-c", job.command],
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                env={**os.environ, "OMP_NUM_THREADS": str(threads)},
+            )
+
+    def close_log(self) -> None:
+        code, seconds = self.process.wait(), time.monotonic() - self._started
+        with self.job.log_path.open("a") as output:
+            output.write(f"# Ended (code {code}) at {time.ctime()}, elapsed time {seconds:.1f} s\n")
+
+
+def _stop(pid: int) -> None:
+    """A shell passes no signal on, so its children get their own, where Linux lists them."""
+    with suppress(OSError):
+        children = Path(f"/proc/{pid}/task/{pid}/children")
+        for target in [pid, *map(int, children.read_text().split() if children.exists() else ())]:
+            os.kill(target, signal.SIGTERM)
+
+
+def run_jobs(jobs: Sequence[Job], at_once: int | None = None, threads: int | None = None) -> None:
+    """Run every job, sharing the cores among them. Raises if any fails."""
+    at_once = min(at_once or max(thread_count() // (threads or 1), 1), len(jobs))
+    threads = threads or max(thread_count() // at_once, 1)
+    waiting, failed, last_report = deque(jobs), [], time.monotonic()
+    running: list[_Running] = []
+    try:
+        while waiting or running:
+            while waiting and len(running) < at_once:
+                running.append(_Running(waiting.popleft(), threads))
+            with suppress(subprocess.TimeoutExpired):
+                running[0].process.wait(0.02)
+            for ended in [run for run in running if run.process.poll() is not None]:
+                running.remove(ended)
+                ended.close_log()
+                if ended.process.returncode:
+                    failed.append(ended.job)
+            if running and time.monotonic() - last_report > SECONDS_BETWEEN_REPORTS:
+                done, last_report = len(jobs) - len(waiting) - len(running), time.monotonic()
+                log.info("%d of %d jobs done; %s", done, len(jobs), running[0].job.last_words())
+    finally:
+        for run in running:
+            _stop(run.process.pid)
+            run.close_log()
+    raise_if_failed(jobs, failed)
+
+
+def raise_if_failed(jobs: Sequence[Job], failed: Sequence[Job]) -> None:
+    if failed:
+        raise HwrkitError(
+            f"{len(failed)} of {len(jobs)} jobs failed, see {failed[0].log_path}. "
+            f"{failed[0].last_words()}"
+        )

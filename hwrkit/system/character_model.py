@@ -1,0 +1,139 @@
+"""A trained system for single characters, with all that recognition needs."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import accumulate, chain, pairwise
+from typing import Any
+
+import numpy as np
+
+from hwrkit.confidence.calibration import Calibration
+from hwrkit.confidence.outliers import OutlierModel
+from hwrkit.errors import HwrkitError
+from hwrkit.feats.batch import Batch
+from hwrkit.feats.shared_samples import SharedSamples
+from hwrkit.io.samples import Sample, checked_batches
+from hwrkit.kernels.arrays import Array, Arrays
+from hwrkit.models.scorer import Aligner, Scorer
+from hwrkit.search.fusion import Fusion
+from hwrkit.search.guesses import Guess, rank_guesses
+from hwrkit.search.words import WordGuess, WordReader
+from hwrkit.system.system import System
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CharacterModel:
+    """Labels samples of one character each. hwrkit.Model is its public face."""
+
+    system: System
+    labels: tuple[str, ...]
+    learned: Arrays  # by the front end
+    scorer: Scorer
+    outliers: OutlierModel
+    iteration: int = 0  # training iterations done
+    calibration: Calibration = Calibration()  # noqa: RUF009
+    language: Arrays = field(default_factory=dict)  # see search/words.py
+    fusion: Fusion | None = None
+
+    def predict(self, samples: Iterable[Any]) -> list[str]:
+        """The best label for each sample. A tie goes to the earlier of `labels`."""
+        winners = (self.score(part).argmax(axis=1).tolist() for part in self._features_of(samples))
+        return [self.labels[best] for part in winners for best in part]
+
+    def scores(self, samples: Iterable[Any]) -> Array:
+        """Natural-log scores, (samples, labels). Higher is better."""
+        return self._joined(map(self.score, self._features_of(samples)))
+
+    def log_posteriors(self, samples: Iterable[Any]) -> Array:
+        """(samples, labels), given that each sample has one of the labels."""
+        return self.calibration.log_posteriors(self.scores(samples))
+
+    def probabilities(self, samples: Iterable[Any]) -> Array:
+        """(samples, labels). What a row lacks of 1 is the chance of none of the labels."""
+        parts = map(self.assess, self._features_of(samples))
+        return self._joined(self.calibration.probabilities(*part) for part in parts)
+
+    def nbest(
+        self, samples: Iterable[Any], count: int = 5, reject: bool = False
+    ) -> list[list[Guess]]:
+        """The best (label, confidence) pairs of each sample."""
+        guesses = []
+        for scores, outlier_scores in map(self.assess, self._features_of(samples)):
+            probabilities = self.calibration.probabilities(scores, outlier_scores)
+            guesses += self.best_guesses(probabilities, scores, count, reject)
+        return guesses
+
+    def read_words(self, words: Iterable[Iterable[Any]], count: int = 1) -> list[list[WordGuess]]:
+        """The best guesses for each word, which is a list of samples of its letters."""
+        letters = [list(word) for word in words]
+        if not all(letters):
+            raise HwrkitError(f"word {letters.index([])} has no letters. Leave it out.")
+        scores = self.log_posteriors(chain.from_iterable(letters))
+        ends = accumulate(map(len, letters), initial=0)
+        return [self.word_reader.read(scores[start:end], count) for start, end in pairwise(ends)]
+
+    def features(self, samples: Sequence[Sample]) -> Batch:
+        """What the scorer reads. For a fusion it keeps the samples, which each member reads."""
+        if not self.fusion:
+            return self.finish(self.system.front_end.extract(samples))
+        shared = SharedSamples.of(samples)
+        return replace(self.finish(self.system.front_end.extract(shared)), samples=shared)
+
+    def score(self, features: Batch) -> Array:
+        """(samples, labels), fused if the model is a fusion."""
+        return self._fused(features, self.scorer.score(features))
+
+    def check_can_learn(self) -> None:
+        """Say why not, if the model cannot be updated or merged."""
+        if self.fusion:
+            raise HwrkitError("is fused, with weights for its members as they are. Train it again.")
+        self.scorer.check_can_learn()
+
+    def finish(self, raw_features: Batch) -> Batch:
+        """Apply the front end's learned step."""
+        return self.system.front_end.finish(raw_features, self.learned)
+
+    def aligner(self) -> Aligner:
+        """The scorer, if it has alignments."""
+        if not isinstance(self.scorer, Aligner):
+            raise HwrkitError(
+                f"a model of type {self.system.model_type} has no alignments. Use an hmm2d."
+            )
+        return self.scorer
+
+    def assess(self, features: Batch) -> tuple[Array, Array]:
+        """The scores, (samples, classes), and each sample's outlier scores as its winner's."""
+        own = self.scorer.score(features)
+        scores = self._fused(features, own)
+        return scores, self.outliers.outlier_scores(features, own, scores.argmax(axis=1))
+
+    def best_guesses(
+        self, probabilities: Array, scores: Array, count: int, reject: bool = False
+    ) -> list[list[Guess]]:
+        """See `rank_guesses`. With `reject`, the thresholds of the calibration apply."""
+        if reject and not self.calibration.thresholds:
+            raise HwrkitError(
+                "the model had no dev data, so it has no thresholds. Run calibrate-model."
+            )
+        thresholds = self.calibration.thresholds if reject else None
+        return rank_guesses(self.labels, probabilities, scores, count, thresholds)
+
+    def _fused(self, features: Batch, own: Array) -> Array:
+        return (
+            self.fusion.scores(own, features.samples, self.system.fusion.cascade)
+            if self.fusion
+            else own
+        )
+
+    @cached_property
+    def word_reader(self) -> WordReader:
+        return WordReader(self.labels, self.language, self.system.search)
+
+    def _joined(self, parts: Iterable[Array]) -> Array:
+        return np.concatenate([np.empty((0, len(self.labels))), *parts])
+
+    def _features_of(self, samples: Iterable[Any]) -> Iterator[Batch]:
+        if isinstance(samples, SharedSamples):
+            return iter([self.features(samples)])
+        return map(self.features, checked_batches(samples))

@@ -1,0 +1,46 @@
+"""Alignments as Kaldi tables: for each sample, an integer vector with the state of each frame."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from hwrkit.errors import HwrkitError, located
+from hwrkit.feats.batch import Batch
+from hwrkit.io.tables import read_table
+from hwrkit.kernels.arrays import Array
+from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.pipeline import KeyedBatch
+from hwrkit.training.steps import known_classes
+
+
+def align(
+    model: CharacterModel, batches: Iterable[KeyedBatch], labels: Mapping[str, str]
+) -> Iterator[tuple[str, Array]]:
+    """(key, the state of each row of its features) along its own label."""
+    aligner, classes_of = model.aligner(), known_classes(model, labels)
+    for keys, features in batches:
+        yield from zip(keys, aligner.align(features, classes_of(keys)), strict=True)
+
+
+class StoredAlignments:
+    """Reads a table in step with the features."""
+
+    def __init__(self, model: CharacterModel, rspecifier: str) -> None:
+        self._aligner, self._name = model.aligner(), rspecifier
+        self._entries = read_table(rspecifier)
+
+    def __call__(self, keys: Sequence[str], features: Batch) -> Batch:
+        vectors = []
+        for key, frames in zip(keys, features.lengths.tolist(), strict=True):
+            found, states = next(self._entries, ("the end", np.empty(0)))
+            with located(f"{self._name}, key {key}"):
+                if found != key:
+                    raise HwrkitError(f"found {found} in its place. Run align on the same data.")
+                self._aligner.check_alignment(states, frames)
+            vectors.append(states)
+        return Batch.of(vectors, np.int32)
+
+    def finish(self) -> None:
+        """Read to the end, so that a pipe that failed is noticed."""
+        for _ in self._entries:
+            pass

@@ -1,0 +1,55 @@
+"""Train a system of several members, and weigh them on dev."""
+
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hwrkit.errors import HwrkitError
+from hwrkit.feats.shared_samples import SharedSamples
+from hwrkit.io.data_dir import DataDir
+from hwrkit.io.samples import in_batches
+from hwrkit.search.fusion import Fusion, fit_weights
+from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.pipeline import class_finder
+from hwrkit.system.system import System
+from hwrkit.training.steps import calibrate_on, hold_out
+
+log = logging.getLogger(__name__)
+
+
+def train_fused(
+    system: System,
+    data: DataDir,
+    dev: DataDir | None,
+    train: Callable[[System], Iterator[CharacterModel]],
+) -> CharacterModel:
+    """`train` runs one member, with the same data and dev. Members hold out the same samples."""
+    dev = hold_out(system, data)[0] if dev is None else dev
+    if not dev:
+        raise HwrkitError(
+            f"{data.path}: fusion needs dev data, and none can be held out. Give --dev."
+        )
+    members = system.members()
+    for member in members:
+        member.scorer(classes=1)  # so that one that cannot train says so before the others do
+    before, after = [], []
+    for number, member in enumerate(members, 1):
+        log.info("member %d of %d", number, len(members))
+        for model in train(member):
+            if model.iteration == member.training.steps_before_dev:
+                before.append(model)
+        after.append(model)
+    # The weights and the confidence are fitted with the members as they were before the refit.
+    batches = (SharedSamples(samples) for _, samples in in_batches(dev.samples()))
+    posteriors = np.hstack([[m.log_posteriors(batch) for m in before] for batch in batches])
+    weights = fit_weights(posteriors, class_finder(model, dev.labels())(dev.keys))
+    log.info("weights %s", " ".join(f"{weight:.2f}" for weight in weights))
+
+    def fused(models: list[CharacterModel]) -> CharacterModel:
+        first, *others = models
+        fusion = Fusion(tuple(others), tuple(weights.tolist()), first.calibration.scale)
+        return replace(first, system=system, fusion=fusion)
+
+    return replace(fused(after), calibration=calibrate_on(fused(before), dev).calibration)

@@ -1,0 +1,106 @@
+"""A whole training in one process: which steps run, on which data, and when they stop."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+
+from hwrkit.io.data_dir import DataDir
+from hwrkit.io.data_split import in_blocks, partition
+from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.pipeline import KeyedBatch
+from hwrkit.system.system import System
+from hwrkit.training.data import TrainingData, stream_with_copies
+from hwrkit.training.fusing import train_fused
+from hwrkit.training.steps import (
+    accumulate,
+    calibrate,
+    discriminate,
+    estimate,
+    hold_out,
+    initialise,
+)
+from hwrkit.training.updating import update
+
+log = logging.getLogger(__name__)
+
+Advance = Callable[[CharacterModel], CharacterModel]
+
+
+def iterate(
+    model: CharacterModel,
+    batches: Iterable[KeyedBatch],
+    dev: Sequence[KeyedBatch],
+    labels: Mapping[str, str],
+    dev_labels: Mapping[str, str],
+) -> CharacterModel:
+    """One iteration. If it stops on dev, the model from before counts as having done them all.
+
+    Dev has its own labels, since it may use the same keys as the data.
+    """
+    settings, better = model.system.training, estimate(model, accumulate(model, batches, labels))
+    if not (settings.stop_on_dev and dev):
+        return better
+    better = calibrate(better, dev, dev_labels)
+    if model.iteration and better.calibration.dev_loss >= model.calibration.dev_loss:
+        log.info("dev has stopped improving, so iteration %d stands", model.iteration)
+        return replace(model, iteration=settings.iterations)
+    return better
+
+
+def train(
+    system: System, data: DataDir, dev: DataDir | None = None, start: CharacterModel | None = None
+) -> Iterator[CharacterModel]:
+    """Yield the model after each step. Any of them can be the `start` of a resumed run.
+
+    A given `dev` is never trained on. Without one, a part of `data` serves as dev and then
+    joins the rest for the refit iterations, or as a last block.
+    """
+    if system.fusion.members:
+        yield start or train_fused(system, data, dev, lambda member: train(member, data, dev))
+        return
+    settings, labels = system.training, data.labels()
+    held_out, rest = hold_out(system, data) if dev is None else partition(data, [])
+    dev = held_out if dev is None else dev
+    model = start or initialise(system, data)
+    first, *later = in_blocks(rest, settings.block, settings.seed) if settings.block else [rest]
+    main, spare, dev_labels = TrainingData(model, first), TrainingData(model, dev), dev.labels()
+    epochs = range(settings.iterations, settings.iterations + settings.discriminate.epochs)
+
+    def fit(model: CharacterModel) -> CharacterModel:
+        dev_features = spare.features if settings.stop_on_dev else []
+        return iterate(model, main.with_copies(model.iteration), dev_features, labels, dev_labels)
+
+    def learn_block(block: DataDir, model: CharacterModel) -> CharacterModel:
+        log.info("a block of %d samples", len(block))
+        return update(model, stream_with_copies(model, block), labels, settings.forgetting)
+
+    def refit(model: CharacterModel) -> CharacterModel:
+        batches = chain(main.with_copies(model.iteration), spare.with_copies(model.iteration))
+        return estimate(model, accumulate(model, batches, labels))
+
+    def tell_apart(
+        parts: list[TrainingData], epochs: range, model: CharacterModel
+    ) -> CharacterModel:
+        def batches(epoch: int) -> Iterator[KeyedBatch]:
+            return chain.from_iterable(part.with_copies(epoch) for part in parts)
+
+        return discriminate(model, batches, labels, epochs)
+
+    def refit_steps() -> list[Advance]:
+        count = settings.refit_iterations
+        if epochs:
+            return [partial(tell_apart, [main, spare], range(epochs.stop, epochs.stop + count))]
+        return [partial(learn_block, held_out)] if settings.block else [refit] * count
+
+    steps: list[Advance] = [fit] * settings.iterations
+    steps += [partial(tell_apart, [main], epochs)] if epochs else []
+    steps += [partial(learn_block, block) for block in later]
+    last_without_dev = len(steps)
+    steps += refit_steps() if held_out and settings.refit_iterations else []
+    while model.iteration < len(steps):
+        model = steps[model.iteration](model)
+        if model.iteration == last_without_dev and dev:
+            model = calibrate(model, spare.features, dev_labels)
+        yield model

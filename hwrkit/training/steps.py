@@ -1,0 +1,150 @@
+"""The steps of training. The small programs run one each, and schedule.py runs them all."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hwrkit.confidence.calibration import Calibration
+from hwrkit.confidence.garbage import garbage_zonings, scribbles
+from hwrkit.confidence.outliers import OutlierModel, add_zonings, empty_moments
+from hwrkit.errors import HwrkitError
+from hwrkit.feats.batch import Batch
+from hwrkit.io.data_dir import DataDir
+from hwrkit.io.data_split import choose_held_out, partition, shuffled
+from hwrkit.kernels.arrays import Array, require
+from hwrkit.models.scorer import LIKELIHOOD, LabelledBatch, Step, TrainingPlan
+from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.model_file import identity
+from hwrkit.system.pipeline import KeyedBatch, class_finder, extract_features
+from hwrkit.system.system import System
+from hwrkit.training.statistics import Statistics
+
+log = logging.getLogger(__name__)
+
+FRONT_END_SAMPLES = 4000  # are plenty for a PCA or a codebook
+
+
+def hold_out(system: System, data: DataDir) -> tuple[DataDir, DataDir]:
+    """A dev set, which may be empty, and the rest."""
+    return partition(data, choose_held_out(data, system.training.held_out, system.training.seed))
+
+
+def initialise(system: System, data: DataDir) -> CharacterModel:
+    """The untrained model for the data's labels, with the front end's last step learned."""
+    for sentence in system.idle_settings():
+        log.warning("%s", sentence)
+    labels = tuple(sorted(set(data.labels().values())))
+    scorer, front_end, seed = system.scorer(len(labels)), system.front_end, system.training.seed
+    some = data.subset(shuffled(data.keys, seed)[:FRONT_END_SAMPLES])
+    raw_features = (features for _, features in extract_features(front_end.extract, some))
+    learned, layout = front_end.learn(raw_features, seed), front_end.layout
+    garbage = garbage_zonings(
+        lambda samples: layout.zoning(front_end.finish(front_end.extract(samples), learned))
+    )
+    outliers = OutlierModel(layout, empty_moments(layout, len(labels)).astype(np.float32), garbage)
+    return CharacterModel(system, labels, learned, scorer, outliers)
+
+
+def known_classes(
+    model: CharacterModel, labels: Mapping[str, str]
+) -> Callable[[Sequence[str]], Array]:
+    """A function from keys to their classes, which refuses a label that `model` lacks."""
+    classes_of = class_finder(model, labels)
+
+    def find(keys: Sequence[str]) -> Array:
+        classes = classes_of(keys)
+        if classes.min() < 0:
+            key = keys[int(classes.argmin())]
+            raise HwrkitError(
+                f"key {key}: the model has no label {labels[key]}. "
+                "Run init-model on data that has every label."
+            )
+        return classes
+
+    return find
+
+
+def accumulate(
+    model: CharacterModel,
+    batches: Iterable[KeyedBatch],
+    labels: Mapping[str, str],
+    alignments_of: Callable[[Sequence[str], Batch], Batch] | None = None,
+) -> Statistics:
+    """The statistics of some data. `alignments_of` supplies stored alignments for a batch."""
+    classes_of, samples = known_classes(model, labels), 0
+    moments = empty_moments(model.outliers.layout, len(model.labels))
+
+    def labelled() -> Iterator[LabelledBatch]:
+        nonlocal samples
+        for keys, features in batches:
+            samples += len(keys)
+            alignments = alignments_of(keys, features) if alignments_of else None
+            add_zonings(moments, model.outliers.layout, features, classes := classes_of(keys))
+            yield LabelledBatch(features, classes, alignments)
+
+    arrays = model.scorer.accumulate(labelled())
+    return Statistics(model.system.model_type, identity(model), samples, arrays, moments)
+
+
+def estimate(model: CharacterModel, statistics: Statistics) -> CharacterModel:
+    """The model of the next iteration."""
+    if statistics.model_identity != identity(model):
+        raise HwrkitError("the statistics come from another model. Run acc-stats with this one.")
+    settings = model.system.training
+    step = Step(model.iteration + 1, settings.iterations, settings.seed)
+    arrays = model.scorer.estimate(statistics.arrays, step)
+    summary = f"iteration {step.iteration}: {statistics.samples} samples"
+    total, frames = statistics.arrays.get(LIKELIHOOD, (0, 0))
+    if frames:
+        summary += f", log likelihood {total / frames:.4f} a frame"
+    log.info("%s", summary)
+    require(
+        statistics.zoning_moments.shape == model.outliers.moments.shape,
+        "the zoning moments do not fit",
+    )
+    outliers = replace(model.outliers, moments=statistics.zoning_moments.astype(np.float32))
+    return replace(
+        model, scorer=model.scorer.like(arrays), outliers=outliers, iteration=step.iteration
+    )
+
+
+def discriminate(
+    model: CharacterModel,
+    batches: Callable[[int], Iterable[KeyedBatch]],
+    labels: Mapping[str, str],
+    epochs: range,
+) -> CharacterModel:
+    """Train to tell the classes apart. `batches` gives the data of each of the `epochs`."""
+    classes_of, settings = known_classes(model, labels), model.system.training
+
+    def labelled(epoch: int) -> Iterator[LabelledBatch]:
+        return (LabelledBatch(features, classes_of(keys)) for keys, features in batches(epoch))
+
+    log.info("discriminative training, for %d epochs", len(epochs))
+    arrays = model.scorer.discriminated(
+        TrainingPlan(settings.discriminate, epochs, labelled, settings.seed)
+    )
+    return replace(model, scorer=model.scorer.like(arrays), iteration=model.iteration + 1)
+
+
+def calibrate(
+    model: CharacterModel, batches: Iterable[KeyedBatch], labels: Mapping[str, str]
+) -> CharacterModel:
+    """Fit the confidence and the thresholds of rejection on dev features."""
+    classes_of = class_finder(model, labels)
+    parts = [(*model.assess(features), classes_of(keys)) for keys, features in batches]
+    scores, outlier_scores, classes = map(np.concatenate, zip(*parts, strict=True))
+    _, of_scribbles = model.assess(model.features(scribbles(seed=1)))
+    fitted = Calibration.fit(
+        scores, outlier_scores, classes, of_scribbles, model.system.training.reject_error
+    )
+    errors, samples = fitted.dev_errors, fitted.dev_samples
+    log.info("dev error %.2f%% (%d of %d)", 100 * errors / samples, errors, samples)
+    return replace(model, calibration=fitted)
+
+
+def calibrate_on(model: CharacterModel, dev: DataDir) -> CharacterModel:
+    """`calibrate` on a data directory."""
+    return calibrate(model, extract_features(model.features, dev), dev.labels())

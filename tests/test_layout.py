@@ -1,0 +1,43 @@
+"""What import-linter cannot see: the imports of the Cython files."""
+
+import graphlib
+import re
+import tomllib
+
+from helpers import ROOT
+
+SOURCES = [path for kind in ("py", "pyx", "pxd") for path in ROOT.glob(f"hwrkit/**/*.{kind}")]
+
+
+def imports():
+    """For each module, the modules of ours that it imports or cimports, in a function too."""
+    name_of = {path: ".".join(path.relative_to(ROOT).with_suffix("").parts) for path in SOURCES}
+    graph = {name: set() for name in name_of.values()}
+    for path, name in name_of.items():
+        text = path.read_text()
+        found = re.findall(r"^ *(?:from|c?import) (hwrkit[\w.]*)", text, re.MULTILINE)
+        for package, names in re.findall(r"^ *from (hwrkit[\w.]*) import (.*)", text, re.MULTILINE):
+            found += [f"{package}.{each}" for each in names.split(", ")]
+        graph[name] |= set(found) & graph.keys() - {name}
+    return graph
+
+
+def test_no_modules_import_each_other():
+    graph = imports()
+    assert "hwrkit.models.gmm._mixtures" in graph["hwrkit.models.hmm2d._decoder"]
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_kernels_keep_to_the_layers():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
+    layers = ["__init__", *settings["contracts"][0]["layers"]]
+    depth = {name: index for index, layer in enumerate(layers) for name in layer.split(" | ")}
+    for module, imported in imports().items():
+        for other in imported:
+            assert depth[module.split(".")[1]] <= depth[other.split(".")[1]], (module, other)
+
+
+def test_the_top_holds_few_modules_and_each_package_explains_itself():
+    assert len([path for path in SOURCES if path.parent.name == "hwrkit"]) <= 8
+    for path in ROOT.glob("hwrkit/**/__init__.py"):
+        assert re.match(r'""".+\n\n.+', path.read_text()), path
