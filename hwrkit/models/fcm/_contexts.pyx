@@ -16,7 +16,7 @@ cdef class ContextReader:
     """Reads one template over images of `size` x `size` symbols. Outside the image is 0.
 
     A key packs the context's symbols, the first cell lowest, in whole symbols a byte. Past eight
-    bytes it becomes a hash of them. The blank context always has the key 0. CharacterModel files hold
+    bytes it becomes a hash of them. The blank context always has the key 0. Model files hold
     these keys, so their definition is part of the format.
     """
 
