@@ -6,7 +6,8 @@ import numpy as np
 from hmmlearn.hmm import CategoricalHMM
 
 from hwrkit.models.dhmm._hmms import STEPS
-from hwrkit.models.scorer import LIKELIHOOD, LabelledBatch, Step
+from hwrkit.models.family import LIKELIHOOD, Step
+from hwrkit.models.scorer import LabelledBatch
 from hwrkit.system.model_file import load_model
 from hwrkit.system.pipeline import extract_features
 from hwrkit.training.updating import update

@@ -3,49 +3,87 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
 from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.search.guesses import Guess
+from hwrkit.search.readings import Reading
 from hwrkit.search.words import WordGuess
 from hwrkit.system import model_file
-from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.line_model import LineModel
+from hwrkit.system.model_file import AnyModel, for_characters, for_lines
 
 
 class Model:
-    """A trained recogniser. It never changes, so threads may share one.
+    """A trained recogniser of characters or of lines. It never changes, so threads may share one.
 
     A sample is an image, as a 2-D array of grey values, or ink, as a list of (n, 2) strokes.
+    For lines, `pattern` holds each text to a regular expression, and `words` to a list of words.
     """
 
-    def __init__(self, trained: CharacterModel) -> None:
+    def __init__(self, trained: AnyModel) -> None:
         self.trained = trained  # internal, like the modules that it comes from
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """In the order of the columns of `scores` and `probabilities`."""
+        """In the order of the columns of `scores` and `probabilities`. For lines, the alphabet."""
         return self.trained.labels
 
-    def predict(self, samples: Iterable[Any]) -> list[str]:
-        """The best label for each sample. A tie goes to the earlier of `labels`."""
-        return self.trained.predict(samples)
+    @property
+    def reads_lines(self) -> bool:
+        return isinstance(self.trained, LineModel)
+
+    def predict(
+        self, samples: Iterable[Any], pattern: str | None = None, words: Iterable[str] | None = None
+    ) -> list[str]:
+        """The best label or text for each sample. A tie goes to the earlier of `labels`."""
+        if not isinstance(self.trained, LineModel) and pattern is None and words is None:
+            return self.trained.predict(samples)
+        return [reading.text for reading in self._read(samples, 1, pattern, words, False)]
 
     def nbest(
-        self, samples: Iterable[Any], count: int = 5, reject: bool = False
+        self,
+        samples: Iterable[Any],
+        count: int = 5,
+        reject: bool = False,
+        pattern: str | None = None,
+        words: Iterable[str] | None = None,
     ) -> list[list[Guess]]:
-        """The best (label, confidence) pairs of each sample."""
-        return self.trained.nbest(samples, count, reject)
+        """The best (label or text, confidence) pairs of each sample."""
+        if self.reads_lines or pattern is not None or words is not None:
+            if reject:
+                for_characters(self.trained, "reject")
+            return [each.guesses for each in self._read(samples, count, pattern, words, False)]
+        return for_characters(self.trained, "nbest").nbest(samples, count, reject)
+
+    def read_lines(
+        self,
+        samples: Iterable[Any],
+        count: int = 1,
+        pattern: str | None = None,
+        words: Iterable[str] | None = None,
+    ) -> list[Reading]:
+        """Each line's text and confidence, its words and characters with their polygons, and up
+        to `count` - 1 alternatives.
+        """
+        for_lines(self.trained, "read_lines")
+        return self._read(samples, count, pattern, words, True)
+
+    def align(self, samples: Iterable[Any], transcripts: Iterable[str]) -> list[Reading]:
+        """Where the words and characters of the known transcripts lie in the lines."""
+        return list(for_lines(self.trained, "align").align(samples, transcripts))
 
     def scores(self, samples: Iterable[Any]) -> Array:
         """Natural-log scores, (samples, labels). Higher is better."""
-        return self.trained.scores(samples)
+        return for_characters(self.trained, "scores").scores(samples)
 
     def probabilities(self, samples: Iterable[Any]) -> Array:
         """(samples, labels). What a row lacks of 1 is the chance of none of the labels."""
-        return self.trained.probabilities(samples)
+        return for_characters(self.trained, "probabilities").probabilities(samples)
 
     def read_words(self, words: Iterable[Iterable[Any]], count: int = 1) -> list[list[WordGuess]]:
         """The best guesses for each word, which is a list of samples of its letters."""
-        return self.trained.read_words(words, count)
+        return for_characters(self.trained, "read_words").read_words(words, count)
 
     def updated(
         self, samples: Iterable[Any], labels: Iterable[str], forgetting: float | None = None
@@ -53,12 +91,15 @@ class Model:
         """A model that has also learned these samples, whose labels may be new.
 
         Their classes first drop the share `forgetting` of what they had learned. Its default is
-        the model's `training.forgetting`.
+        the model's `training.forgetting`. A model for lines is fine-tuned, as by `train`.
         """
         from hwrkit.io.data_dir import in_memory
         from hwrkit.training.updating import update_on
 
-        return Model(update_on(self.trained, in_memory(samples, labels), forgetting))
+        if self.reads_lines and forgetting is None:
+            return train(samples, labels, start=self)
+        trained = for_characters(self.trained, "forgetting")
+        return Model(update_on(trained, in_memory(samples, labels), forgetting))
 
     def save(self, path: StrPath) -> None:
         """Write the model file, whole or not at all."""
@@ -68,6 +109,17 @@ class Model:
     def load(path: StrPath, settings: Mapping[str, object] | None = None) -> "Model":
         """The same as `hwrkit.load`."""
         return load(path, settings)
+
+    def _read(
+        self,
+        samples: Iterable[Any],
+        count: int,
+        pattern: str | None,
+        words: Iterable[str] | None,
+        with_places: bool,
+    ) -> list[Reading]:
+        trained = for_lines(self.trained, "a pattern or a list of words")
+        return list(trained.read(samples, count, trained.decoder(pattern, words), with_places))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickles as its file does, so that scikit-learn can send it between processes."""
@@ -91,17 +143,29 @@ def train(
     preset: StrPath | None = None,
     settings: Mapping[str, object] | None = None,
     writers: Iterable[str] | None = None,
+    *,
+    minutes: float | None = None,
+    start: Model | StrPath | None = None,
+    lm_text: str | None = None,
 ) -> Model:
-    """Train on images or on ink. `preset` is a preset's name or a YAML file.
+    """Train on characters or lines. `preset` is a preset's name or a YAML file.
 
     `settings` overrides its keys, as in {"model.gaussians": 8}. With `writers`, whole writers are
-    held out for the calibration.
+    held out for the calibration. The last three are for lines: the time to take, a model to
+    fine-tune, and running text for the language model.
     """
     # Training is imported late, so that recognition starts without YAML and kaldiio.
     from hwrkit.io.data_dir import in_memory
-    from hwrkit.training.presets import train_preset
+    from hwrkit.training.presets import choose_system, train_in_memory, wants_lines
 
-    return Model(train_preset(in_memory(samples, labels, writers), preset, settings or {}))
+    if start is not None and not isinstance(start, Model):
+        start = load(start)
+    origin = for_lines(start.trained, "start") if start else None
+    data = in_memory(samples, labels, writers, wants_lines(preset, origin), lm_text)
+    if lm_text and not data.has_lines:
+        raise HwrkitError("the labels are classes, and lm_text is for lines. Leave it out.")
+    system = choose_system(data, preset, settings or {}, minutes, origin)
+    return Model(train_in_memory(system, data, origin))
 
 
 def from_parts(header: dict[str, Any], arrays: Arrays) -> Model:

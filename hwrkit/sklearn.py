@@ -8,9 +8,12 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from hwrkit.api import train
+from hwrkit.api import Model
 from hwrkit.errors import HwrkitError
+from hwrkit.io.data_dir import in_memory
 from hwrkit.kernels.arrays import Array
+from hwrkit.system.model_file import for_characters
+from hwrkit.training.presets import choose_system, train_in_memory
 
 __all__ = ["HandwritingClassifier"]
 
@@ -32,7 +35,10 @@ class HandwritingClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[mis
         self.preset, self.settings, self.image_shape = preset, settings, image_shape
 
     def fit(self, X: Any, y: Any) -> Self:
-        self.model_ = train(self._samples(X), _names(y), self.preset, self.settings)
+        data = in_memory(self._samples(X), _names(y))
+        self.model_ = Model(
+            train_in_memory(choose_system(data, self.preset, self.settings or {}), data)
+        )
         self.classes_ = np.unique(y)
         return self
 
@@ -52,7 +58,8 @@ class HandwritingClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[mis
     def predict_proba(self, X: Any) -> Array:
         """Rows add up to 1, as scikit-learn expects, so they leave no room for garbage."""
         check_is_fitted(self)
-        known = np.exp(self.model_.trained.log_posteriors(self._samples(X)))
+        trained = for_characters(self.model_.trained, "a classifier")
+        known = np.exp(trained.log_posteriors(self._samples(X)))
         names, probabilities = _names(self.classes_), np.zeros((len(known), len(self.classes_)))
         probabilities[:, [names.index(label) for label in self.model_.labels]] = known
         return probabilities

@@ -44,6 +44,14 @@ find_corpus() {
   [[ -n ${HWRKIT_CORPORA:-} && -d $HWRKIT_CORPORA/$1 ]] && corpus=$HWRKIT_CORPORA/$1
 }
 
+# prepare_lines SET [OPTION...]: make $work/data/SET from the corpus's SET.zip, or its folder SET.
+prepare_lines() {
+  local source=$corpus/$1
+  [[ ! -f $source.zip ]] || source+=.zip
+  [[ -e $source ]] || die "$corpus: has neither $1.zip nor a folder $1. Check --corpus."
+  hwrkit prepare-data --kind=lines "${@:2}" "$source" "$work/data/$1"
+}
+
 # stage NUMBER TITLE: true if the stage is to run.
 stage() {
   ((stage <= $1 && $1 <= stop_stage)) && say "stage $1: $2"
@@ -57,11 +65,12 @@ before_training() {
   if [[ $estimate == *PyTorch* ]] && uses_own_venv; then install_torch; fi
 }
 
+# train_systems DATA_DIR [OPTION OF train.sh...]
 train_systems() {
   local system
   for system in $systems; do
     before_training "$system"
-    "$steps/train.sh" --nj "$nj" --cmd "$cmd" "$recipe/conf/$system.yaml" "$1" "$work/exp/$system"
+    "$steps/train.sh" --nj "$nj" --cmd "$cmd" "${@:2}" "$recipe/conf/$system.yaml" "$1" "$work/exp/$system"
   done
 }
 
@@ -71,6 +80,16 @@ decode_systems() {
   for system in $systems; do
     exp=$work/exp/$system
     "$steps/decode.sh" --nj "$nj" --cmd "$cmd" "$exp/final.mdl" "$work/data/$1" "$exp/decode_$1"
+  done
+}
+
+# decode_without_lm SET: for lines, decode $work/data/SET into decode_SET_no_lm.
+decode_without_lm() {
+  local system exp
+  for system in $systems; do
+    exp=$work/exp/$system
+    "$steps/decode.sh" --nj "$nj" --cmd "$cmd" --set search.use_lm=false \
+      "$exp/final.mdl" "$work/data/$1" "$exp/decode_$1_no_lm"
   done
 }
 
@@ -105,5 +124,17 @@ show_results() {
   done
   for system in $systems; do
     printf '%s %s\n' "$(head -n 1 "$work/exp/$system/decode_$1/wer")" "$system"
+  done
+}
+
+# show_line_results SET: write each system's report, and print its rates with and without its LM.
+show_line_results() {
+  local system decode
+  show_results "$1" >/dev/null
+  for system in $systems; do
+    decode=$work/exp/$system/decode_$1
+    { head -qn 1 "$decode"/{cer,wer} && sed -n 2p "$decode/wer"; } | sed "s/$/ $system/"
+    [[ ! -f ${decode}_no_lm/cer ]] ||
+      head -qn 1 "${decode}_no_lm"/{cer,wer} | sed "s/$/ $system, without its language model/"
   done
 }

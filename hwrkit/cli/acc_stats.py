@@ -6,12 +6,18 @@ example:
 
 import logging
 from argparse import Namespace
+from collections.abc import Iterator
 
 from hwrkit.cli.arguments import Parser
-from hwrkit.errors import HwrkitError
+from hwrkit.errors import HwrkitError, located
 from hwrkit.io.data_dir import DataDir
-from hwrkit.system.model_file import load_model
-from hwrkit.system.pipeline import open_features
+from hwrkit.models.hmm.scorer import LineHmm
+from hwrkit.models.scorer import Aligner
+from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.line_model import LineModel
+from hwrkit.system.model_file import AnyModel, load_model
+from hwrkit.system.pipeline import KeyedBatch, open_features
+from hwrkit.training import line_steps
 from hwrkit.training.alignments import StoredAlignments
 from hwrkit.training.data import stream_with_copies
 from hwrkit.training.steps import accumulate
@@ -32,16 +38,32 @@ def add_arguments(parser: Parser) -> None:
 
 def run(args: Namespace) -> None:
     model, data = load_model(args.model), DataDir.read(args.data_dir)
-    if model.system.fusion.members and not model.fusion:
-        raise HwrkitError(f"{args.model}: has members, which train in turn. Run train-model.")
-    stored = StoredAlignments(model, args.alignments) if args.alignments else None
-    if (args.feats or stored) and model.system.training.distort.copies:
-        raise HwrkitError(
-            f"{args.model}: trains on distorted copies, which are made anew. Give it just the data."
+    with located(args.model):
+        stored = (
+            StoredAlignments(_aligner(model).check_alignment, args.alignments)
+            if args.alignments
+            else None
         )
-    features = open_features(model, args.feats) if args.feats else stream_with_copies(model, data)
-    statistics = accumulate(model, features, data.labels(), stored)
+    if isinstance(model, LineModel):
+        features = open_features(model, args.feats or data)
+        statistics = line_steps.accumulate(model, features, data.transcripts(), stored)
+    else:
+        statistics = accumulate(model, _features(model, data, args), data.labels(), stored)
     if stored:
         stored.finish()
     statistics.save(args.stats)
     log.info("accumulated %d samples", statistics.samples)
+
+
+def _aligner(model: AnyModel) -> Aligner | LineHmm:
+    return line_steps.hmm_of(model) if isinstance(model, LineModel) else model.aligner()
+
+
+def _features(model: CharacterModel, data: DataDir, args: Namespace) -> Iterator[KeyedBatch]:
+    if model.system.fusion.members and not model.fusion:
+        raise HwrkitError(f"{args.model}: has members, which train in turn. Run train-model.")
+    if (args.feats or args.alignments) and model.system.training.distort.copies:
+        raise HwrkitError(
+            f"{args.model}: trains on distorted copies, which are made anew. Give it just the data."
+        )
+    return open_features(model, args.feats) if args.feats else stream_with_copies(model, data)

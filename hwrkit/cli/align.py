@@ -1,7 +1,8 @@
-"""Find the state of each block of some labelled samples.
+"""Find the state of each window or frame of some labelled samples.
 
 Writes an integer vector for each, in the order of its features. The states of a grid are
-numbered row by row. An untrained model gives the equal alignment.
+numbered row by row. An untrained model gives the equal alignment. A line that cannot be aligned
+is named and skipped.
 
 example:
   align exp/1.mdl data/train ark:exp/1.ali
@@ -12,10 +13,14 @@ from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser, searching_model
 from hwrkit.errors import located
+from hwrkit.io.atomic import write_text
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.tables import write_table
+from hwrkit.search.readings import as_json_line
+from hwrkit.system.line_model import LineModel
+from hwrkit.system.model_file import for_lines
 from hwrkit.system.pipeline import open_features
-from hwrkit.training.alignments import align
+from hwrkit.training.alignments import align, align_lines
 
 log = logging.getLogger(__name__)
 
@@ -24,15 +29,34 @@ def add_arguments(parser: Parser) -> None:
     parser.add_searching_model()
     parser.add_argument("data_dir", metavar="DATA_DIR")
     parser.add_argument("alignments", metavar="ALI_WSPECIFIER")
+    parser.add_argument(
+        "--places",
+        metavar="FILE",
+        help="for lines: write the polygons of words and characters, as JSON Lines",
+    )
     parser.add_stored_features()
     parser.add_threads()
 
 
 def run(args: Namespace) -> None:
-    model, labels = searching_model(args), DataDir.read(args.data_dir).labels()
+    model, data = searching_model(args), DataDir.read(args.data_dir)
+    batches = open_features(model, args.feats or data)
     with located(args.model):
-        model.aligner()
+        if isinstance(model, LineModel) or args.places:
+            model = for_lines(model, "--places")
+        else:
+            model.aligner()
+    if isinstance(model, LineModel):
+        alignments = align_lines(model, batches, data.transcripts())
+    else:
+        alignments = align(model, batches, data.labels())
     with write_table(args.alignments) as table:
-        for key, states in align(model, open_features(model, args.feats or args.data_dir), labels):
+        for key, states in alignments:
             table.write(key, states)
+    if isinstance(model, LineModel) and args.places:
+        aligned = data.subset(table.offsets)
+        readings = model.align(
+            (sample for _, sample in aligned.samples()), aligned.transcripts().values()
+        )
+        write_text(args.places, "".join(map(as_json_line, aligned.keys, readings)))
     log.info("aligned %d samples", len(table.offsets))

@@ -4,11 +4,12 @@ import argparse
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NoReturn
 
-from hwrkit.errors import HwrkitError, suggest
+from hwrkit.errors import HwrkitError, located, suggest
 
 if TYPE_CHECKING:
     from hwrkit.corpora.reader import ReadOptions
-    from hwrkit.system.character_model import CharacterModel
+    from hwrkit.search.line_decoder import LineDecoder
+    from hwrkit.system.model_file import AnyModel
 
 
 class Parser(argparse.ArgumentParser):
@@ -65,12 +66,22 @@ class Parser(argparse.ArgumentParser):
         )
 
     def add_prose(self) -> None:
-        """The options of a program that reads running text."""
+        """The options of a program that reads plain text."""
         self.add_switch("--keep-case", "default: put the text in lower case")
+        self.add_switch("--running-text", "keep spaces, case and punctuation, as lines have them")
         self.add_encoding()
 
     def add_rejection(self) -> None:
         self.add_switch("--reject", "answer <reject> below the model's thresholds of confidence")
+
+    def add_constraints(self) -> None:
+        """For `line_decoder`."""
+        self.add_argument(
+            "--pattern", metavar="REGEX", help="for lines: answer only with texts that match it"
+        )
+        self.add_argument(
+            "--words", metavar="FILE", help="for lines: answer only with the entries on its lines"
+        )
 
     def add_threads(self) -> None:
         self.add_argument("--threads", type=positive, help="default: OMP_NUM_THREADS or all cores")
@@ -122,7 +133,7 @@ class Parser(argparse.ArgumentParser):
         raise HwrkitError(f"{message}. See {self.prog} --help.")
 
 
-def searching_model(args: argparse.Namespace) -> "CharacterModel":
+def searching_model(args: argparse.Namespace) -> "AnyModel":
     """From the options of `add_searching_model`."""
     from hwrkit.system.model_file import load_model
 
@@ -132,6 +143,26 @@ def searching_model(args: argparse.Namespace) -> "CharacterModel":
     from hwrkit.config.files import parse_overrides
 
     return load_model(args.model, parse_overrides(args.set))
+
+
+def line_decoder(model: "AnyModel", args: argparse.Namespace) -> "LineDecoder | None":
+    """From the options of `add_constraints`. None for a character model, which takes neither."""
+    from hwrkit.io.text import read_prose
+    from hwrkit.system.line_model import LineModel
+    from hwrkit.system.model_file import for_characters, for_lines
+
+    with located(args.model):
+        if args.pattern is not None or args.words:
+            for_lines(model, "--words" if args.words else "--pattern")
+        if not isinstance(model, LineModel):
+            return None
+        if args.reject:
+            for_characters(model, "--reject")
+    words = (
+        read_prose(args.words, getattr(args, "encoding", None)).splitlines() if args.words else None
+    )
+    with located(args.words or args.model):
+        return model.decoder(args.pattern, words)
 
 
 def read_options(args: argparse.Namespace) -> "ReadOptions":

@@ -1,5 +1,7 @@
 """Fit a model's confidence and its thresholds of rejection on data that it was not trained on.
 
+For lines, it first tunes the weights of the language models.
+
 example:
   calibrate-model exp/1.mdl data/dev exp/final.mdl
 """
@@ -9,9 +11,12 @@ from dataclasses import asdict, replace
 
 from hwrkit.cli.arguments import Parser
 from hwrkit.config.options import parse_options
+from hwrkit.errors import located
 from hwrkit.io.data_dir import DataDir
-from hwrkit.system.model_file import load_model, save_model
+from hwrkit.system.line_model import LineModel
+from hwrkit.system.model_file import for_characters, load_model, save_model
 from hwrkit.system.sections import Training
+from hwrkit.training import line_tuning
 from hwrkit.training.steps import calibrate_on
 
 
@@ -30,6 +35,11 @@ def add_arguments(parser: Parser) -> None:
 
 def run(args: Namespace) -> None:
     model, dev = load_model(args.model_in), DataDir.read(args.dev_dir)
+    if isinstance(model, LineModel) and args.reject_error is None:
+        save_model(line_tuning.calibrate_on(model, dev), args.model_out)
+        return
+    with located(args.model_in):
+        model = for_characters(model, "--reject-error")
     if args.reject_error is not None:
         changed = asdict(model.system.training) | {"reject_error": args.reject_error}
         training = parse_options(Training, changed, "training")

@@ -26,7 +26,7 @@ from hwrkit.models.ntuple.compression import (
     as_distribution,
     compress_tables,
 )
-from hwrkit.system.model_file import load_model, save_model
+from hwrkit.system.model_file import load_character_model, save_model
 from hwrkit.training.shrinking import Shrunk, compress_model
 
 
@@ -52,7 +52,7 @@ def run(args: Namespace) -> None:
     if is_specifier(args.source):
         result = _compress_archive(args, options)
     else:
-        model = load_model(args.source)
+        model = load_character_model(args.source)
         with located(args.source):
             model, result = compress_model(model, options)
         save_model(model, args.target)

@@ -29,14 +29,16 @@ def add_arguments(parser: Parser) -> None:
 
 def run(args: Namespace) -> None:
     if args.conf.startswith("preset:") or not has_container_start(args.conf):
-        extract = read_system(args.conf, args.set).front_end.extract
+        front_end = read_system(args.conf, args.set).front_end
+        extract = front_end.extract
     elif args.set:
         raise HwrkitError(f"{args.conf}: a model's settings are fixed. Leave out --set.")
     else:
-        extract = load_model(args.conf).features
+        model = load_model(args.conf)
+        front_end, extract = model.system.front_end, model.features
     data = DataDir.read(args.data_dir)
     with write_table(args.feats, args.compression_method) as table:
-        for keys, features in extract_features(extract, data):
+        for keys, features in extract_features(extract, data, front_end.batch_samples):
             for key, matrix in zip(keys, features, strict=True):
                 table.write(key, matrix)
     log.info("computed the features of %d samples", len(data))

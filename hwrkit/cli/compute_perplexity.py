@@ -8,7 +8,7 @@ from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser
 from hwrkit.lm.arpa import read_arpa
-from hwrkit.lm.text import read_words
+from hwrkit.lm.text import read_sentences
 
 
 def add_arguments(parser: Parser) -> None:
@@ -18,5 +18,5 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    words = read_words(args.text, args.keep_case, args.encoding)
+    words = read_sentences(args.text, args.running_text, args.keep_case, args.encoding)
     print(f"{read_arpa(args.arpa).perplexity(words):.4f}")

@@ -1,6 +1,6 @@
 """Compare hypotheses with references, and print the error rates.
 
-Both hold lines of KEY LABEL... A key that is missing from HYP counts as an error.
+Both hold lines of KEY WORD... A key that is missing from HYP counts as an error.
 
 example:
   compute-wer data/test/text exp/decode_test/hyp
@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 def add_arguments(parser: Parser) -> None:
     parser.add_argument("ref", metavar="REF", help="a file, or ark:FILE as in Kaldi")
     parser.add_argument("hyp", metavar="HYP", help="likewise")
+    parser.add_switch("--cer", "count characters, spaces included, in place of words")
     parser.add_switch("--text", "accepted for Kaldi's scripts; tables are always text")
     parser.add_argument("--mode", choices=("all",), help="likewise; every key is always scored")
 
@@ -32,7 +33,7 @@ def run(args: Namespace) -> None:
         raise HwrkitError(f"{args.ref}: holds no labels. Give a data directory's text file.")
     if extra := hypotheses.keys() - references.keys():
         log.warning("%d keys of %s have no reference, such as %s", len(extra), args.hyp, min(extra))
-    print(ErrorRates.measure(references, hypotheses))
+    print(ErrorRates.measure(references, hypotheses, args.cer))
 
 
 def _read(name: str) -> dict[str, str]:

@@ -1,7 +1,8 @@
 """Label the samples of a data directory, or a table of features.
 
-Writes a line of KEY LABEL for each sample. If the directory has utt2word, it writes KEY LETTER
-LETTER ... for each word, with the help of the model's language model.
+Writes a line of KEY LABEL for each sample, or with a model for lines KEY WORD WORD ... If the
+directory has utt2word, it writes KEY LETTER LETTER ... for each word, with the help of the model's
+language model.
 
 example:
   decode --nbest=3 --nbest-file=nbest --scores=ark:scores.ark final.mdl data/test hyp
@@ -12,10 +13,11 @@ import math
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
+from typing import IO
 
 import numpy as np
 
-from hwrkit.cli.arguments import Parser, positive, searching_model
+from hwrkit.cli.arguments import Parser, line_decoder, positive, searching_model
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import write_text
 from hwrkit.io.data_dir import DataDir
@@ -24,9 +26,12 @@ from hwrkit.io.streams import open_output
 from hwrkit.io.tables import TableWriter, write_table
 from hwrkit.io.text import format_text_table, to_token
 from hwrkit.kernels.arrays import Array
+from hwrkit.search.readings import Reading, as_ctm
 from hwrkit.search.words import by_word
 from hwrkit.system.character_model import CharacterModel
-from hwrkit.system.pipeline import open_features
+from hwrkit.system.line_model import LineModel
+from hwrkit.system.model_file import AnyModel, for_characters, for_lines
+from hwrkit.system.pipeline import decode_lines, open_features
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +51,9 @@ def add_arguments(parser: Parser) -> None:
     )
     parser.add_argument("--nbest", type=positive, help="guesses on such a line; default: 5")
     parser.add_argument(
-        "--scores", metavar="WSPECIFIER", help="write a vector of scores, in model-info's order"
+        "--scores",
+        metavar="WSPECIFIER",
+        help="write a vector of scores, in model-info's order; for lines, a matrix of frames",
     )
     parser.add_argument(
         "--unit",
@@ -54,7 +61,13 @@ def add_arguments(parser: Parser) -> None:
         default="log",
         help="of the scores; default: natural log",
     )
+    parser.add_argument(
+        "--ctm",
+        metavar="FILE",
+        help="for lines: write KEY 1 LEFT WIDTH WORD CONFIDENCE for each word",
+    )
     parser.add_rejection()
+    parser.add_constraints()
     parser.add_threads()
 
 
@@ -62,28 +75,52 @@ def run(args: Namespace) -> None:
     if args.nbest and not args.nbest_file:
         raise HwrkitError("--nbest has nowhere to write. Add --nbest-file=FILE.")
     model, decoded = searching_model(args), 0
+    decoder = line_decoder(model, args)
+    with located(args.model):
+        if args.ctm:
+            for_lines(model, "--ctm")
+        if args.unit != "log":
+            for_characters(model, "--unit")
     data = None if is_specifier(args.source) and not args.ref else DataDir.read(args.source)
-    references = data.references() if data and args.ref else {}
+    references = _references(model, data) if data and args.ref else {}
     with ExitStack() as outputs:
         hyp = outputs.enter_context(open_output(args.hyp))
         nbest = outputs.enter_context(open_output(args.nbest_file)) if args.nbest_file else None
         table = outputs.enter_context(write_table(args.scores)) if args.scores else None
-        scored = _score(model, data or args.source, table, args)
-        results = (
-            _words(model, scored, data.words, args)
-            if data and data.words
-            else _labels(model, scored, args)
-        )
+        results: Decoded
+        if isinstance(model, LineModel):
+            ctm = outputs.enter_context(open_output(args.ctm)) if args.ctm else None
+            count = (args.nbest or 5) if nbest else 1
+            results = _lines(decode_lines(model, data or args.source, count, decoder, table), ctm)
+        elif data and data.words:
+            results = _words(model, _score(model, data, table, args), data.words, args)
+        else:
+            results = _labels(model, _score(model, data or args.source, table, args), args)
         for key, hypothesis, guesses in results:
-            hyp.write(f"{key} {' '.join(map(to_token, hypothesis))}\n".encode())
+            hyp.write(" ".join([key, *map(to_token, hypothesis)]).encode() + b"\n")
             if nbest:
-                pairs = (f"{to_token(label)} {confidence:.6f}" for label, confidence in guesses)
+                pairs = (
+                    f"{to_token(label or ' ')} {confidence:.6f}" for label, confidence in guesses
+                )
                 nbest.write(f"{key} {' '.join(pairs)}\n".encode())
             decoded += 1
     if args.ref:
         lines = ((key, " ".join(map(to_token, labels))) for key, labels in references.items())
         write_text(args.ref, format_text_table(lines))
     log.info("decoded %d samples", decoded)
+
+
+def _references(model: AnyModel, data: DataDir) -> dict[str, list[str]]:
+    if isinstance(model, LineModel):
+        return {key: text.split() for key, text in data.transcripts().items()}
+    return data.references()
+
+
+def _lines(readings: Iterable[tuple[str, Reading]], ctm: IO[bytes] | None) -> Decoded:
+    for key, reading in readings:
+        if ctm:
+            ctm.write(as_ctm(key, reading).encode())
+        yield key, reading.text.split(), reading.guesses
 
 
 def _score(

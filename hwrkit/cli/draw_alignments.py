@@ -12,7 +12,7 @@ from hwrkit.io.data_dir import DataDir
 from hwrkit.io.data_split import choose_per_class
 from hwrkit.report.alignments import draw_alignments, paint_states
 from hwrkit.report.figures import save_figure
-from hwrkit.system.model_file import load_model
+from hwrkit.system.model_file import load_character_model
 from hwrkit.training.steps import known_classes
 
 
@@ -30,7 +30,7 @@ def run(args: Namespace) -> None:
     sample_of, keys = dict(data.subset(chosen).samples()), sorted(chosen, key=labels.__getitem__)
     rows = []
     for path in args.models:
-        model = load_model(path)
+        model = load_character_model(path)
         with located(path):
             classes = known_classes(model, labels)(keys)
             rows.append(paint_states(model, [sample_of[key] for key in keys], classes))

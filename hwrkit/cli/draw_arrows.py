@@ -10,7 +10,7 @@ from hwrkit.cli.arguments import Parser
 from hwrkit.errors import located
 from hwrkit.report.arrows import draw_arrows
 from hwrkit.report.figures import save_figure
-from hwrkit.system.model_file import load_model
+from hwrkit.system.model_file import load_character_model
 
 
 def add_arguments(parser: Parser) -> None:
@@ -19,7 +19,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model = load_model(args.model)
+    model = load_character_model(args.model)
     with located(args.model):
         figure = draw_arrows(model)
     save_figure(figure, args.picture)

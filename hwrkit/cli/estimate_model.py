@@ -8,7 +8,9 @@ from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser
 from hwrkit.errors import located
+from hwrkit.system.line_model import LineModel
 from hwrkit.system.model_file import load_model, save_model
+from hwrkit.training import line_steps
 from hwrkit.training.statistics import Statistics
 from hwrkit.training.steps import estimate
 
@@ -22,5 +24,9 @@ def add_arguments(parser: Parser) -> None:
 def run(args: Namespace) -> None:
     model, statistics = load_model(args.model_in), Statistics.load_sum(args.stats)
     with located(args.stats[0]):
-        model = estimate(model, statistics)
+        model = (
+            line_steps.estimate(model, statistics)
+            if isinstance(model, LineModel)
+            else estimate(model, statistics)
+        )
     save_model(model, args.model_out)

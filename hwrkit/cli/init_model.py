@@ -11,7 +11,9 @@ from pathlib import Path
 from hwrkit.cli.arguments import Parser
 from hwrkit.io.data_dir import DataDir
 from hwrkit.system.config import read_system
-from hwrkit.system.model_file import save_model
+from hwrkit.system.line_system import LineSystem
+from hwrkit.system.model_file import AnyModel, save_model
+from hwrkit.training import line_data, line_steps
 from hwrkit.training.steps import hold_out, initialise
 
 log = logging.getLogger(__name__)
@@ -32,11 +34,17 @@ def add_arguments(parser: Parser) -> None:
 
 def run(args: Namespace) -> None:
     system, data = read_system(args.conf, args.set), DataDir.read(args.data_dir)
-    model = initialise(system, data)
-    if args.hold_out:
+    model: AnyModel
+    if isinstance(system, LineSystem):
+        dev, rest = line_data.hold_out(system, data)
+        model = line_steps.initialise(system, data)
+        if system.trains_in_jobs:  # otherwise train-model starts afresh
+            model = line_steps.with_language(model, rest if args.hold_out else data)
+    else:
         dev, rest = hold_out(system, data)
-        if dev:
-            dev.write(args.hold_out / "dev")
-            rest.write(args.hold_out / "rest")
+        model = initialise(system, data)
+    if args.hold_out and dev:
+        dev.write(args.hold_out / "dev")
+        rest.write(args.hold_out / "rest")
     save_model(model, args.model)
     log.info("%d labels", len(model.labels))

@@ -12,6 +12,8 @@ from hwrkit.cli.arguments import Parser
 from hwrkit.io.atomic import write_text
 from hwrkit.io.data_dir import DataDir
 from hwrkit.report.decodes import read_outcomes
+from hwrkit.report.line_decodes import read_line_outcomes
+from hwrkit.report.line_page import render_line_page
 from hwrkit.report.page import render_page
 
 log = logging.getLogger(__name__)
@@ -26,9 +28,13 @@ def add_arguments(parser: Parser) -> None:
 
 def run(args: Namespace) -> None:
     data, page = DataDir.read(args.data_dir), args.page or args.decode_dir / "report.html"
-    folders = filter(None, [args.decode_dir, args.compare])
-    decodes = [
-        ("/".join(folder.absolute().parts[-2:]), read_outcomes(data, folder)) for folder in folders
-    ]
-    write_text(page, render_page(data, decodes))
+    folders = [folder for folder in (args.decode_dir, args.compare) if folder]
+    named = [("/".join(folder.absolute().parts[-2:]), folder) for folder in folders]
+    if data.has_lines:
+        html = render_line_page(
+            data, [(name, read_line_outcomes(data, path)) for name, path in named]
+        )
+    else:
+        html = render_page(data, [(name, read_outcomes(data, path)) for name, path in named])
+    write_text(page, html)
     log.info("wrote %s", page)

@@ -13,6 +13,7 @@ import yaml
 
 from hwrkit.cli.arguments import Parser
 from hwrkit.errors import HwrkitError, suggest
+from hwrkit.models.frame_scorer import FrameScorer
 from hwrkit.models.scorer import Aligner
 from hwrkit.system.model_file import load_model
 
@@ -33,9 +34,10 @@ def run(args: Namespace) -> None:
         "file_bytes": os.path.getsize(args.model),
         "classes": len(model.labels),
         "labels": model.labels,
+        "reads_lines": isinstance(model.scorer, FrameScorer),
         "iterations_done": model.iteration,
         "trains_in_jobs": model.system.trains_in_jobs,
-        "aligns": isinstance(model.scorer, Aligner),
+        "aligns": isinstance(model.scorer, Aligner | FrameScorer),
         **model.scorer.describe(),
         "calibration": asdict(model.calibration),
         **model.system.to_config(),

@@ -2,7 +2,8 @@
 
 SOURCE is a file, a folder or an archive. It holds images as <label>/<image> files, a CSV list, a
 CSV of pixels, IDX, SD19 or CASIA's .gnt; or ink as JSON Lines, UNIPEN, InkML, zinnia's
-S-expressions or CASIA's .pot.
+S-expressions or CASIA's .pot. Images of lines come with a list, with NAME.gt.txt files, with
+PyLaia's table, or as IAM is laid out.
 
 example:
   prepare-data train-images-idx3-ubyte.gz data/train
@@ -17,8 +18,10 @@ from hwrkit.cli.arguments import Parser, read_options
 from hwrkit.corpora.reader import read_corpora
 from hwrkit.corpora.selection import only_listed, without_duplicates
 from hwrkit.corpora.source import Source
-from hwrkit.io.data_dir import create_data_dir
+from hwrkit.io.atomic import StrPath
+from hwrkit.io.data_dir import DataDir, create_data_dir
 from hwrkit.io.samples import Record
+from hwrkit.lm.text import read_running_text
 from hwrkit.runners.progress import progress
 
 log = logging.getLogger(__name__)
@@ -28,6 +31,11 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument("sources", metavar="SOURCE", nargs="+")
     parser.add_argument("data_dir", metavar="DATA_DIR")
     parser.add_switch("--unlabelled", "read the samples only")
+    parser.add_argument(
+        "--kind",
+        choices=("characters", "lines"),
+        help="whether the labels are classes or transcripts; default: detect it",
+    )
     add_corpus_options(parser)
 
 
@@ -37,6 +45,13 @@ def add_corpus_options(parser: Parser) -> None:
     parser.add_argument("--classes", metavar="FILE", help="keep only the labels that it lists")
     parser.add_argument("--labels", metavar="FILE", help="IDX labels; default: found by name")
     parser.add_argument("--writers", metavar="FILE", help="IDX writer ids, or QMNIST's labels")
+    parser.add_argument(
+        "--lm-text",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="for lines: running text for the language model; may be repeated",
+    )
 
 
 def read_records(args: Namespace, labelled: bool) -> Iterator[Record]:
@@ -50,6 +65,19 @@ def read_records(args: Namespace, labelled: bool) -> Iterator[Record]:
     return progress(without_duplicates(records) if args.drop_duplicates else records, "samples")
 
 
+def prepare(
+    args: Namespace, path: StrPath, has_lines: bool | None, labelled: bool = True
+) -> DataDir:
+    """Write the data directory. With None for `has_lines`, the readers tell."""
+    lm_text = read_lm_text(args)
+    return create_data_dir(read_records(args, labelled), path, has_lines, lm_text)
+
+
+def read_lm_text(args: Namespace) -> str:
+    return " ".join(read_running_text(path, args.encoding) for path in args.lm_text)
+
+
 def run(args: Namespace) -> None:
-    data = create_data_dir(read_records(args, not args.unlabelled), args.data_dir)
+    has_lines = args.kind == "lines" if args.kind else None
+    data = prepare(args, args.data_dir, has_lines, not args.unlabelled)
     log.info("%s: %s", args.data_dir, data.summary())

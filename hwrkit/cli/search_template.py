@@ -17,6 +17,7 @@ from hwrkit.errors import HwrkitError
 from hwrkit.io.data_dir import DataDir
 from hwrkit.models.fcm.templates import Cell, draw_template, extent
 from hwrkit.system.config import read_system
+from hwrkit.system.system import System
 from hwrkit.training.data import TrainingData
 from hwrkit.training.steps import accumulate, calibrate, estimate, initialise
 
@@ -33,7 +34,7 @@ def add_arguments(parser: Parser) -> None:
 
 def run(args: Namespace) -> None:
     system, data = read_system(args.conf, args.set), DataDir.read(args.train_dir)
-    if system.model_type != "fcm":
+    if not isinstance(system, System) or system.model_type != "fcm":
         raise HwrkitError(
             f"{args.conf}: model.type is {system.model_type}, which has no template. Use fcm."
         )

@@ -10,8 +10,9 @@ import logging
 from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser, searching_model
-from hwrkit.errors import located
+from hwrkit.errors import HwrkitError, located
 from hwrkit.io.data_dir import DataDir
+from hwrkit.system.line_model import LineModel
 from hwrkit.system.model_file import save_model
 from hwrkit.training.steps import calibrate_on
 from hwrkit.training.updating import update_on
@@ -36,6 +37,8 @@ def add_arguments(parser: Parser) -> None:
 def run(args: Namespace) -> None:
     old, data = searching_model(args), DataDir.read(args.data_dir)
     with located(args.model):
+        if isinstance(old, LineModel):
+            raise HwrkitError("the model reads lines. Fine-tune it with train --from.")
         old.check_can_learn()
     model = update_on(old, data, args.forgetting)
     if args.dev:

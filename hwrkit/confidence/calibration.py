@@ -8,6 +8,7 @@ from typing import Annotated, Self
 
 import numpy as np
 
+from hwrkit.confidence.logistic import fit_logistic
 from hwrkit.confidence.rejection import fit_thresholds
 from hwrkit.config.options import Between
 from hwrkit.kernels.arrays import Array, require
@@ -110,13 +111,8 @@ def fit_outlier_odds(real: Array, scribbles: Array) -> tuple[float, ...]:
     inputs = np.column_stack([(both - centre) / spread, np.ones(len(both))])
     shares = np.where(is_scribble, SCRIBBLE_SHARE / len(scribbles), 1 / len(real))
     # The ridge pulls towards a fit that trusts all three measures alike.
-    weights = prior = np.array([0.7, 0.7, 0.7, -8.0])
+    prior = np.array([0.7, 0.7, 0.7, -8.0])
     ridge = np.array([1, 1, 1, 0.01]) * 0.5 / len(real)
-    for _ in range(60):  # Newton's method, in short steps
-        expected = np.exp(-np.logaddexp(0, -inputs @ weights))
-        slope = inputs.T @ (shares * (is_scribble - expected)) - ridge * (weights - prior)
-        curve = inputs.T * (shares * expected * (1 - expected)) @ inputs + np.diag(ridge)
-        step = np.linalg.solve(curve, slope)
-        weights = weights + step / max(abs(step).max() / 0.5, 1)
+    weights = fit_logistic(inputs, is_scribble, shares, prior, ridge)
     slopes = weights[:-1] / spread
     return (*slopes.tolist(), float(weights[-1] - slopes @ centre))

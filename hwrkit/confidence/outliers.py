@@ -7,20 +7,20 @@ from typing import Self
 import numpy as np
 
 from hwrkit.feats.batch import Batch
-from hwrkit.feats.layouts import Layout
+from hwrkit.feats.layouts import CharacterLayout
 from hwrkit.kernels.arrays import Array, Arrays, add_by_class, require, take
 
 PRIOR_SAMPLES = 20  # the weight of the variance of all classes in that of one
 TYPICAL_DISTANCE = 0.4
 
 
-def add_zonings(moments: Array, layout: Layout, features: Batch, classes: Array) -> None:
+def add_zonings(moments: Array, layout: CharacterLayout, features: Batch, classes: Array) -> None:
     """Add [x, x * x, 1] of each sample's zoning features to its class's row of `moments`."""
     zonings = layout.zoning(features)
     add_by_class(moments, classes, np.column_stack([zonings, zonings**2, np.ones(len(zonings))]))
 
 
-def empty_moments(layout: Layout, classes: int) -> Array:
+def empty_moments(layout: CharacterLayout, classes: int) -> Array:
     return np.zeros((classes, 2 * layout.zoning_size + 1))
 
 
@@ -28,12 +28,12 @@ def empty_moments(layout: Layout, classes: int) -> Array:
 class OutlierModel:
     """A Gaussian on the zoning features of each class, and the zoning features of garbage."""
 
-    layout: Layout
+    layout: CharacterLayout
     moments: Array  # (classes, 2 * size + 1): each class's sum of [x, x * x, 1] over its zonings
     garbage: Array  # (any, size): the zonings of things that are no character
 
     @classmethod
-    def from_arrays(cls, arrays: Arrays, layout: Layout, classes: int) -> Self:
+    def from_arrays(cls, arrays: Arrays, layout: CharacterLayout, classes: int) -> Self:
         """From a model file, checked."""
         size = layout.zoning_size
         moments = take(arrays, "moments", np.float32, classes, 2 * size + 1, limit=1e20)

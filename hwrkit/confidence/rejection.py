@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hwrkit.confidence.logistic import logistic, logit
 from hwrkit.kernels.arrays import Array
 
 _STIFFNESS = 4.0  # keeps the threshold of a class with few dev errors near the common one
@@ -14,9 +15,9 @@ def fit_thresholds(
 
     So each class gets the offset to its log odds that fits its errors, and all share one cut.
     """
-    odds, offsets = _logit(confidences), np.zeros(classes)
+    odds, offsets = logit(confidences), np.zeros(classes)
     for _ in range(10):  # Newton's method
-        expected = _logistic(odds + offsets[guesses])
+        expected = logistic(odds + offsets[guesses])
         slope = np.bincount(guesses, right - expected, classes) - _STIFFNESS * offsets
         curve = np.bincount(guesses, expected * (1 - expected), classes) + _STIFFNESS
         offsets += (slope / curve).clip(-1, 1)
@@ -25,7 +26,7 @@ def fit_thresholds(
     if not (within := np.flatnonzero(errors <= error)).size:
         return np.ones(classes)
     cut = np.sort(adjusted)[round(rejected[within[0]] * len(right))]
-    return _logistic(cut - offsets - 1e-6)
+    return logistic(cut - offsets - 1e-6)
 
 
 def rejection_curve(confidences: Array, right: Array) -> tuple[Array, Array]:
@@ -34,12 +35,3 @@ def rejection_curve(confidences: Array, right: Array) -> tuple[Array, Array]:
     _, first = np.unique(confidences[order], return_index=True)
     wrong_from = np.cumsum(~right[order][::-1])[::-1]
     return first / len(order), wrong_from[first] / (len(order) - first)
-
-
-def _logit(probabilities: Array) -> Array:
-    safe = probabilities.clip(1e-12, 1 - 1e-12)
-    return np.log(safe / (1 - safe))
-
-
-def _logistic(odds: Array) -> Array:
-    return np.exp(-np.logaddexp(0, -odds))

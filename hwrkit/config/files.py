@@ -36,7 +36,11 @@ class _StrictLoader(yaml.SafeLoader):
 
 def read_config(path: StrPath, overrides: Overrides = ()) -> dict[str, Any]:
     """An override is a dotted key and its value, or `section.key=value` with the value in YAML."""
-    config = _read_config(_resolve(os.fspath(path), Path()), ())
+    return overridden(_read_config(_resolve(os.fspath(path), Path()), ()), overrides)
+
+
+def overridden(config: dict[str, Any], overrides: Overrides) -> dict[str, Any]:
+    """A copy with the overrides applied."""
     value: Any
     settings = overrides if isinstance(overrides, Mapping) else parse_overrides(overrides)
     for dotted, value in settings.items():

@@ -31,7 +31,10 @@ def read_rows(source: Source, member: str, encoding: str | None) -> Iterator[Row
     delimiter = (
         declared[1] if declared else max(_DELIMITERS, key=lambda mark: _regularity(text, mark))
     )
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    quote = None if delimiter == "\t" and _has_bare_quotes(text) else '"'
+    reader = csv.reader(
+        io.StringIO(text), delimiter=delimiter, quotechar=quote, skipinitialspace=True, strict=True
+    )
     line = 1
     try:
         for raw in reader:
@@ -45,6 +48,16 @@ def read_rows(source: Source, member: str, encoding: str | None) -> Iterator[Row
         raise HwrkitError(
             f"{place}, line {line}: {error}. Check its quotes, and save it again."
         ) from None
+
+
+def _has_bare_quotes(text: str) -> bool:
+    """Whether quotes are plain text in a TSV, as in most lists of transcripts.
+
+    A spreadsheet would have wrapped each cell that holds one, and doubled it.
+    """
+    cells = [cell.strip() for cell in re.split(r"[\t\n]", text) if '"' in cell]
+    wrapped = sum(bool(re.fullmatch(r'"(?:[^"]|"")*"', cell)) for cell in cells)
+    return len(cells) > 2 * wrapped
 
 
 def _regularity(text: str, delimiter: str) -> int:

@@ -2,13 +2,14 @@
 
 import fnmatch
 import gzip
+import lzma
 import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path, PurePosixPath
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from hwrkit.corpora.archives import UNPACKING_ERRORS, Opener, damaged, list_archive
 from hwrkit.errors import HwrkitError
@@ -16,6 +17,7 @@ from hwrkit.io.atomic import StrPath
 
 MAX_MEMBER_BYTES = 1 << 30
 _TAR_SUFFIXES = (".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz")
+_OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open}
 
 
 class Source:
@@ -48,11 +50,13 @@ class Source:
         return members
 
     def ending_in(self, *suffixes: str, or_the_only_file: bool = False) -> list[str]:
-        """The members with one of these suffixes, in any case, gzipped or not."""
+        """The members with one of these suffixes, in any case, compressed or not."""
         if or_the_only_file and self.is_single_file:
             return self.members
         return [
-            name for name in self.members if name.lower().removesuffix(".gz").endswith(suffixes)
+            name
+            for name in self.members
+            if name.lower().removesuffix(".gz").removesuffix(".xz").endswith(suffixes)
         ]
 
     def text_starts_with(self, start: str) -> bool:
@@ -99,15 +103,16 @@ class Source:
 
     @contextmanager
     def open(self, member: str) -> Iterator[IO[bytes]]:
-        """Unpacks gzip on the fly."""
+        """Unpacks gzip and xz on the fly."""
         try:
             with (
                 self._packed[member]()
                 if self.is_archive
                 else open(self.place(member), "rb") as stream
             ):
-                is_gzip = stream.peek(2)[:2] == b"\x1f\x8b"
-                yield cast(IO[bytes], gzip.GzipFile(fileobj=stream) if is_gzip else stream)
+                start = stream.peek(6)
+                opener = next((_OPENERS[key] for key in _OPENERS if start.startswith(key)), None)
+                yield cast(IO[bytes], opener(stream) if opener else stream)
         except UNPACKING_ERRORS:
             raise damaged(self.place(member)) from None
 

@@ -10,13 +10,15 @@ from hwrkit.feats.batch import Batch, PackedImages
 from hwrkit.feats.kinds import PEN_WIDTH, as_images
 from hwrkit.feats.layouts import Layout, RawLayout
 from hwrkit.feats.shared_samples import SharedSamples
-from hwrkit.io.samples import Ink, Sample
+from hwrkit.io.samples import BATCH_SAMPLES, Ink, Sample
 from hwrkit.kernels.arrays import Arrays
 
 
 @dataclass(frozen=True)
 class FrontEnd(ABC):
     """The fields of a subclass are the keys of the `features` section."""
+
+    batch_samples: ClassVar[int] = BATCH_SAMPLES  # the most to extract at once
 
     @property
     @abstractmethod

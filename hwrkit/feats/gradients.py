@@ -1,6 +1,6 @@
 """The 2D-HMM's front ends: normalise, slide a window, take gradient directions, reduce by PCA."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -14,22 +14,20 @@ from hwrkit.feats.batch import Batch, PackedImages
 from hwrkit.feats.canvases import moment_canvases
 from hwrkit.feats.front_end import ImageFrontEnd
 from hwrkit.feats.layouts import VectorGrid
-from hwrkit.feats.pca import Projection
+from hwrkit.feats.pca import MAX_DIM, WithPca
 from hwrkit.io.samples import Sample
-from hwrkit.kernels.arrays import Arrays
 from hwrkit.kernels.threads import thread_count
 
 Pixels = Annotated[int, Between(1, 256)]
 Margin = Annotated[int, Between(0, 128)]
 
 DIRECTIONS = 8
-MAX_DIM = 2048
 # Wider ink is squeezed, or a dash would make thousands of windows.
 MAX_ASPECT = 4
 
 
 @dataclass(frozen=True)
-class Gradients(ImageFrontEnd):
+class Gradients(WithPca, ImageFrontEnd):
     """A grid of windows, each a vector of gradient directions. Sizes are in pixels."""
 
     normalise: Literal["moments", "otsu"] = "moments"
@@ -56,13 +54,7 @@ class Gradients(ImageFrontEnd):
             raise HwrkitError("the window is wider than size and both margins. Make it narrower.")
         if self.deskew and self.normalise != "moments":
             raise HwrkitError("deskew works by moments. Set 'normalise: moments', or remove it.")
-        dim = self.raw_layout.dim
-        if dim > MAX_DIM:
-            raise HwrkitError(f"a window has {dim} values, over {MAX_DIM}. Use larger cells.")
-        if self.pca and self.pca >= dim:
-            raise HwrkitError(
-                f"pca is {self.pca}, and a window has {dim} values. Use fewer, or null."
-            )
+        self.check_pca(self.raw_layout.dim)
 
     @property
     def raw_layout(self) -> VectorGrid:
@@ -99,14 +91,3 @@ class Gradients(ImageFrontEnd):
     def extract(self, samples: Sequence[Sample]) -> Batch:
         windows = DirectionWindows(self.window, self.shift, self.cell, self.blur, self.root)
         return windows.extract(self.canvases(samples), thread_count())
-
-    def learn(self, batches: Iterable[Batch], seed: int) -> Arrays:
-        return Projection.fit(batches, self.pca)._asdict() if self.pca else {}
-
-    def checked(self, learned: Arrays) -> Arrays:
-        if not self.pca:
-            return {}
-        return Projection.from_arrays(learned, self.raw_layout.dim, self.pca)._asdict()
-
-    def finish(self, raw: Batch, learned: Arrays) -> Batch:
-        return Projection(**learned).apply(raw) if self.pca else raw

@@ -34,6 +34,10 @@ class Layout(RawLayout):
 
     description: ClassVar[str]
 
+
+class CharacterLayout(Layout):
+    """Of one character, which zoning features can sum up."""
+
     @property
     @abstractmethod
     def zoning_size(self) -> int: ...
@@ -44,7 +48,7 @@ class Layout(RawLayout):
 
 
 @dataclass(frozen=True)
-class SymbolImage(Layout):
+class SymbolImage(CharacterLayout):
     """A square image whose pixels are the symbols 0 to levels - 1."""
 
     size: int
@@ -67,7 +71,7 @@ class SymbolImage(Layout):
 
 
 @dataclass(frozen=True)
-class VectorGrid(Layout):
+class VectorGrid(CharacterLayout):
     """A vector for each block of a grid, which has `rows` rows and any number of columns.
 
     The matrix lists the blocks column by column, each from the top down.
@@ -96,7 +100,7 @@ class VectorGrid(Layout):
 
 
 @dataclass(frozen=True)
-class SymbolStreams(Layout):
+class SymbolStreams(CharacterLayout):
     """Sequences of symbols, one after another. A row is (stream, symbol, zone).
 
     The zone says where in the sample the symbol was made.
@@ -126,7 +130,7 @@ class SymbolStreams(Layout):
 
 
 @dataclass(frozen=True)
-class ExitCounts(Layout):
+class ExitCounts(CharacterLayout):
     """For each cell of a grid, row by row: how often the pen left it left, right, up and down."""
 
     rows: int
@@ -150,6 +154,29 @@ class ExitCounts(Layout):
         )
         means = zones @ features.rows.reshape(len(features), -1, 4)
         return zoning.coarse(np.sqrt(means)).reshape(len(features), -1)
+
+
+@dataclass(frozen=True)
+class LineFrames(Layout):
+    """A row for each place along a line. It has `channels` values for each of `height` levels."""
+
+    height: int
+    channels: int
+
+    description = "frames along a line"
+    dtype = np.float32
+
+    @property
+    def dim(self) -> int:
+        return self.height * self.channels
+
+    def check(self, matrix: Array) -> None:
+        if not (self.resembles(matrix) and len(matrix)):
+            raise wrong_shape(matrix, f"rows of {self.dim}")
+        check_values(matrix)
+
+    def resembles(self, matrix: Array) -> bool:
+        return matrix.shape[1:] == (self.dim,)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
-from hwrkit.io.data_dir import DataDir, present_tables, spk2utt
+from hwrkit.io.data_dir import KIND, LM_TEXT, DataDir, present_tables, spk2utt
 from hwrkit.io.text import read_text, read_text_table, split_lines
 from hwrkit.runners.progress import progress
 
@@ -33,8 +33,6 @@ def validate_data_dir(path: StrPath) -> DataDir:
                 f"{data.path / 'utt2spk'}: the key {key} does not start with its writer. "
                 f"Rename it to {writer}-{key} in every table."
             )
-    if "text" in data.tables:
-        data.labels()
     for _ in progress(data.samples(), "reading samples", len(data)):
         pass
     return data
@@ -65,5 +63,6 @@ def repair_data_dir(path: StrPath) -> tuple[int, Path]:
     for name in (*tables, "spk2utt"):
         if (folder / name).exists():
             shutil.copy(folder / name, backup)
-    DataDir(folder, tables).subset(kept).write(folder)
+    lm_text = read_text(folder / LM_TEXT).strip() if (folder / LM_TEXT).is_file() else ""
+    DataDir(folder, tables, None, (folder / KIND).exists(), lm_text).subset(kept).write(folder)
     return len(all_keys - kept), backup

@@ -7,7 +7,7 @@ import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any, Self
@@ -20,11 +20,22 @@ from hwrkit.io.samples import Ink, Record, Sample, as_image, as_matrix, as_sampl
 from hwrkit.io.script import ScriptReader
 from hwrkit.io.streams import is_command
 from hwrkit.io.tables import TableWriter
-from hwrkit.io.text import format_text_table, from_token, read_text, read_text_table, to_token
+from hwrkit.io.text import (
+    format_text_table,
+    from_token,
+    read_text,
+    read_text_table,
+    tidy_text,
+    to_token,
+    to_words,
+)
+from hwrkit.io.transcripts import Transcript, look_like_transcripts, spread_out
 
 FORMAT_VERSION = 1
 IMAGES, INK = "images.scp", "ink.scp"
 KEYED_TABLES = (IMAGES, INK, "text", "utt2spk", "utt2word", "feats.scp")
+
+KIND, LM_TEXT = "kind", "lm_text"  # optional files; see docs/formats.md
 
 _FORMAT = f"hwrkit-data {FORMAT_VERSION}\n"
 _UNFINISHED = "hwrkit-data unfinished\n"
@@ -38,6 +49,8 @@ class DataDir:
     path: Path
     tables: Mapping[str, Mapping[str, str]]
     held: Mapping[str, Sample] | None = None  # the samples, if they are in memory and not in files
+    has_lines: bool = False  # so its labels are transcripts
+    lm_text: str = ""  # running text for a language model, apart from the transcripts
 
     @classmethod
     def read(cls, path: StrPath) -> Self:
@@ -47,6 +60,8 @@ class DataDir:
         script, samples = next(iter(tables.items()))
         if not samples:
             raise HwrkitError(f"{folder / script}: lists no samples. Run prepare-data again.")
+        has_lines = (folder / KIND).is_file() and read_text(folder / KIND).strip() == "lines"
+        has_lines |= any(len(value.split()) > 1 for value in tables.get("text", {}).values())
         for name, table in tables.items():
             if odd_keys := samples.keys() ^ table.keys():
                 key = min(odd_keys)
@@ -55,7 +70,7 @@ class DataDir:
                     f"{folder}: the key {key} is in {has} but not in {lacks}. "
                     "Run validate-data-dir --fix."
                 )
-            if "" in table.values():
+            if "" in table.values() and not (has_lines and name == "text"):
                 key = next(key for key, value in table.items() if not value)
                 raise HwrkitError(
                     f"{folder / name}: the key {key} has no value. Run validate-data-dir --fix."
@@ -67,7 +82,8 @@ class DataDir:
                 "not "
                 "follow each other. Name them so that they sort in order."
             )
-        return cls(folder, tables)
+        lm_text = read_text(folder / LM_TEXT).strip() if (folder / LM_TEXT).is_file() else ""
+        return cls(folder, tables, has_lines=has_lines, lm_text=lm_text)
 
     @property
     def script(self) -> str:
@@ -100,19 +116,26 @@ class DataDir:
 
     def labels(self) -> dict[str, str]:
         """The label of each key, unescaped."""
-        if "text" not in self.tables:
-            raise HwrkitError(f"{self.path}: has no labels. Add 'text', with KEY LABEL lines.")
-        for key, value in self.tables["text"].items():
-            if len(value.split()) > 1:
+        for key, value in self._text().items():
+            if len(value.split()) != 1:
                 raise HwrkitError(
-                    f"{self.path / 'text'}, key {key}: '{value}' is several labels. "
-                    "Write a space inside a label as %20."
+                    f"{self.path / 'text'}, key {key}: '{value}' is not one label. "
+                    "Use a model for lines, or write a space inside a label as %20."
                 )
         return {key: from_token(value) for key, value in self.tables["text"].items()}
 
+    def transcripts(self) -> dict[str, str]:
+        """The text of each key, tidied. Any label can serve as one."""
+        return {key: tidy_text(from_token(value)) for key, value in self._text().items()}
+
+    def _text(self) -> Mapping[str, str]:
+        if "text" not in self.tables:
+            raise HwrkitError(f"{self.path}: has no labels. Add 'text', with KEY LABEL lines.")
+        return self.tables["text"]
+
     def summary(self) -> str:
-        parts = [f"{len(self)} samples"]
-        if "text" in self.tables:
+        parts = [f"{len(self)} {'lines' if self.has_lines else 'samples'}"]
+        if "text" in self.tables and not self.has_lines:
             parts.append(f"{len(set(self.tables['text'].values()))} labels")
         if (writers := len(set(self.writers.values()))) < len(self):
             parts.append(f"{writers} writers")
@@ -137,7 +160,7 @@ class DataDir:
         """The same tables with only these keys, sorted."""
         kept = sorted(keys)
         tables = {name: {key: rows[key] for key in kept} for name, rows in self.tables.items()}
-        return type(self)(self.path, tables, self.held)
+        return replace(self, tables=tables)
 
     def write(self, path: StrPath) -> None:
         """Write the tables. The samples stay in the archives that they point to."""
@@ -150,6 +173,11 @@ class DataDir:
             if name in tables:
                 # Code points sort as their UTF-8 bytes do, which is the order of LC_ALL=C.
                 write_text(folder / name, format_text_table(sorted(tables[name].items())))
+            else:
+                (folder / name).unlink(missing_ok=True)
+        for name, text in ((KIND, "lines" * self.has_lines), (LM_TEXT, self.lm_text)):
+            if text:
+                write_text(folder / name, f"{text}\n")
             else:
                 (folder / name).unlink(missing_ok=True)
         write_text(folder / "format", _FORMAT)
@@ -181,8 +209,13 @@ def spk2utt(writers: Mapping[str, str]) -> dict[str, str]:
     return {writer: " ".join(keys) for writer, keys in keys_of.items()}
 
 
-def create_data_dir(records: Iterable[Record], path: StrPath) -> DataDir:
-    """Pack `records` into a data directory. If one is bad, `path` stays as it was."""
+def create_data_dir(
+    records: Iterable[Record], path: StrPath, has_lines: bool | None = None, lm_text: str = ""
+) -> DataDir:
+    """Pack `records` into a data directory. If one is bad, `path` stays as it was.
+
+    By default it holds lines if any label is a `Transcript`.
+    """
     folder = Path(os.path.abspath(path))
     _check_replaceable(folder)
     labels, writers = {}, {}
@@ -199,7 +232,14 @@ def create_data_dir(records: Iterable[Record], path: StrPath) -> DataDir:
             table.write(key, as_matrix(sample))
             writers[key] = to_token(writer) if writer else key
             if label is not None:
-                labels[key] = to_token(label)
+                labels[key] = label
+        if has_lines is None:
+            has_lines = any(isinstance(label, Transcript) for label in labels.values())
+        if lm_text and not has_lines:
+            raise HwrkitError("the labels are classes, and --lm-text is for lines. Leave it out.")
+        if not has_lines and "" in labels.values():
+            key = min(labels, key=labels.__getitem__)
+            raise HwrkitError(f"{key}: has no label. Give it one, or remove it.")
         draft.seek(0)
         # Named for its content, so that a subset of older data cannot point into the new archive.
         archive = folder / f"samples.{hashlib.file_digest(draft, 'sha256').hexdigest()[:12]}.ark"
@@ -207,8 +247,10 @@ def create_data_dir(records: Iterable[Record], path: StrPath) -> DataDir:
         with atomic_write(archive) as stream:
             stream.writelines(iter(lambda: draft.read(1 << 20), b""))
     locations = {key: f"{archive}:{offset}" for key, offset in table.offsets.items()}
-    tables = {script: locations, "utt2spk": writers} | ({"text": labels} if labels else {})
-    data = DataDir(folder, tables).subset(locations)
+    tables = {script: locations, "utt2spk": writers} | (
+        {"text": _as_table(labels, has_lines)} if labels else {}
+    )
+    data = DataDir(folder, tables, has_lines=has_lines, lm_text=lm_text).subset(locations)
     data.write(folder)
     for old in folder.iterdir():
         if _OWN_ARCHIVE.fullmatch(old.name) and old != archive:
@@ -217,9 +259,16 @@ def create_data_dir(records: Iterable[Record], path: StrPath) -> DataDir:
 
 
 def in_memory(
-    samples: Iterable[Any], labels: Iterable[str], writers: Iterable[str] | None = None
+    samples: Iterable[Any],
+    labels: Iterable[str],
+    writers: Iterable[str] | None = None,
+    has_lines: bool | None = False,
+    lm_text: str | None = None,
 ) -> DataDir:
-    """A data directory of what a Python caller gave, whose keys are the samples' numbers."""
+    """A data directory of what a Python caller gave, whose keys are the samples' numbers.
+
+    With None for `has_lines`, the labels and the samples' shapes tell.
+    """
     held = {}
     for index, value in enumerate(samples):
         with located(f"sample {index}"):
@@ -230,17 +279,34 @@ def in_memory(
             "there are no samples, or images and ink are mixed. Give some of one kind."
         )
     tables = {kinds.pop(): dict.fromkeys(held, "-")}
-    for name, what, texts in (("text", "label", labels), ("utt2spk", "writer", writers)):
-        if texts is not None:
-            values = list(texts)
-            if len(values) != len(held) or not all(
-                isinstance(text, str) and text for text in values
-            ):
-                raise HwrkitError(
-                    f"{len(held)} samples have {len(values)} {what}s. Give each one, as a string."
-                )
-            tables[name] = dict(zip(held, map(to_token, values), strict=True))
-    return DataDir(Path("the samples"), tables, held)
+    texts = _one_each(labels, held, "label")
+    if has_lines is None:
+        some = list(held.values())
+        has_lines = look_like_transcripts(
+            [*texts.values()], (some[i] for i in spread_out(len(some)))
+        )
+    if not has_lines and "" in texts.values():
+        raise HwrkitError("a label is empty. Give each sample one.")
+    tables["text"] = _as_table(texts, has_lines)
+    if writers is not None:
+        names = _one_each(writers, held, "writer")
+        tables["utt2spk"] = {key: to_token(name) or key for key, name in names.items()}
+    return DataDir(Path("the samples"), tables, held, has_lines, lm_text or "")
+
+
+def _one_each(texts: Iterable[str], held: Mapping[str, Sample], what: str) -> dict[str, str]:
+    values = list(texts)
+    if len(values) != len(held) or not all(isinstance(text, str) for text in values):
+        raise HwrkitError(
+            f"{len(held)} samples have {len(values)} {what}s. Give each one, as a string."
+        )
+    return dict(zip(held, values, strict=True))
+
+
+def _as_table(labels: Mapping[str, str], has_lines: bool) -> dict[str, str]:
+    if has_lines:
+        return {key: to_words(tidy_text(label)) for key, label in labels.items()}
+    return {key: to_token(label) for key, label in labels.items()}
 
 
 def _check_replaceable(folder: Path) -> None:

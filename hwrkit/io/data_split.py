@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import chain, groupby, pairwise
 
 from hwrkit.io.data_dir import DataDir
@@ -19,6 +20,7 @@ def shuffled(names: Iterable[str], seed: int) -> list[str]:
 def split_evenly(data: DataDir, parts: int) -> list[DataDir]:
     """Consecutive runs of keys; fewer than `parts` only when there are fewer samples or words."""
     words = data.words
+    data = replace(data, lm_text="")  # which no job reads
     groups = [list(keys) for _, keys in groupby(sorted(data.keys), lambda key: words.get(key, key))]
     parts = min(parts, len(groups))
     edges = [len(groups) * part // parts for part in range(parts + 1)]
@@ -47,7 +49,9 @@ def choose_held_out(data: DataDir, fraction: float, seed: int) -> list[str]:
 
     No class gives more than half of its samples, so a tiny data set may give none.
     """
-    labels, writers = data.labels(), data.writers
+    # Transcripts hardly recur, so lines count as one class.
+    labels = dict.fromkeys(data.keys, "") if data.has_lines else data.labels()
+    writers = data.writers
     by_writer = len(set(writers.values())) >= MIN_WRITERS_TO_HOLD_OUT
     groups = defaultdict(list)
     for key in data.keys:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hwrkit.io.atomic import StrPath
-from hwrkit.io.data_dir import DataDir
+from hwrkit.io.data_dir import LM_TEXT, DataDir
 from hwrkit.io.script import Location
 from hwrkit.version import VERSION
 
@@ -22,6 +22,8 @@ def data_digest(data: DataDir) -> str:
     tables = {name: rows for name, rows in data.tables.items() if name != "feats.scp"}
     # Where the archives lie does not matter, so a run finds its checkpoint from a new copy too.
     tables[data.script] = {key: Path(value).name for key, value in tables[data.script].items()}
+    if data.lm_text:
+        tables[LM_TEXT] = {"": data.lm_text}
     return combined_digest([tables, [file_digest(name) for name in files if Path(name).is_file()]])
 
 

@@ -116,12 +116,14 @@ def check_image_size(height: int, width: int) -> None:
         )
 
 
-def in_batches(entries: Iterable[tuple[T, S]]) -> Iterator[tuple[list[T], list[S]]]:
+def in_batches(
+    entries: Iterable[tuple[T, S]], most: int = BATCH_SAMPLES
+) -> Iterator[tuple[list[T], list[S]]]:
     """Group (key, array) pairs, so that kernels get many samples and memory stays bounded."""
     stream = iter(entries)
     while True:
         keys, arrays, size = [], [], 0
-        for key, array in islice(stream, BATCH_SAMPLES):
+        for key, array in islice(stream, most):
             keys.append(key)
             arrays.append(array)
             size += array.nbytes

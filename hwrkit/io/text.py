@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from urllib.parse import quote, unquote
 
@@ -17,6 +18,7 @@ _MARKS = (
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
 MAX_LINE = 20_000_000
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f\ufeff]")
 _UNSAFE_IN_TOKEN = re.compile(r"[\s\x00-\x1f\x7f\udc80-\udcff]|%(?=[0-9A-Fa-f]{2})")
 
 
@@ -93,7 +95,17 @@ def read_text_table(path: StrPath) -> dict[str, str]:
 
 
 def format_text_table(rows: Iterable[tuple[str, str]]) -> str:
-    return "".join(f"{key} {value}\n" for key, value in rows)
+    return "".join(f"{key} {value}".rstrip(" ") + "\n" for key, value in rows)
+
+
+def tidy_text(text: str) -> str:
+    """In NFC, with single spaces for white space and control characters, and none at the ends."""
+    return " ".join(unicodedata.normalize("NFC", _CONTROLS.sub(" ", text)).split())
+
+
+def to_words(text: str) -> str:
+    """A transcript as the fields of a table."""
+    return " ".join(map(to_token, text.split()))
 
 
 def to_token(text: str) -> str:

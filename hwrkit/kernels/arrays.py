@@ -37,6 +37,19 @@ def take(
     return np.require(array, requirements="C")
 
 
+def sections(**parts: Arrays) -> Arrays:
+    """All their arrays, named `part/name`."""
+    return {
+        f"{part}/{name}": array for part, arrays in parts.items() for name, array in arrays.items()
+    }
+
+
+def section(arrays: Arrays, part: str) -> Arrays:
+    """One of the parts that went into `sections`."""
+    prefix = f"{part}/"
+    return {name[len(prefix) :]: array for name, array in arrays.items() if name.startswith(prefix)}
+
+
 def aligned_zeros(shape: tuple[int, ...], dtype: type[np.generic]) -> Array:
     """Zeros that start on a cache line."""
     size = math.prod(shape) * np.dtype(dtype).itemsize

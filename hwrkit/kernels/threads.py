@@ -4,9 +4,13 @@ Their results never depend on it. Only a network's training may, by the order of
 """
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 MAX_THREADS = 256
 
@@ -35,3 +39,12 @@ def meanwhile(work: Callable[[], None]) -> Iterator[None]:
         result = helper.submit(work)
         yield
         result.result()
+
+
+def map_in_threads(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    """For work that spends its time in kernels, which release the GIL."""
+    threads = min(thread_count(), len(items))
+    if threads < 2:
+        return [work(item) for item in items]
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, items))

@@ -1,6 +1,7 @@
 """A language model as arrays, which is how the search and the model file take it."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -8,13 +9,16 @@ import numpy as np
 from hwrkit.kernels.arrays import (
     Array,
     Arrays,
+    narrowest,
     pack_strings,
     require,
     starts_of,
     take,
     unpack_strings,
 )
-from hwrkit.lm.ngrams import END, NEVER, START, UNKNOWN, UNLISTED, Entry, Gram, NGrams
+from hwrkit.lm.ngrams import END, NEVER, SPACE, START, UNKNOWN, UNLISTED, Entry, Gram, NGrams
+
+_INDICES, _WEIGHTS = ("fallbacks", "tokens", "targets"), ("backoffs", "weights")
 
 
 class Automaton(NamedTuple):
@@ -84,11 +88,31 @@ class Automaton(NamedTuple):
         weights = take(arrays, "weights", np.float32, len(tokens), limit=1e4)
         return cls(names, starts, fallbacks, backoffs, tokens, weights, targets)
 
-    def tokens_of(self, labels: tuple[str, ...]) -> Array:
+    def packed(self) -> Arrays:
+        """In about half the bytes, with the weights rounded to 16 bits."""
+        return {
+            "names": self.names,
+            "arc_counts": narrowest(np.diff(self.starts)),
+            **{name: narrowest(getattr(self, name)) for name in _INDICES},
+            **{name: getattr(self, name).astype(np.float16) for name in _WEIGHTS},
+        }
+
+    @classmethod
+    def unpacked(cls, arrays: Arrays) -> Self:
+        """Undo `packed`, and check the result as `from_arrays` does."""
+        wide = {
+            name: take(arrays, name, np.unsignedinteger, None).astype(np.int32) for name in _INDICES
+        }
+        wide |= {name: take(arrays, name, np.float16, None).astype(np.float32) for name in _WEIGHTS}
+        starts = starts_of(take(arrays, "arc_counts", np.unsignedinteger, None))
+        return cls.from_arrays({**arrays, **wide, "starts": starts})
+
+    def tokens_of(self, labels: Sequence[str]) -> Array:
         """A label that the model lacks counts as its lower case, or else as <unk>."""
         token_of = {
             name: token for token, name in enumerate(unpack_strings(self.names)) if token > 2
         }
+        token_of[" "] = token_of.get(SPACE, 0)
         return np.array(
             [token_of.get(label, token_of.get(label.lower(), 0)) for label in labels], np.int32
         )

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 START, END, UNKNOWN = "<s>", "</s>", "<unk>"
+SPACE = "<space>"  # its token, since white space parts the tokens of an ARPA file
 NEVER = -99.0  # ARPA's log of 0
 UNLISTED = -7.0  # for a token that a model without <unk> lacks
 _LONGEST_SAMPLE = 100
@@ -49,8 +50,11 @@ class NGrams:
 
     def word_log_probability(self, letters: Sequence[str]) -> float:
         """To base 10, with the end of the word."""
-        tokens = [START, *letters, END]
-        return sum(self.log_probability(tokens[:i], tokens[i]) for i in range(1, len(tokens)))
+        tokens = [START, *(SPACE if letter == " " else letter for letter in letters), END]
+        return sum(
+            self.log_probability(tokens[max(i - self.order, 0) : i], tokens[i])
+            for i in range(1, len(tokens))
+        )
 
     def perplexity(self, words: Iterable[str]) -> float:
         """For each letter, and each end of a word."""
@@ -70,4 +74,4 @@ class NGrams:
             logs = [self.log_probability(history, token) for token in choices]
             highest = max(logs)
             history += generator.choices(choices, [10 ** (value - highest) for value in logs])
-        return "".join(token for token in history[1:] if token != END)
+        return "".join(token for token in history[1:] if token != END).replace(SPACE, " ")

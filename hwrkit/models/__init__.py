@@ -1,6 +1,6 @@
-"""The model families. Each is a package with a `Scorer`, and its kernels beside it.
+"""The model families. Each is a package with its kernels beside it.
 
-A scorer sees arrays, never files or labels: it scores features for each class, gathers statistics
-that add up over any split of the data, and estimates new parameters from them. Nothing after this
-package knows which family it is talking to.
+A `Scorer` gives a character a score for each class. A `FrameScorer` gives a line a score for each
+frame and unit. Both see arrays, never files or labels, and most train from statistics that add up
+over any split of the data. Nothing after this package knows which family it is talking to.
 """

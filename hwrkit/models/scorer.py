@@ -1,20 +1,17 @@
-"""What every model family provides: class scores, and training by accumulate, sum, estimate."""
+"""What every family of character models provides: class scores, and statistics to train on."""
 
 import functools
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
-from hwrkit.feats.layouts import Layout
 from hwrkit.kernels.arrays import Array, Arrays, narrowest
 from hwrkit.models.discriminative import Discrimination
-
-# Statistics may hold [the log likelihood, the frames that it is of] under this name, for the log.
-LIKELIHOOD = "likelihood"
+from hwrkit.models.family import Family, Step
 
 NOT_RELATED = "they did not learn from a common start. Make each from one model, with update-model."
 
@@ -27,14 +24,6 @@ class LabelledBatch(NamedTuple):
     alignments: Batch | None = None  # for an Aligner, which otherwise finds them itself
 
 
-class Step(NamedTuple):
-    """Where an estimate stands in training."""
-
-    iteration: int  # from 1; past `iterations` while refitting
-    iterations: int
-    seed: int
-
-
 class TrainingPlan(NamedTuple):
     """The epochs of discriminative training, and their data."""
 
@@ -44,25 +33,10 @@ class TrainingPlan(NamedTuple):
     seed: int
 
 
-class Scorer(ABC):
-    """Never changes once built, so threads may share it."""
+class Scorer(Family):
+    """A family of models for single characters."""
 
-    options_class: ClassVar[type]  # a frozen dataclass with the keys of the `model` section
-    reads: ClassVar[type[Layout]]
-    search_keys: ClassVar[tuple[str, ...]] = ()  # the options that may change after training
     default_epochs: ClassVar[int] = 0  # of discriminative training, for a family that needs it
-
-    def __init__(self, options: Any, layout: Any, classes: int, arrays: Arrays | None) -> None:
-        """Subclasses check `arrays`, which may come from a file. None makes an untrained scorer."""
-        self.options, self.layout, self.classes = options, layout, classes
-
-    def like(self, arrays: Arrays) -> Self:
-        """The same system with other parameters."""
-        return type(self)(self.options, self.layout, self.classes, arrays)
-
-    @abstractmethod
-    def arrays(self) -> Arrays:
-        """The parameters to store."""
 
     @abstractmethod
     def score(self, features: Batch) -> Array:
@@ -71,11 +45,6 @@ class Scorer(ABC):
     @abstractmethod
     def accumulate(self, batches: Iterable[LabelledBatch]) -> Arrays:
         """The statistics of a stream of data."""
-
-    @classmethod
-    def add_statistics(cls, first: Arrays, second: Arrays) -> Arrays:
-        """The statistics of both parts' data together."""
-        return {name: first[name] + second[name] for name in first}
 
     @abstractmethod
     def estimate(self, statistics: Arrays, step: Step) -> Arrays:
@@ -91,7 +60,7 @@ class Scorer(ABC):
 
     # Learning on without the old data. Parameters stand for the statistics that they came from.
 
-    def check_can_learn(self) -> None:  # noqa: B027
+    def check_can_learn(self) -> None:
         """Say why not, if they no longer do. Otherwise the next two methods are needed."""
 
     def with_classes(self, places: Array, classes: int) -> Arrays:
@@ -106,10 +75,6 @@ class Scorer(ABC):
         """After one more block, with the share `kept` of what each class had learned."""
         fresh = self.like(self.estimate(self.accumulate(batches), step))
         return self.combined([(self, kept), (fresh, np.ones(self.classes))])
-
-    @abstractmethod
-    def describe(self) -> dict[str, object]:
-        """Facts for `model-info`."""
 
     def raw_bits(self) -> float:
         """The size of an uncoded sample, for scorers whose scores are code lengths."""

@@ -12,8 +12,8 @@ from hwrkit.io.atomic import write_text
 from hwrkit.io.data_dir import in_memory
 from hwrkit.io.samples import Ink
 from hwrkit.io.text import read_text
-from hwrkit.system.model_file import load_model, save_model
-from hwrkit.training.presets import train_preset
+from hwrkit.system.model_file import for_characters, load_character_model, save_model
+from hwrkit.training.presets import choose_system, train_in_memory
 from hwrkit.training.updating import update_on
 
 GUESSES = 5
@@ -25,7 +25,7 @@ class Session:
     def __init__(
         self, model_path: str | None, save_path: str | None, samples_path: str | None
     ) -> None:
-        self._model = load_model(model_path) if model_path else None
+        self._model = load_character_model(model_path) if model_path else None
         if save_path and os.path.lexists(save_path):
             raise HwrkitError(
                 f"{save_path}: exists, and the pad overwrites no model. Name a new file."
@@ -80,7 +80,10 @@ class Session:
                 # A few samples are quickly learned afresh, which also refits the front end.
                 inks, labels = zip(*self._taught, strict=True)
                 quick = {"training.iterations": 4, "training.refit_iterations": 1}
-                self._model = train_preset(in_memory(inks, labels), None, quick)
+                data = in_memory(inks, labels)
+                self._model = for_characters(
+                    train_in_memory(choose_system(data, None, quick), data), "the pad"
+                )
             else:
                 self._model = update_on(self._model, in_memory([ink], [label]), None)
             if self._save_path:

@@ -19,7 +19,7 @@ class Confusions:
             [to_token(truth), *(self._counts[truth, answer] for answer in self._answers)]
             for truth in self._truths
         ]
-        return _aligned([["true\\read", *map(to_token, self._answers)], *rows])
+        return aligned([["true\\read", *map(to_token, self._answers)], *rows])
 
     def errors_by_label(self) -> str:
         """A table of samples and errors for each true label."""
@@ -28,9 +28,10 @@ class Confusions:
             samples = sum(self._counts[truth, answer] for answer in self._answers)
             errors = samples - self._counts[truth, truth]
             rows.append([to_token(truth), samples, errors, f"{100 * errors / samples:.2f}"])
-        return _aligned(rows)
+        return aligned(rows)
 
 
-def _aligned(rows: Sequence[Sequence[object]]) -> str:
+def aligned(rows: Sequence[Sequence[object]]) -> str:
+    """A table as text, with its columns flush right."""
     widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
     return "".join(" ".join(map(str.rjust, map(str, row), widths)) + "\n" for row in rows)

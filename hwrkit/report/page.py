@@ -1,40 +1,19 @@
 """One HTML page about a decode, which needs no other file."""
 
-import base64
-import io
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from jinja2 import Environment, StrictUndefined
-from PIL import Image
 
 from hwrkit.confidence.rejection import rejection_curve
 from hwrkit.feats.pixels import square_pictures
 from hwrkit.io.data_dir import DataDir
-from hwrkit.io.samples import Sample
-from hwrkit.report.decodes import Outcome, mcnemar, wilson_interval
+from hwrkit.report.decodes import Outcome, mcnemar
+from hwrkit.report.html import Rate, as_png, render
 
 MAX_PICTURES, MAX_CONFUSIONS = 120, 30
 MAX_REJECTED = 0.3
-
-
-class Rate(NamedTuple):
-    """The errors of a decode, a label or a writer."""
-
-    name: str
-    errors: int
-    samples: int
-
-    @property
-    def share(self) -> float:
-        return self.errors / self.samples
-
-    @property
-    def interval(self) -> tuple[float, float]:
-        return wilson_interval(self.errors, self.samples)
 
 
 def render_page(data: DataDir, decodes: Sequence[tuple[str, list[Outcome]]]) -> str:
@@ -46,10 +25,8 @@ def render_page(data: DataDir, decodes: Sequence[tuple[str, list[Outcome]]]) -> 
         data.writers,
     )
     has_writers = len(set(writers.values())) < len(data)
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters["percent"] = lambda share: f"{100 * share:.2f}%"
-    template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
-    return template.render(
+    return render(
+        "page.html",
         totals=[
             Rate(title, sum(not o.is_right for o in found), len(found)) for title, found in decodes
         ],
@@ -58,7 +35,10 @@ def render_page(data: DataDir, decodes: Sequence[tuple[str, list[Outcome]]]) -> 
         by_label=_rates((o.truth, o) for o in outcomes),
         by_writer=_rates((writers[o.key], o) for o in outcomes) if has_writers else [],
         confusions=Counter((o.truth, o.guesses[0]) for o in wrong).most_common(MAX_CONFUSIONS),
-        mistakes=[(o, _picture(samples[o.key])) for o in wrong[:MAX_PICTURES]],
+        mistakes=[
+            (o, as_png(255 - square_pictures([samples[o.key]], 64)[0]))
+            for o in wrong[:MAX_PICTURES]
+        ],
         curve=_curve(outcomes),
     )
 
@@ -98,9 +78,3 @@ def _curve(outcomes: list[Outcome]) -> dict[str, Any]:
         "top": top,
         "right": MAX_REJECTED,
     }
-
-
-def _picture(sample: Sample) -> str:
-    buffer = io.BytesIO()
-    Image.fromarray(255 - square_pictures([sample], 64)[0]).save(buffer, "PNG")
-    return base64.b64encode(buffer.getvalue()).decode()

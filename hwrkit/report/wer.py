@@ -1,10 +1,12 @@
-"""Word and sentence error rates, as Kaldi's compute-wer prints them."""
+"""Word, character and sentence error rates, as Kaldi's compute-wer prints them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 from rapidfuzz.distance import Levenshtein
+
+from hwrkit.io.text import from_token, tidy_text
 
 
 class Edits(NamedTuple):
@@ -37,24 +39,36 @@ class ErrorRates:
     sentences: int
     wrong_sentences: int
     missing: int
+    name: str = "WER"
 
     @classmethod
-    def measure(cls, references: Mapping[str, str], hypotheses: Mapping[str, str]) -> Self:
-        """A missing hypothesis counts as an empty one."""
+    def measure(
+        cls,
+        references: Mapping[str, str],
+        hypotheses: Mapping[str, str],
+        by_character: bool = False,
+    ) -> Self:
+        """Of the values of two text tables. A missing hypothesis counts as an empty one."""
+        split = _characters if by_character else str.split
         edits, words, wrong = Edits(), 0, 0
         for key, reference in references.items():
-            found = edit_distance(reference.split(), hypotheses.get(key, "").split())
+            found = edit_distance(split(reference), split(hypotheses.get(key, "")))
             edits = edits.plus(*found)
-            words += len(reference.split())
+            words += len(split(reference))
             wrong += found.errors > 0 or key not in hypotheses
-        return cls(edits, words, len(references), wrong, len(references.keys() - hypotheses.keys()))
+        missing = len(references.keys() - hypotheses.keys())
+        return cls(edits, words, len(references), wrong, missing, "CER" if by_character else "WER")
 
     def __str__(self) -> str:
         errors, insertions, deletions = self.edits
         wrong, sentences = self.wrong_sentences, self.sentences
         return (
-            f"%WER {100 * errors / self.words:.2f} [ {errors} / {self.words}, {insertions} ins, "
-            f"{deletions} del, {errors - insertions - deletions} sub ]\n"
+            f"%{self.name} {100 * errors / self.words:.2f} [ {errors} / {self.words}, "
+            f"{insertions} ins, {deletions} del, {errors - insertions - deletions} sub ]\n"
             f"%SER {100 * wrong / sentences:.2f} [ {wrong} / {sentences} ]\n"
             f"Scored {sentences} sentences, {self.missing} not present in hyp."
         )
+
+
+def _characters(words: str) -> Sequence[str]:
+    return tidy_text(from_token(words))

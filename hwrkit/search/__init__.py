@@ -1,4 +1,6 @@
-"""From scores to answers: the ranking of classes, the fusion of models, and the search for words.
+"""From scores to answers. Everything here works on log scores, so it serves every family alike.
 
-Everything here works on arrays of log scores, so it serves every model family alike.
+For characters that is the ranking of classes, the fusion of models, and the search for words of
+known letters. For lines it is one beam search, `_line_beam`, which walks a topology, the language
+models, and a constraint that is made from a pattern or a list of words.
 """

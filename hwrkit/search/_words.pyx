@@ -4,12 +4,9 @@ import numpy as np
 
 cimport cython
 from libc.math cimport INFINITY, exp
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t
 
-
-cdef enum:
-    START = 1
-    END = 2
+from hwrkit.lm.walking cimport END, START, Walker, advance, walker_of
 
 
 cdef struct Hypothesis:
@@ -26,19 +23,18 @@ cdef class WordSearch:
     Each method takes float64 (letters, classes), and returns classes (words, letters) and scores.
     """
 
-    cdef const int64_t[::1] starts
-    cdef const int32_t[::1] fallbacks, tokens, targets, token_of
-    cdef const float[::1] backoffs, weights
+    cdef object automaton
+    cdef Walker walker
+    cdef const int32_t[::1] token_of
     cdef int32_t first_state
 
     def __init__(self, automaton, token_of):
         """`automaton` has been checked, and `token_of` gives each class one of its tokens."""
-        _, self.starts, self.fallbacks, self.backoffs, self.tokens, self.weights, self.targets = (
-            automaton
-        )
-        if not 0 <= token_of.min() <= token_of.max() < self.starts[1]:
+        self.automaton = automaton
+        self.walker = walker_of(automaton)
+        if not 0 <= token_of.min() <= token_of.max() < automaton.starts[1]:
             raise ValueError("a class has no token")
-        self.token_of, self.first_state = token_of, self.targets[START]
+        self.token_of, self.first_state = token_of, self.walker.targets[START]
 
     def beam(self, const double[:, ::1] scores, double weight, Py_ssize_t width):
         """The best `width` prefixes go on to each next letter. They are never merged, so that the
@@ -63,9 +59,11 @@ cdef class WordSearch:
                         # The language model can only lower it.
                         if grown == beams.shape[1] and next.score <= beams[i + 1, 0].score:
                             continue
-                        next.score += weight * self.advance(&next.state, self.token_of[letter])
+                        next.score += weight * advance(
+                            &self.walker, &next.state, self.token_of[letter]
+                        )
                         if i == length - 1:
-                            next.score += weight * self.advance(&next.state, END)
+                            next.score += weight * advance(&self.walker, &next.state, END)
                         grown = keep_best(&beams[i + 1, 0], grown, beams.shape[1], next)
                 size = grown
         words, totals = np.empty((size, length), np.int32), np.empty(size)
@@ -91,11 +89,11 @@ cdef class WordSearch:
                 for letter in range(scores.shape[1]):
                     trial = state
                     value = exp(scores[i, letter] - highest[i]) + weight * exp(
-                        self.advance(&trial, self.token_of[letter])
+                        advance(&self.walker, &trial, self.token_of[letter])
                     )
                     if value > best:
                         best, letters[i] = value, letter
-                self.advance(&state, self.token_of[letters[i]])
+                advance(&self.walker, &state, self.token_of[letters[i]])
         return words, np.zeros(1)
 
     def listed(self, const double[:, ::1] scores, double weight, const int32_t[:, ::1] words):
@@ -114,32 +112,15 @@ cdef class WordSearch:
             for word in range(words.shape[0]):
                 state = self.first_state
                 for i in range(words.shape[1]):
-                    totals[word] += scores[i, words[word, i]] + weight * self.advance(
-                        &state, self.token_of[words[word, i]]
+                    totals[word] += scores[i, words[word, i]] + weight * advance(
+                        &self.walker, &state, self.token_of[words[word, i]]
                     )
-                totals[word] += weight * self.advance(&state, END)
+                totals[word] += weight * advance(&self.walker, &state, END)
         return np.asarray(words), result
 
     cdef check(self, const double[:, ::1] scores):
         if scores.shape[1] != self.token_of.shape[0] or not scores.shape[0]:
             raise ValueError("the scores do not fit the classes")
-
-    cdef inline double advance(self, int32_t* state, int32_t token) noexcept nogil:
-        """Move on by `token`, and return its log probability."""
-        cdef double total = 0
-        cdef int64_t low, high, middle
-        while state[0]:
-            low, high = self.starts[state[0]], self.starts[state[0] + 1]
-            while low < high:
-                middle = (low + high) // 2
-                if self.tokens[middle] == token:
-                    state[0] = self.targets[middle]
-                    return total + self.weights[middle]
-                low, high = (middle + 1, high) if self.tokens[middle] < token else (low, middle)
-            total += self.backoffs[state[0]]
-            state[0] = self.fallbacks[state[0]]
-        state[0] = self.targets[token]
-        return total + self.weights[token]
 
 
 cdef inline Py_ssize_t keep_best(

@@ -12,6 +12,8 @@ FRONT_ENDS = {
     "chain_codes": "hwrkit.feats.chain_codes:ChainCodes",
     "lines": "hwrkit.feats.scan_lines:ScanLines",
     "grid_exits": "hwrkit.feats.grid_exits:GridExits",
+    "line_pixels": "hwrkit.feats.line_front_ends:LinePixels",
+    "line_windows": "hwrkit.feats.line_front_ends:LineWindows",
 }
 
 SCORERS = {
@@ -21,6 +23,8 @@ SCORERS = {
     "ntuple": "hwrkit.models.ntuple.scorer:NTupleModel",
     "dhmm": "hwrkit.models.dhmm.scorer:DiscreteHmmModel",
     "grid": "hwrkit.models.grid.scorer:GridChain",
+    "hmm": "hwrkit.models.hmm.scorer:LineHmm",
+    "ctc": "hwrkit.models.nnet.ctc_scorer:CtcNetwork",
 }
 
 

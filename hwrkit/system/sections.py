@@ -40,3 +40,18 @@ class FusionOptions:
 
     members: tuple[dict[str, Any], ...] = ()
     cascade: Annotated[float, Between(0, 1)] | None = None
+
+
+@dataclass(frozen=True)
+class LineTraining:
+    """The `training` section for lines. An `hmm` counts iterations, and a network epochs."""
+
+    iterations: Annotated[int, Between(1, 10_000)] = 20
+    refit_iterations: Annotated[int, Between(0, 10_000)] = 1
+    epochs: Annotated[float, Between(0.001, 1e6)] = 200.0
+    minutes: Annotated[float, Between(0.001, 1e6)] | None = None
+    rate: Annotated[float, Between(0, 100)] = 1.0
+    batch: Annotated[int, Between(64, 1_000_000)] = 3072
+    distortion: Annotated[float, Between(0, 3)] = 1.0
+    held_out: Annotated[float, Between(0, 0.5)] = 0.1
+    seed: Annotated[int, Between(0, 2**32 - 1)] = 0

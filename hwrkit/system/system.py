@@ -1,67 +1,127 @@
 """A system: the front end, model and training settings that one YAML file describes."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
-from typing import Any, Self
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any, ClassVar, Self
 
 from hwrkit.config.options import changed_options, parse_options
 from hwrkit.errors import HwrkitError, located, suggest
 from hwrkit.feats.front_end import FrontEnd
+from hwrkit.feats.layouts import LineFrames
 from hwrkit.kernels.arrays import Arrays
 from hwrkit.models.scorer import Scorer
 from hwrkit.search.options import Search
 from hwrkit.system.registry import FRONT_ENDS, SCORERS, look_up
 from hwrkit.system.sections import FusionOptions, Training
 
-SECTIONS = ("features", "model", "training", "search", "fusion")
+
+def reads_lines(config: Mapping[str, Any]) -> bool:
+    """Whether a config, which has not been checked, names a model for lines."""
+    model = config.get("model")
+    name = model.get("type") if isinstance(model, Mapping) else None
+    return name in [*SCORERS] and look_up(SCORERS, name, "model.type").reads is LineFrames
 
 
 @dataclass(frozen=True)
-class System:
-    """Holds no parameters. `model_options` is of the `options_class` of its scorer."""
+class BaseSystem:
+    """Holds no parameters. Each field that a subclass adds is a further section of the config."""
 
     features_type: str
     front_end: FrontEnd
     model_type: str
-    model_options: Any
-    training: Training
-    search: Search
-    fusion: FusionOptions
+    model_options: Any  # of the `options_class` of its scorer
+
+    changeable_keys: ClassVar[tuple[str, ...]] = ()  # after training, apart from the search's
 
     @classmethod
     def parse(cls, config: Mapping[str, Any]) -> Self:
         """From a mapping of sections, with every key and the fit of front end and model checked."""
+        known = ["features", "model", *cls._further_sections()]
         for name, section in config.items():
-            if name not in SECTIONS:
-                raise HwrkitError(f"unknown section {name}. {suggest(str(name), SECTIONS)}")
+            if name not in known:
+                raise HwrkitError(f"unknown section {name}. {suggest(str(name), known)}")
             if not isinstance(section, Mapping):
                 raise HwrkitError(f"{name} is {section!r}. Give it indented 'key: value' lines.")
-        features, model, training, search, fusion = (
-            dict(config.get(name, {})) for name in SECTIONS
-        )
+        features, model = (dict(config.get(name, {})) for name in known[:2])
         features_type, model_type = features.pop("type", None), model.pop("type", None)
         front_end_class = look_up(FRONT_ENDS, features_type, "features.type")
         scorer_class = look_up(SCORERS, model_type, "model.type")
-        if isinstance(given := training.get("discriminate", {}), Mapping):
-            training["discriminate"] = {"epochs": scorer_class.default_epochs, **given}
         front_end = parse_options(front_end_class, features, "features")
         if not isinstance(front_end.layout, scorer_class.reads):
             raise HwrkitError(
                 f"model.type {model_type} cannot read features.type {features_type}. "
                 f"Choose a front end that makes {scorer_class.reads.description}."
             )
-        system = cls(
-            features_type,
-            front_end,
-            model_type,
-            parse_options(scorer_class.options_class, model, "model"),
-            parse_options(Training, training, "training"),
-            parse_options(Search, search, "search"),
-            parse_options(FusionOptions, fusion, "fusion"),
-        )
-        if system.training.discriminate.epochs and not scorer_class.can_discriminate():
+        options = parse_options(scorer_class.options_class, model, "model")
+        further = {
+            name: parse_options(kind, config.get(name, {}), name)
+            for name, kind in cls._further_sections().items()
+        }
+        return cls(features_type, front_end, model_type, options, **further)
+
+    @property
+    def scorer_class(self) -> Any:
+        return look_up(SCORERS, self.model_type, "model.type")
+
+    def to_config(self) -> dict[str, Any]:
+        """Every setting, defaults too, so that a later default cannot change a stored model."""
+        config = {name: asdict(options) for name, options in self._sections().items()}
+        config["features"] = {"type": self.features_type, **config["features"]}
+        config["model"] = {"type": self.model_type, **config["model"]}
+        return config
+
+    def choices(self) -> dict[str, Any]:
+        """The settings that differ from their defaults."""
+        changed = {name: changed_options(options) for name, options in self._sections().items()}
+        return {"types": (self.features_type, self.model_type), **changed}
+
+    def searching_with(self, settings: Mapping[str, Any]) -> Self:
+        """With other values for dotted keys that training does not depend on."""
+        if not settings:
+            return self
+        config = self.to_config()
+        allowed = [f"model.{key}" for key in self.scorer_class.search_keys]
+        allowed += [*(f"search.{key}" for key in config["search"]), *self.changeable_keys]
+        for dotted, value in settings.items():
+            if dotted not in allowed:
+                raise HwrkitError(
+                    f"{dotted} cannot change after training. {suggest(dotted, allowed)}"
+                )
+            section, _, key = dotted.partition(".")
+            config[section][key] = value
+        return self.parse(config)
+
+    @classmethod
+    def _further_sections(cls) -> dict[str, Any]:
+        return {field.name: field.type for field in fields(cls)[len(fields(BaseSystem)) :]}
+
+    def _sections(self) -> dict[str, Any]:
+        further = {name: getattr(self, name) for name in self._further_sections()}
+        return {"features": self.front_end, "model": self.model_options, **further}
+
+
+@dataclass(frozen=True)
+class System(BaseSystem):
+    """For single characters."""
+
+    training: Training
+    search: Search
+    fusion: FusionOptions
+
+    changeable_keys = ("fusion.cascade",)
+
+    @classmethod
+    def parse(cls, config: Mapping[str, Any]) -> Self:
+        if reads_lines(config):
+            raise HwrkitError("a model for lines cannot serve here. Use one for characters.")
+        system = super().parse(config)
+        training, scorer_class = system.training, system.scorer_class
+        if "epochs" not in config.get("training", {}).get("discriminate", {}):
+            discriminate = replace(training.discriminate, epochs=scorer_class.default_epochs)
+            system = replace(system, training=replace(training, discriminate=discriminate))
+        if training.discriminate.epochs and not scorer_class.can_discriminate():
             raise HwrkitError(
-                f"model.type {model_type} has no discriminative training. "
+                f"model.type {system.model_type} has no discriminative training. "
                 "Remove training.discriminate."
             )
         if system.fusion.members and any(
@@ -90,10 +150,7 @@ class System:
     def idle_settings(self) -> list[str]:
         """A sentence for each setting that was given, and that another one switches off."""
         training, idle = self.training, []
-        if (
-            look_up(SCORERS, self.model_type, "").default_epochs
-            and not training.discriminate.epochs
-        ):
+        if self.scorer_class.default_epochs and not training.discriminate.epochs:
             idle.append("training.discriminate.epochs is 0, so no network is trained")
         elif changed_options(training.discriminate) and not training.discriminate.epochs:
             idle.append("training.discriminate does nothing without epochs")
@@ -104,43 +161,10 @@ class System:
         return idle
 
     def to_config(self) -> dict[str, Any]:
-        """Every setting, defaults too, so that a later default cannot change a stored model."""
-        return {
-            "features": {"type": self.features_type, **asdict(self.front_end)},
-            "model": {"type": self.model_type, **asdict(self.model_options)},
-            "training": asdict(self.training),
-            "search": asdict(self.search),
-            "fusion": {
-                **asdict(self.fusion),
-                "members": [m.to_config() for m in self.members()[1:]],
-            },
-        }
-
-    def choices(self) -> dict[str, Any]:
-        """The settings that differ from their defaults."""
-        sections = zip(
-            SECTIONS,
-            (self.front_end, self.model_options, self.training, self.search, self.fusion),
-            strict=True,
-        )
-        changed = {name: changed_options(options) for name, options in sections}
-        return {"types": (self.features_type, self.model_type), **changed}
-
-    def searching_with(self, settings: Mapping[str, Any]) -> Self:
-        """With other values for dotted keys that training does not depend on."""
-        config, scorer_class = self.to_config(), look_up(SCORERS, self.model_type, "model.type")
-        allowed = [f"model.{key}" for key in scorer_class.search_keys]
-        allowed += [f"search.{key}" for key in config["search"]] + ["fusion.cascade"]
-        for dotted, value in settings.items():
-            if dotted not in allowed:
-                raise HwrkitError(
-                    f"{dotted} cannot change after training. {suggest(dotted, allowed)}"
-                )
-            section, _, key = dotted.partition(".")
-            config[section][key] = value
-        return self.parse(config) if settings else self
+        config = super().to_config()
+        config["fusion"]["members"] = [member.to_config() for member in self.members()[1:]]
+        return config
 
     def scorer(self, classes: int, arrays: Arrays | None = None) -> Scorer:
         """The scorer with these parameters, or without them an untrained one."""
-        scorer_class: type[Scorer] = look_up(SCORERS, self.model_type, "model.type")
-        return scorer_class(self.model_options, self.front_end.layout, classes, arrays)
+        return self.scorer_class(self.model_options, self.front_end.layout, classes, arrays)

@@ -1,35 +1,88 @@
 """From samples to a model in one step, with a preset that is fitted to the amount of data."""
 
+import logging
 import math
 from collections import Counter, deque
 from collections.abc import Mapping
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 
-from hwrkit.config.files import PRESETS, preset_path
+from hwrkit.config.files import PRESETS, overridden, preset_path, read_config
+from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.data_dir import INK, DataDir
-from hwrkit.system.character_model import CharacterModel
 from hwrkit.system.config import read_system
-from hwrkit.system.system import System
-from hwrkit.training import schedule
+from hwrkit.system.line_model import LineModel
+from hwrkit.system.line_system import LineSystem
+from hwrkit.system.model_file import AnyModel
+from hwrkit.system.system import System, reads_lines
+from hwrkit.training import line_schedule, schedule
 
+log = logging.getLogger(__name__)
+
+FINE_TUNING_MINUTES = 5
 # A preset makes up for fewer samples a class than this with distorted copies.
 ENOUGH_SAMPLES, MAX_COPIES = 300, 20
 
 
-def train_preset(
-    data: DataDir, preset: StrPath | None, settings: Mapping[str, object]
-) -> CharacterModel:
-    """Train in memory, with no checkpoints."""
-    return deque(schedule.train(choose_system(data, preset, settings), data), maxlen=1).pop()
+def train_in_memory(
+    system: System | LineSystem, data: DataDir, origin: LineModel | None = None
+) -> AnyModel:
+    """With no checkpoints."""
+    if isinstance(system, LineSystem):
+        return deque(line_schedule.train(system, data, origin=origin), maxlen=1).pop()
+    return deque(schedule.train(system, data), maxlen=1).pop()
 
 
-def choose_system(data: DataDir, preset: StrPath | None, settings: Mapping[str, object]) -> System:
-    """A YAML file is taken as it is."""
-    preset = preset or ("ink" if data.script == INK else "images")
-    if preset not in PRESETS and Path(preset).exists():
-        return read_system(preset, settings)
+def wants_lines(preset: StrPath | None, origin: LineModel | None = None) -> bool | None:
+    """Whether the labels must be transcripts or must not, or None if the data is to tell."""
+    if origin:
+        return True
+    return reads_lines(read_config(_path_of(preset))) if preset else None
+
+
+def choose_system(
+    data: DataDir,
+    preset: StrPath | None,
+    settings: Mapping[str, object],
+    minutes: float | None = None,
+    origin: LineModel | None = None,
+) -> System | LineSystem:
+    """A preset is fitted to the data, and a YAML file is taken as it is.
+
+    Fine-tuning an `origin` keeps its system, with the default schedule.
+    """
+    preset = preset or (
+        None if origin else "lines" if data.has_lines else "ink" if data.script == INK else "images"
+    )
+    if minutes is not None:
+        if not wants_lines(preset, origin):
+            raise HwrkitError(
+                "the labels are classes, and minutes is for lines. Leave it out, or use the "
+                "preset lines."
+            )
+        settings = {"training.minutes": minutes, **settings}
+    if origin and not preset:
+        config = {**origin.system.to_config(), "training": {"minutes": FINE_TUNING_MINUTES}}
+        return LineSystem.parse(overridden(config, settings))
+    if preset == "lines" and not find_spec("torch"):
+        log.warning(
+            "PyTorch is missing, so this trains a GMM-HMM. For a network, which makes far fewer "
+            "errors, install hwrkit[torch] and train again."
+        )
+        preset = "lines_hmm"
+    assert preset
+    if preset not in PRESETS or wants_lines(preset):
+        return read_system(_path_of(preset), settings)
+    return _fitted(str(preset), data, settings)
+
+
+def _path_of(preset: StrPath) -> StrPath:
+    return preset if preset not in PRESETS and Path(preset).exists() else preset_path(str(preset))
+
+
+def _fitted(preset: str, data: DataDir, settings: Mapping[str, object]) -> System | LineSystem:
     sizes = sorted(Counter(data.labels().values()).values())
     typical = sizes[len(sizes) // 2]
     fitted: dict[str, object] = {
@@ -37,7 +90,7 @@ def choose_system(data: DataDir, preset: StrPath | None, settings: Mapping[str, 
     }
     if len(data) < 1000:
         fitted["training.held_out"] = 0.2
-    system = read_system(preset_path(str(preset)), {**fitted, **settings})
+    system = read_system(preset_path(preset), {**fitted, **settings})
     if system.model_type == "hmm2d" and "model.gaussians" not in settings:
         # Distorted copies fill the Gaussians, but do not justify more of them.
         gaussians = min(system.model_options.gaussians, math.ceil(1.2 * math.sqrt(typical)))

@@ -1,5 +1,6 @@
 """Training statistics, which add up over any split of the data, and their file."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -10,7 +11,11 @@ from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.container import Container
 from hwrkit.kernels.arrays import Array, Arrays, require, take
+from hwrkit.models.family import LIKELIHOOD, Step
+from hwrkit.system.model_file import AnyModel, identity
 from hwrkit.system.registry import SCORERS, look_up
+
+log = logging.getLogger(__name__)
 
 STATISTICS_FILE = Container("statistics", version=1)
 _FIELDS = {"model_type": str, "model_identity": int, "samples": int}
@@ -24,7 +29,22 @@ class Statistics:
     model_identity: int
     samples: int
     arrays: Arrays  # the scorer's
-    zoning_moments: Array  # see OutlierModel
+    zoning_moments: Array  # see OutlierModel; empty for lines
+
+    def next_step(self, model: AnyModel) -> Step:
+        """Check that they are `model`'s, and log the iteration that they are for."""
+        if self.model_identity != identity(model):
+            raise HwrkitError(
+                "the statistics come from another model. Run acc-stats with this one."
+            )
+        settings = model.system.training
+        step = Step(model.iteration + 1, settings.iterations, settings.seed)
+        summary = f"iteration {step.iteration}: {self.samples} samples"
+        total, frames = self.arrays.get(LIKELIHOOD, (0, 0))
+        if frames:
+            summary += f", log likelihood {total / frames:.4f} a frame"
+        log.info("%s", summary)
+        return step
 
     def save(self, path: StrPath) -> None:
         header = {name: getattr(self, name) for name in _FIELDS}

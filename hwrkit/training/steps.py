@@ -14,7 +14,7 @@ from hwrkit.feats.batch import Batch
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.data_split import choose_held_out, partition, shuffled
 from hwrkit.kernels.arrays import Array, require
-from hwrkit.models.scorer import LIKELIHOOD, LabelledBatch, Step, TrainingPlan
+from hwrkit.models.scorer import LabelledBatch, TrainingPlan
 from hwrkit.system.character_model import CharacterModel
 from hwrkit.system.model_file import identity
 from hwrkit.system.pipeline import KeyedBatch, class_finder, extract_features
@@ -39,7 +39,7 @@ def initialise(system: System, data: DataDir) -> CharacterModel:
     scorer, front_end, seed = system.scorer(len(labels)), system.front_end, system.training.seed
     some = data.subset(shuffled(data.keys, seed)[:FRONT_END_SAMPLES])
     raw_features = (features for _, features in extract_features(front_end.extract, some))
-    learned, layout = front_end.learn(raw_features, seed), front_end.layout
+    learned, layout = front_end.learn(raw_features, seed), scorer.layout
     garbage = garbage_zonings(
         lambda samples: layout.zoning(front_end.finish(front_end.extract(samples), learned))
     )
@@ -90,16 +90,8 @@ def accumulate(
 
 def estimate(model: CharacterModel, statistics: Statistics) -> CharacterModel:
     """The model of the next iteration."""
-    if statistics.model_identity != identity(model):
-        raise HwrkitError("the statistics come from another model. Run acc-stats with this one.")
-    settings = model.system.training
-    step = Step(model.iteration + 1, settings.iterations, settings.seed)
+    step = statistics.next_step(model)
     arrays = model.scorer.estimate(statistics.arrays, step)
-    summary = f"iteration {step.iteration}: {statistics.samples} samples"
-    total, frames = statistics.arrays.get(LIKELIHOOD, (0, 0))
-    if frames:
-        summary += f", log likelihood {total / frames:.4f} a frame"
-    log.info("%s", summary)
     require(
         statistics.zoning_moments.shape == model.outliers.moments.shape,
         "the zoning moments do not fit",

@@ -9,7 +9,8 @@ from hwrkit.confidence.outliers import add_zonings
 from hwrkit.errors import HwrkitError
 from hwrkit.io.data_dir import DataDir
 from hwrkit.kernels.arrays import Array, placed
-from hwrkit.models.scorer import LabelledBatch, Step, weighted_sum
+from hwrkit.models.family import Step
+from hwrkit.models.scorer import LabelledBatch, weighted_sum
 from hwrkit.system.character_model import CharacterModel
 from hwrkit.system.pipeline import KeyedBatch, class_finder
 from hwrkit.training.data import stream_with_copies

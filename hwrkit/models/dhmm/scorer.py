@@ -15,7 +15,8 @@ from hwrkit.kernels.arrays import Array, Arrays, placed, require, take
 from hwrkit.kernels.threads import thread_count
 from hwrkit.models.dhmm._hmms import STEPS, DiscreteHmms
 from hwrkit.models.dhmm.flat_start import add_equal_parts, first_counts
-from hwrkit.models.scorer import LIKELIHOOD, NOT_RELATED, LabelledBatch, Scorer, Step, weighted_sum
+from hwrkit.models.family import LIKELIHOOD, Step
+from hwrkit.models.scorer import NOT_RELATED, LabelledBatch, Scorer, weighted_sum
 
 MAX_ENTRIES = 1 << 27
 

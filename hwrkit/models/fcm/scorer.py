@@ -13,12 +13,13 @@ from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import SymbolImage
 from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.kernels.threads import thread_count
+from hwrkit.models.family import Step
 from hwrkit.models.fcm._coder import Coder
 from hwrkit.models.fcm._contexts import ContextReader
 from hwrkit.models.fcm._counter import ContextCounter
 from hwrkit.models.fcm.counts import Entries, SharedRows
 from hwrkit.models.fcm.templates import MAX_DEPTH, Cell, template_cells
-from hwrkit.models.scorer import LabelledBatch, Scorer, Step, whole_counts
+from hwrkit.models.scorer import LabelledBatch, Scorer, whole_counts
 
 
 @dataclass(frozen=True)

@@ -93,11 +93,13 @@ cdef class DiagGmms:
         stored = self.parameters
         return pairs.restored(**stored) if self.in_pairs else stored["coefficients"]
 
-    def log_likelihoods(self, const float[:, ::1] frames, int threads):
-        """float32 (frames, pdfs)."""
+    def log_likelihoods(self, const float[:, ::1] frames, int threads, only=None):
+        """float32 (frames, pdfs), for all pdfs or `only` for the listed ones."""
+        everyone = np.arange(len(self.starts) - 1)
+        cdef const int64_t[::1] chosen = everyone if only is None else everyone[only]
         if frames.shape[1] != self.dim:
             raise ValueError("the frames do not fit the mixtures")
-        cdef Py_ssize_t total = frames.shape[0], pdfs = len(self.starts) - 1, chunk, count, i, pdf
+        cdef Py_ssize_t total = frames.shape[0], pdfs = chosen.shape[0], chunk, count, i, pdf
         result = np.empty((pdfs, whole_vectors(total)), np.float32)
         cdef float[:, ::1] out = result
         cdef float[:, :, ::1] panels = aligned_zeros(
@@ -112,7 +114,7 @@ cdef class DiagGmms:
             self.complete_panel(panel, CHUNK_STRIDE, count)
             for pdf in range(pdfs):
                 self.score(
-                    pdf, panel, CHUNK_STRIDE, count, &scratch[threadid(), 0],
+                    chosen[pdf], panel, CHUNK_STRIDE, count, &scratch[threadid(), 0],
                     &out[pdf, chunk * CHUNK]
                 )
         return result[:, :total].T

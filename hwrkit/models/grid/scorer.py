@@ -10,7 +10,8 @@ from hwrkit.config.options import Between
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import ExitCounts
 from hwrkit.kernels.arrays import Array, Arrays, add_by_class, narrowest, placed, take
-from hwrkit.models.scorer import LabelledBatch, Scorer, Step, weighted_sum, whole_counts
+from hwrkit.models.family import Step
+from hwrkit.models.scorer import LabelledBatch, Scorer, weighted_sum, whole_counts
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,13 @@ import numpy as np
 
 from hwrkit.errors import HwrkitError
 from hwrkit.kernels.arrays import Array, Arrays, placed
+from hwrkit.models.family import Step
 from hwrkit.models.gmm._gaussians import Gaussians
 from hwrkit.models.gmm._mixtures import DiagGmms
 from hwrkit.models.gmm.selection import choose_pdfs
 from hwrkit.models.hmm2d.parameters import Hmm2DParameters
 from hwrkit.models.hmm2d.viterbi_training import accumulate
-from hwrkit.models.scorer import NOT_RELATED, LabelledBatch, Step
+from hwrkit.models.scorer import NOT_RELATED, LabelledBatch
 
 
 def with_classes(old: Hmm2DParameters, places: Array, classes: int) -> Arrays:

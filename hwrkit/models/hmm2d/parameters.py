@@ -9,12 +9,12 @@ import numpy as np
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import VectorGrid
 from hwrkit.kernels.arrays import Array, Arrays, take
+from hwrkit.models.family import LIKELIHOOD, Step
 from hwrkit.models.gmm._gaussians import Gaussians, share_out
 from hwrkit.models.gmm._mixtures import DiagGmms
 from hwrkit.models.hmm2d._transitions import TransitionModel2D
 from hwrkit.models.hmm2d.options import Hmm2DOptions
 from hwrkit.models.hmm2d.shortlist import Shortlist
-from hwrkit.models.scorer import LIKELIHOOD, Step
 
 GROWING_SHARE = 0.75  # of the iterations; the rest let the last Gaussians settle
 

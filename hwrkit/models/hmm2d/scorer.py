@@ -6,12 +6,13 @@ from typing import Self
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import VectorGrid
 from hwrkit.kernels.arrays import Array, Arrays
+from hwrkit.models.family import Step
 from hwrkit.models.hmm2d import adaptation, viterbi_training
 from hwrkit.models.hmm2d.mmi import mmi_step
 from hwrkit.models.hmm2d.options import SEARCH_KEYS, Hmm2DOptions
 from hwrkit.models.hmm2d.parameters import Hmm2DParameters
 from hwrkit.models.hmm2d.search import GridSearch
-from hwrkit.models.scorer import Aligner, LabelledBatch, Step, TrainingPlan
+from hwrkit.models.scorer import Aligner, LabelledBatch, TrainingPlan
 from hwrkit.runners.progress import progress
 
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from hwrkit.kernels.arrays import Arrays
 from hwrkit.kernels.threads import meanwhile, thread_count
+from hwrkit.models.family import LIKELIHOOD
 from hwrkit.models.hmm2d.parameters import Hmm2DParameters
 from hwrkit.models.hmm2d.search import GridSearch
-from hwrkit.models.scorer import LIKELIHOOD, LabelledBatch
+from hwrkit.models.scorer import LabelledBatch
 
 
 def accumulate(model: Hmm2DParameters, batches: Iterable[LabelledBatch]) -> Arrays:

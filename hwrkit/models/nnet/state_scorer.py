@@ -10,13 +10,14 @@ from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import VectorGrid
 from hwrkit.kernels.arrays import Array, Arrays
+from hwrkit.models.family import Step
 from hwrkit.models.hmm2d import viterbi_training
 from hwrkit.models.hmm2d.options import SEARCH_KEYS
 from hwrkit.models.hmm2d.parameters import Hmm2DParameters
 from hwrkit.models.hmm2d.search import GridSearch
 from hwrkit.models.nnet.grid_network import Network
 from hwrkit.models.nnet.state_options import StateNetworkOptions
-from hwrkit.models.scorer import Aligner, LabelledBatch, Step, TrainingPlan
+from hwrkit.models.scorer import Aligner, LabelledBatch, TrainingPlan
 
 _NO_STATISTICS = "is a network, which keeps no statistics. Train it again on all the data."
 

@@ -14,19 +14,13 @@ from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import SymbolStreams
 from hwrkit.kernels.arrays import Array, Arrays, narrowest, placed, take
 from hwrkit.kernels.threads import thread_count
+from hwrkit.models.family import Step
 from hwrkit.models.ntuple._compressed import CompressedScorer
 from hwrkit.models.ntuple._tuples import SPARE_FLOATS, TupleReader
 from hwrkit.models.ntuple.compression import Compression, compress_tables, decode, encode
 from hwrkit.models.ntuple.softmax import train_tables
 from hwrkit.models.ntuple.table_set import TableSet
-from hwrkit.models.scorer import (
-    LabelledBatch,
-    Scorer,
-    Step,
-    TrainingPlan,
-    weighted_sum,
-    whole_counts,
-)
+from hwrkit.models.scorer import LabelledBatch, Scorer, TrainingPlan, weighted_sum, whole_counts
 
 MAX_ENTRIES = 1 << 28  # a gibibyte of floats
 

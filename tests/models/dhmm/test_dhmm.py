@@ -7,7 +7,8 @@ from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import SymbolStreams
 from hwrkit.models.dhmm._hmms import STEPS, DiscreteHmms
 from hwrkit.models.dhmm.scorer import DhmmOptions, DiscreteHmmModel
-from hwrkit.models.scorer import LabelledBatch, Step
+from hwrkit.models.family import Step
+from hwrkit.models.scorer import LabelledBatch
 
 SYMBOLS = 5
 LAYOUT, STEP = SymbolStreams(1, SYMBOLS), Step(1, 1, 0)

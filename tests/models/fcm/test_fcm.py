@@ -9,9 +9,10 @@ from hwrkit.corpora.source import Source
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import SymbolImage
 from hwrkit.feats.pixels import Pixels
+from hwrkit.models.family import Step
 from hwrkit.models.fcm.scorer import FcmOptions, FiniteContextModel
 from hwrkit.models.fcm.templates import template_cells
-from hwrkit.models.scorer import LabelledBatch, Step
+from hwrkit.models.scorer import LabelledBatch
 from hwrkit.system.config import read_system
 
 from helpers import ROOT

@@ -6,9 +6,10 @@ import pytest
 from hwrkit import HwrkitError
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import SymbolStreams
+from hwrkit.models.family import Step
 from hwrkit.models.ntuple.compression import Compression
 from hwrkit.models.ntuple.scorer import NTupleModel, NTupleOptions
-from hwrkit.models.scorer import LabelledBatch, Step
+from hwrkit.models.scorer import LabelledBatch
 
 CASES = [
     (SymbolStreams(2, 9), NTupleOptions(3, ((1, 4), (2,)), (1, 0.5)), 3),

@@ -1,0 +1,9 @@
+# For images of lines, without PyTorch: a GMM-HMM on sliding windows, and a character 7-gram.
+features:
+  type: line_windows
+
+model:
+  type: hmm
+
+search:
+  max_active: 2000

@@ -1,0 +1,3 @@
+from hwrkit.kernels.arrays import Array
+
+def ink_of(image: Array) -> Array: ...

@@ -1,0 +1,130 @@
+"""The front ends for images of lines: columns of pixels, or sliding windows of gradients."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from hwrkit.config.options import Between
+from hwrkit.errors import HwrkitError
+from hwrkit.feats._directions import DirectionWindows
+from hwrkit.feats.batch import Batch, PackedImages
+from hwrkit.feats.front_end import FrontEnd
+from hwrkit.feats.gradients import DIRECTIONS
+from hwrkit.feats.layouts import LineFrames
+from hwrkit.feats.pca import MAX_DIM, WithPca
+from hwrkit.feats.text_line import SPAN, TextLine
+from hwrkit.io.samples import Ink, Sample
+from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.threads import map_in_threads, thread_count
+
+MAX_WIDTH = 100_000  # pixels
+
+
+class DrawnLine(NamedTuple):
+    """A normalised line, and the way back to its image. A blank one is a single column."""
+
+    columns: Array  # float32 (columns, height)
+    line: TextLine | None = None
+    mesh: Array | None = None
+
+
+@dataclass(frozen=True)
+class LinePixels(FrontEnd):
+    """The columns of the line, after its contrast, slope, slant and size are normalised."""
+
+    height: Annotated[int, Between(8, 128)] = 32
+    density: Annotated[float, Between(1, 40)] = 7.0
+
+    batch_samples = 64
+
+    @property
+    def layout(self) -> LineFrames:
+        return LineFrames(self.height, 1)
+
+    @property
+    def columns_per_row(self) -> int:
+        """How many columns of the drawn line lie between two rows of the features."""
+        return 1
+
+    def extract(self, samples: Sequence[Sample]) -> Batch:
+        return self.describe(self.draw_all(samples))
+
+    def draw_all(self, samples: Sequence[Sample]) -> list[DrawnLine]:
+        return map_in_threads(lambda sample: self.draw(self.measure(sample)), samples)
+
+    def measure(self, sample: Sample) -> TextLine | None:
+        """The slow half of the work, which training does once. None is a blank line."""
+        return TextLine.find(self.check(sample))
+
+    def check(self, image: Sample) -> Array:
+        """The sample, unless it is one that this front end refuses."""
+        if isinstance(image, Ink):
+            raise HwrkitError("the model reads images of lines, and this is ink. Give it images.")
+        if image.shape[1] > MAX_WIDTH:
+            raise HwrkitError(
+                f"a line is {image.shape[1]:,} pixels wide, and the limit is {MAX_WIDTH:,}. "
+                "Shrink it, or cut it in two."
+            )
+        return image
+
+    def draw(
+        self, line: TextLine | None, rng: np.random.Generator | None = None, strength: float = 1
+    ) -> DrawnLine:
+        """With `rng`, its shape and its pen are distorted."""
+        if line is None:
+            return DrawnLine(np.zeros((1, self.height), np.float32))
+        mesh = line.mesh(self.height, self.density, rng, strength)
+        columns = line.draw(mesh)
+        if rng:
+            # A power thins or thickens the strokes.
+            power, gain = np.exp(strength * rng.uniform(-1, 1, 2) * (0.6, 0.35)).tolist()
+            columns = np.minimum(gain * columns**power, 1)
+        return DrawnLine(columns, line, mesh)
+
+    def rows_of(self, line: TextLine | None) -> int:
+        """How many rows its features have, undistorted."""
+        columns = (len(line.mesh(1, self.density)) - 1) * SPAN if line else 1
+        return -(-columns // self.columns_per_row)
+
+    def describe(self, lines: Sequence[DrawnLine]) -> Batch:
+        """The raw features."""
+        return Batch.of([line.columns for line in lines], np.float32)
+
+
+@dataclass(frozen=True)
+class LineWindows(WithPca, LinePixels):
+    """A window as high as the line slides along it. Its cells hold gradient directions."""
+
+    window_width: Annotated[int, Between(1, 128)] = 12
+    shift: Annotated[int, Between(1, 16)] = 1
+    cell: Annotated[int, Between(1, 32)] = 4
+    pca: Annotated[int, Between(1, MAX_DIM)] | None = 40
+
+    def __post_init__(self) -> None:
+        if self.height % self.cell or self.window_width % self.cell:
+            raise HwrkitError(f"cell is {self.cell}. Make it divide height and window_width.")
+        self.check_pca(self.raw_layout.dim)
+
+    @property
+    def raw_layout(self) -> LineFrames:
+        return LineFrames(1, self.height * self.window_width // self.cell**2 * DIRECTIONS)
+
+    @property
+    def layout(self) -> LineFrames:
+        return LineFrames(1, self.pca or self.raw_layout.dim)
+
+    @property
+    def columns_per_row(self) -> int:
+        return self.shift
+
+    def describe(self, lines: Sequence[DrawnLine]) -> Batch:
+        # With these margins, window i is centred on column i * shift.
+        margins = [(0, 0), (self.window_width // 2, (self.window_width - 1) // 2)]
+        canvases = [
+            np.pad((255 * line.columns.T + 0.5).astype(np.uint8), margins) for line in lines
+        ]
+        window = (self.height, self.window_width)
+        windows = DirectionWindows(window, (self.cell, self.shift), self.cell, 0.5, True)
+        return windows.extract(PackedImages.of(canvases), thread_count())

@@ -1,0 +1,33 @@
+"""Tell the transcripts of lines from the labels of characters."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from statistics import median
+
+from hwrkit.io.samples import Ink, Sample
+
+SAMPLES_TO_LOOK_AT = 25
+
+
+class Transcript(str):
+    """A label that a reader knows to be the text of a line."""
+
+    __slots__ = ()
+
+
+def look_like_transcripts(labels: Sequence[str], samples: Iterable[Sample]) -> bool:
+    """Classes recur, and their images are about square. Transcripts are many, and lie on strips.
+
+    `samples` are a few of those that are labelled. They are read only if the labels leave a doubt.
+    """
+    several_characters = sum(len(label) > 1 for label in labels)
+    unique = sum(count == 1 for count in Counter(labels).values())
+    if several_characters < 0.7 * len(labels) or unique < 0.15 * len(labels):
+        return False
+    aspects = [s.shape[1] / s.shape[0] for s in samples if not isinstance(s, Ink)]
+    return bool(aspects) and median(aspects) >= 1.6
+
+
+def spread_out(count: int) -> range:
+    """The indices of the samples to look at, among so many."""
+    return range(0, count, max(count // SAMPLES_TO_LOOK_AT, 1))

@@ -1,0 +1,47 @@
+"""What the models for characters and those for lines have in common."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, NamedTuple, Self
+
+from hwrkit.feats.layouts import Layout
+from hwrkit.kernels.arrays import Arrays
+
+# Statistics may hold [the log likelihood, the frames that it is of] under this name, for the log.
+LIKELIHOOD = "likelihood"
+
+
+class Step(NamedTuple):
+    """Where an estimate stands in training."""
+
+    iteration: int  # from 1; past `iterations` while refitting
+    iterations: int
+    seed: int
+
+
+class Family(ABC):
+    """The parameters of one model. It never changes once built, so threads may share it."""
+
+    options_class: ClassVar[type]  # a frozen dataclass with the keys of the `model` section
+    reads: ClassVar[type[Layout]]
+    search_keys: ClassVar[tuple[str, ...]] = ()  # the options that may change after training
+
+    def __init__(self, options: Any, layout: Any, classes: int, arrays: Arrays | None) -> None:
+        """Subclasses check `arrays`, which may come from a file. None makes an untrained scorer."""
+        self.options, self.layout, self.classes = options, layout, classes
+
+    def like(self, arrays: Arrays) -> Self:
+        """The same system with other parameters."""
+        return type(self)(self.options, self.layout, self.classes, arrays)
+
+    @abstractmethod
+    def arrays(self) -> Arrays:
+        """The parameters to store."""
+
+    @abstractmethod
+    def describe(self) -> dict[str, object]:
+        """Facts for `model-info`."""
+
+    @classmethod
+    def add_statistics(cls, first: Arrays, second: Arrays) -> Arrays:
+        """The statistics of both parts' data together."""
+        return {name: first[name] + second[name] for name in first}

@@ -1,0 +1,3 @@
+from hwrkit.kernels.arrays import Array
+
+def best_path(scores: Array, columns: Array, arcs: Array, ends: Array) -> Array: ...
