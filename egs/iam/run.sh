@@ -26,10 +26,12 @@ if stage 1 "Prepare the data"; then
   prepare_lines train "${lm_texts[@]}"
   prepare_lines dev
   prepare_lines test
+  # Many dev lines repeat a text of the training set, and would flatter the language model.
+  hwrkit subset-data-dir --unseen-in "$work/data/train" "$work/data/dev" "$work/data/dev_unseen"
 fi
 
 if stage 2 "Train, and tune the search on dev"; then
-  train_systems "$work/data/train" --dev "$work/data/dev"
+  train_systems "$work/data/train" --dev "$work/data/dev_unseen"
 fi
 
 if stage 3 "Decode the test set, with the language model and without"; then

@@ -12,7 +12,13 @@ from argparse import Namespace
 from hwrkit.cli.arguments import Parser, positive
 from hwrkit.errors import HwrkitError
 from hwrkit.io.data_dir import DataDir
-from hwrkit.io.data_split import choose_held_out, choose_per_class, partition, shuffled
+from hwrkit.io.data_split import (
+    choose_held_out,
+    choose_per_class,
+    choose_unseen,
+    partition,
+    shuffled,
+)
 from hwrkit.io.text import read_text, split_lines
 
 log = logging.getLogger(__name__)
@@ -26,6 +32,7 @@ def add_arguments(parser: Parser) -> None:
     how.add_argument("--per-class", type=positive, help="up to this many of each label")
     how.add_argument("--fraction", type=float, help="a dev set: whole writers, at most 0.5")
     how.add_argument("--keys", metavar="FILE", help="those that start the lines of FILE")
+    how.add_argument("--unseen-in", metavar="DIR", help="the lines whose text DIR does not hold")
     parser.add_argument("--rest", metavar="DIR", help="write the other samples here")
     parser.add_argument("--seed", type=int, default=0)
 
@@ -49,6 +56,8 @@ def _choose(data: DataDir, args: Namespace) -> list[str]:
         return shuffled(data.keys, args.seed)[: args.count]
     if args.per_class:
         return choose_per_class(data, args.per_class, args.seed)
+    if args.unseen_in:
+        return choose_unseen(data, DataDir.read(args.unseen_in))
     if args.keys:
         keys = [key for _, key, _ in split_lines(read_text(args.keys))]
         if unknown := set(keys) - set(data.keys):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from libc.stdint cimport int64_t, uint8_t
+from libc.stdlib cimport abs
 from libc.string cimport memset
 
 # In grey levels. Ink stands out by MIN_CONTRAST, and by GRAINS times the grain of the paper.
@@ -30,20 +31,29 @@ def ink_of(const uint8_t[:, ::1] image):
     return relief.clip(0, 255, out=relief).astype(np.uint8)
 
 
-cdef bint has_dark_ink(const uint8_t[:, ::1] image) noexcept:
-    # Ink is the rare extreme, so it skews the grey levels of each stretch towards its side.
+cdef bint has_dark_ink(const uint8_t[:, ::1] image) noexcept nogil:
+    # Ink is the rare extreme, so it skews the grey levels of a row towards its side.
     cdef int64_t counts[256]
     cdef double skew = 0, excess
-    cdef Py_ssize_t width = image.shape[1], parts = max(2 * width // image.shape[0], 1)
-    cdef Py_ssize_t part, value, median
-    parts = min(parts, max(width // MIN_TILE, 1))
-    for part in range(parts):
-        count_levels(image[:, part * width // parts:(part + 1) * width // parts], counts)
+    cdef Py_ssize_t y, value, median
+    for y in range(image.shape[0]):
+        count_levels(image[y:y + 1], counts)
         median = quantile(counts, 256, 0.5)
         for value in range(256):
             excess = value - median
             skew += counts[value] * excess * excess * excess
     return skew <= 0
+
+
+cdef double roughness_of(const uint8_t[:, ::1] shades) noexcept nogil:
+    """The standard deviation of the paper along the rows, to which bands of light add nothing."""
+    cdef int64_t counts[256]
+    cdef Py_ssize_t x, y
+    memset(counts, 0, sizeof(counts))
+    for y in range(0, shades.shape[0], 2):
+        for x in range(shades.shape[1] - 3):
+            counts[abs(shades[y, x + 3] - shades[y, x])] += 1
+    return quantile(counts, 256, 0.5) / 0.95
 
 
 cdef smoothed(shades):
@@ -77,7 +87,7 @@ cdef tuple relief_of(const uint8_t[:, ::1] shades):
                 counts[<Py_ssize_t>(relief[y, x] + 256)] += 1
         # The lowest values are all paper, so they give its level and its standard deviation.
         paper = quantile(counts, 512, 0.35)
-        grain = 0.9 * (paper - quantile(counts, 512, 0.08))
+        grain = min(0.9 * (paper - quantile(counts, 512, 0.08)), 1.3 * roughness_of(shades))
         for value in range(512):
             counts[value] *= value - paper if value - paper > 2 * grain + MIN_CONTRAST / 2 else 0
     result -= paper - 256

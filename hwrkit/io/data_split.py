@@ -10,6 +10,7 @@ from hwrkit.io.data_dir import DataDir
 
 # With fewer writers, holding one out costs more training data than it is worth.
 MIN_WRITERS_TO_HOLD_OUT = 10
+LONG_STRETCH = 18  # characters, which two lines seldom share by chance
 
 
 def shuffled(names: Iterable[str], seed: int) -> list[str]:
@@ -67,6 +68,20 @@ def choose_held_out(data: DataDir, fraction: float, seed: int) -> list[str]:
             for label, count in needed.items():
                 spare[label] -= count
     return chosen
+
+
+def choose_unseen(data: DataDir, other: DataDir) -> list[str]:
+    """The keys whose transcripts share no long stretch with those of `other`.
+
+    Writers often copy the same texts. A language model would know those lines by heart, and be
+    trusted too much if it were tuned on them.
+    """
+    known = {stretch for text in other.transcripts().values() for stretch in _stretches(text)}
+    return [key for key, text in data.transcripts().items() if known.isdisjoint(_stretches(text))]
+
+
+def _stretches(text: str) -> list[str]:
+    return [text[start : start + LONG_STRETCH] for start in range(len(text) - LONG_STRETCH + 1)]
 
 
 def partition(data: DataDir, chosen: Iterable[str]) -> tuple[DataDir, DataDir]:

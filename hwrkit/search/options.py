@@ -24,7 +24,7 @@ _Weight = Annotated[float, Between(0, 10)]
 class LineSearch:
     """How frames become text. Scores are in nats. Calibration tunes the keys after `use_lm`."""
 
-    beam: Annotated[float, Between(0.1, 1000)] = 12.0
+    beam: Annotated[float, Between(0.1, 1000)] = 10.0
     max_active: Annotated[int, Between(1, 100_000)] = 200
     use_lm: bool = True
     lm_weight: _Weight = 0.5

@@ -46,7 +46,7 @@ class FusionOptions:
 class LineTraining:
     """The `training` section for lines. An `hmm` counts iterations, and a network epochs."""
 
-    iterations: Annotated[int, Between(1, 10_000)] = 20
+    iterations: Annotated[int, Between(1, 10_000)] = 14
     refit_iterations: Annotated[int, Between(0, 10_000)] = 1
     epochs: Annotated[float, Between(0.001, 1e6)] = 200.0
     minutes: Annotated[float, Between(0.001, 1e6)] | None = None

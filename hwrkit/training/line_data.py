@@ -9,7 +9,7 @@ import numpy as np
 
 from hwrkit.errors import HwrkitError
 from hwrkit.io.data_dir import DataDir
-from hwrkit.io.data_split import choose_held_out, partition
+from hwrkit.io.data_split import choose_held_out, choose_unseen, partition
 from hwrkit.io.text import tidy_text
 from hwrkit.lm.text import in_pieces, spelled_with
 from hwrkit.system.line_model import LineModel
@@ -22,10 +22,12 @@ MAX_HELD_OUT = 400  # lines, which are plenty to tune and calibrate on
 
 
 def hold_out(system: LineSystem, data: DataDir) -> tuple[DataDir, DataDir]:
-    """A dev set, which may be empty, and the rest."""
+    """A dev set, which may be empty, and the rest. If it can, dev has only texts that are new."""
     share = min(system.training.held_out, MAX_HELD_OUT / len(data))
     lines = replace(data, has_lines=True)
-    return partition(lines, choose_held_out(lines, share, system.training.seed))
+    dev, rest = partition(lines, choose_held_out(lines, share, system.training.seed))
+    unseen = choose_unseen(dev, rest)
+    return partition(lines, unseen) if 3 * len(unseen) >= len(dev) else (dev, rest)
 
 
 def alphabet_of(data: DataDir) -> tuple[str, ...]:

@@ -1,5 +1,5 @@
-# Trains in about 12 minutes, with PyTorch.
+# Trains in about 8 minutes, with PyTorch.
 # The preset for lines.
 extends: preset:lines
 training:
-  minutes: 12
+  minutes: 8

@@ -6,4 +6,7 @@ model:
   type: hmm
 
 search:
-  max_active: 2000
+  max_active: 600
+  lm_weight: 1
+  adapted_lm_weight: 0.5
+  character_bonus: 0

@@ -35,7 +35,7 @@ class HmmOptions:
 
     states: Annotated[int, Between(1, MAX_STATES)] = 5
     frames_per_state: Annotated[float, Between(1, 100)] | None = 1.6
-    gaussians: Annotated[int, Between(1, 1024)] = 48
+    gaussians: Annotated[int, Between(1, 1024)] = 32
     min_occupancy: Annotated[float, Between(1, 1e6)] = 40.0
     variance_floor: Annotated[float, Between(0, 10)] = 0.1
     scale: Annotated[float, Between(1e-3, 10)] = 0.12

@@ -153,9 +153,12 @@ class CtcTrainer:
 def _convolve(values: torch.Tensor, weights: torch.Tensor, shape: Shape) -> torch.Tensor:
     """conv2d, with its two cases that are slow on a CPU put into other forms."""
     (down, across), dilation = shape.padding, (1, shape.dilation)
-    if shape.channels == 1:
-        patches = functional.unfold(values, shape.size, dilation, shape.padding, shape.stride)
-        return (weights.flatten(1) @ patches[0]).view(1, shape.units, shape.rows_out, -1)
+    if shape.channels == 1 and shape.dilation == 1:
+        patches = functional.pad(values[0, 0], (across, across, down, down))
+        for axis in (0, 1):
+            patches = patches.unfold(axis, shape.size[axis], shape.stride[axis])
+        matrix = patches.permute(2, 3, 0, 1).flatten(2).flatten(0, 1)
+        return (weights.flatten(1) @ matrix).view(1, shape.units, shape.rows_out, -1)
     if shape.size[0] == shape.rows and not down:
         values, weights = (tensor.flatten(1, 2)[:, :, None] for tensor in (values, weights))
     return functional.conv2d(values, weights, None, shape.stride, (down, across), dilation)

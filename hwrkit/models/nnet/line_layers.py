@@ -37,7 +37,7 @@ class CtcOptions:
     """The `model` section. docs/lines.md explains each key."""
 
     layers: tuple[LineLayer, ...] = (
-        LineLayer(20, 6, 6, 2, 2),
+        LineLayer(24, 6, 6, 2, 2),
         LineLayer(48, 4, 4, 2, 2),
         LineLayer(64, 3, 3, 1, 2),
         LineLayer(64, 3, 3),
