@@ -18,6 +18,8 @@ ROWS = {
     "late_vs_early_update": "dhmm",
     "hmm2d_vs_svm": "svm",
     "best_vs_cnn": "cnn",
+    "line_vs_kraken": "lines",
+    "beam_vs_flashlight": "lines",
     "start_up": "scale",
     "tenfold_samples": "scale",
     "classes_3755_vs_50": "scale",

@@ -9,11 +9,14 @@ import numpy as np
 import pytest
 
 from hwrkit.feats.distortions import Distortion
+from hwrkit.lm.line_language import LanguageOptions
 from hwrkit.models.discriminative import Discrimination
-from hwrkit.search.options import Search
+from hwrkit.models.nnet.line_layers import LineLayer
+from hwrkit.search.options import LineSearch, Search
 from hwrkit.system.registry import FRONT_ENDS, SCORERS, look_up
-from hwrkit.system.sections import FusionOptions, Training
+from hwrkit.system.sections import FusionOptions, LineTraining, Training
 
+import toy_lines
 from helpers import LETTERS, ROOT, draw, image_bytes, shaky_strokes, write
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("egs/*/RESULTS.md")]
@@ -34,8 +37,14 @@ def test_the_commands_and_the_python_run():
         write(f"symbols/{label}/{index}.png", image_bytes(images[index]))
         write(f"more/{label}/{index}.png", image_bytes(draw(label, rng)))
     write("new.png", image_bytes(draw("f", rng)))
+    line_images, texts = toy_lines.lines(20, 0)
+    for folder in ("lines", "my_hand"):
+        toy_lines.write_lines(folder, line_images, texts)
+    write("line.png", image_bytes(line_images[0]))
+    write("words.txt", "\n".join(toy_lines.WORDS))
     write("book.txt", "Life, if I feel ill, I flee.")
     commands = [line[2:] for block in blocks("console") for line in block.splitlines()]
+    commands = [re.sub(r"--minutes=\d+", "--minutes=0.01", command) for command in commands]
     assert len(commands) > 10
     output = subprocess.check_output(
         ["bash", "-ec", "\n".join(commands)], text=True, env=os.environ
@@ -45,10 +54,12 @@ def test_the_commands_and_the_python_run():
     pytest.importorskip("sklearn")
     for block in blocks("python"):
         exec(
-            block,
+            re.sub(r"minutes=\d+", "minutes=0.01", block),
             {
                 "images": images,
                 "labels": labels,
+                "line_images": line_images,
+                "texts": texts,
                 "image": images[0],
                 "strokes": shaky_strokes("十", rng),
             },
@@ -68,6 +79,7 @@ def test_links_lead_somewhere():
 def test_every_config_key_is_documented():
     manual = "".join(page.read_text() for page in PAGES)
     sections = [Training, Distortion, Discrimination, Search, FusionOptions]
+    sections += [LineTraining, LineSearch, LanguageOptions, LineLayer]
     sections += [look_up(FRONT_ENDS, name, "") for name in FRONT_ENDS]
     sections += [look_up(SCORERS, name, "").options_class for name in SCORERS]
     keys = {field.name for section in sections for field in dataclasses.fields(section)}

@@ -13,8 +13,8 @@ from libc.stdlib cimport abs
 
 cdef enum:
     SLANTS = 21  # that are tried, from -MAX_SLANT to MAX_SLANT
-    FAINT = 70  # ink up to this value has no edges, and ink from FAINT + RAMP on has whole ones
-    RAMP = 110
+    FAINT = 47  # ink up to this value has no edges, and ink from FAINT + RAMP on has whole ones
+    RAMP = 73
 
 cdef double MAX_SLANT = 1.25, MAX_SLOPE = 0.5
 # In spreads:

@@ -9,11 +9,12 @@ from libc.string cimport memset
 # In grey levels. Ink stands out by MIN_CONTRAST, and by GRAINS times the grain of the paper.
 cdef double MIN_CONTRAST = 8, GRAINS = 2.5
 cdef double ROUGH = 4  # the grain from which paper is smoothed first
+cdef double USUAL_INK = 170  # which leaves room for the darker middles of the strokes
 cdef Py_ssize_t TILES_DOWN = 4, MIN_TILE = 8  # pixels
 
 
 def ink_of(const uint8_t[:, ::1] image):
-    """uint8 of the same shape, with 0 for paper and 255 for the line's usual ink.
+    """uint8 of the same shape, with 0 for paper and USUAL_INK for the line's usual ink.
 
     The paper may be light or dark, patterned and unevenly lit. A blank image gives zeros.
     """
@@ -22,12 +23,14 @@ def ink_of(const uint8_t[:, ::1] image):
     shades = np.asarray(image) ^ np.uint8(255 if has_dark_ink(image) else 0)
     relief, grain, contrast = relief_of(shades)
     if grain >= ROUGH:
+        sharp = relief
         relief, grain, contrast = relief_of(smoothed(shades))
+        relief += 0.4 * (sharp - relief)
     if contrast < GRAINS * grain + MIN_CONTRAST:
         return np.zeros_like(shades)
     floor = min(max(1.5 * grain, 0.08 * contrast), 0.4 * contrast)
     relief -= floor
-    relief *= 255 / (contrast - floor)
+    relief *= USUAL_INK / (contrast - floor)
     return relief.clip(0, 255, out=relief).astype(np.uint8)
 
 

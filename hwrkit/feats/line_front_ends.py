@@ -72,16 +72,12 @@ class LinePixels(FrontEnd):
     def draw(
         self, line: TextLine | None, rng: np.random.Generator | None = None, strength: float = 1
     ) -> DrawnLine:
-        """With `rng`, its shape and its pen are distorted."""
+        """With `rng`, its shape, its pen and its paper are distorted."""
         if line is None:
             return DrawnLine(np.zeros((1, self.height), np.float32))
         mesh = line.mesh(self.height, self.density, rng, strength)
         columns = line.draw(mesh)
-        if rng:
-            # A power thins or thickens the strokes.
-            power, gain = np.exp(strength * rng.uniform(-1, 1, 2) * (0.6, 0.35)).tolist()
-            columns = np.minimum(gain * columns**power, 1)
-        return DrawnLine(columns, line, mesh)
+        return DrawnLine(_with_other_pen(columns, rng, strength) if rng else columns, line, mesh)
 
     def rows_of(self, line: TextLine | None) -> int:
         """How many rows its features have, undistorted."""
@@ -128,3 +124,21 @@ class LineWindows(WithPca, LinePixels):
         window = (self.height, self.window_width)
         windows = DirectionWindows(window, (self.cell, self.shift), self.cell, 0.5, True)
         return windows.extract(PackedImages.of(canvases), thread_count())
+
+
+def _with_other_pen(columns: Array, rng: np.random.Generator, strength: float) -> Array:
+    """Thinner or thicker strokes. Strong distortions also add grain, a ruled line, and gaps."""
+    power, gain = np.exp(strength * rng.uniform(-1, 1, 2) * (0.5, 0.3)).tolist()
+    columns = (gain * 0.67 ** (1 - power)) * columns**power  # the usual ink stays as dark
+    has_grain, has_rule, has_gaps = rng.random(3) < (strength - 0.5) * np.array([0.4, 0.2, 0.8])
+    length, height = columns.shape
+    if has_grain:
+        columns += rng.uniform(0.05, 0.3) * rng.random(columns.shape, np.float32) ** 3
+    if has_rule:
+        rule = rng.uniform(0.55, 0.95) * height + rng.normal(0, 0.003) * np.arange(length)
+        nearness = np.maximum(1 - abs(np.arange(height) - rule[:, None]), 0)
+        np.maximum(columns, rng.uniform(0.2, 0.7) * nearness, out=columns)
+    for _ in range(has_gaps * (1 + length // 30)):
+        left, top = rng.integers((length, height))
+        columns[left : left + 4, top : top + height // 5] = 0
+    return np.minimum(columns, 1)

@@ -37,7 +37,8 @@ class LineLanguage(NamedTuple):
             characters = estimate(tokens, options.order, options.max_ngrams).automaton()
         if options.word_order:
             words = WordModel.estimate(sentences, options.word_order, options.max_word_ngrams)
-        return cls(characters, None, words)
+        # Rounded as its file is, so that saving a model changes nothing.
+        return cls.from_arrays(cls(characters, None, words).arrays())
 
     def arrays(self) -> Arrays:
         return sections(

@@ -195,6 +195,8 @@ cdef class BeamSearch:
         cdef Py_ssize_t i
         for i in range(KEY):
             token.key[i] = self.walkers[i].targets[START] if i < self.automaton_count else 0
+        if self.has_words:
+            token.key[WORDS] = self.word_walker.targets[START]
         token.node, token.score, token.language = node, 0, 0
         return token
 

@@ -6,6 +6,7 @@ from libc.stdlib cimport free, malloc, realloc
 
 cdef enum:
     NONE = -1
+    HORIZON = 48  # symbols before a fork, which are compared; so the work stays linear
 
 
 cdef struct Node:
@@ -86,26 +87,27 @@ cdef inline void find_margins(
 
     `path` holds the nodes of the best text's symbols, and `last` ends its history.
     """
-    cdef Py_ssize_t length = nodes[last].length, first, end, i
+    cdef Py_ssize_t length = nodes[last].length, first, end, oldest, i
     cdef int32_t fork = last, rival
     while fork:
         rival = nodes[fork].rival
         if rival != NONE:
             # Two texts merge some symbols after they last differ. Pass over those,
             end = nodes[fork].length
-            while rival and (
+            oldest = max(nodes[rival].length - HORIZON, 0)
+            while nodes[rival].length > oldest and (
                 nodes[rival].symbol == NONE
                 or end and nodes[rival].symbol == nodes[path[end - 1]].symbol
             ):
                 end -= nodes[rival].symbol != NONE
                 rival = nodes[rival].parent
             # and go back to where they agree.
-            while nodes[rival].length and not (
+            while nodes[rival].length > oldest and not (
                 nodes[rival].length <= end
                 and nodes[rival].text == nodes[path[nodes[rival].length - 1]].text
             ):
                 rival = nodes[rival].parent
-            first = nodes[rival].length
+            first = min(nodes[rival].length, end)
             if first == end:  # the rival inserts symbols, which concerns both neighbours
                 first, end = max(first - 1, 0), min(end + 1, length)
             for i in range(first, end):

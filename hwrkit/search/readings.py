@@ -13,7 +13,7 @@ from hwrkit.kernels.arrays import Array
 from hwrkit.search.guesses import Guess
 
 Polygon = tuple[tuple[float, float], ...]  # (x, y) in pixels, clockwise from the top left
-_FAINT = 0.25  # a drawn column with no more ink than this is paper
+_FAINT = 0.17  # a drawn column with no more ink than this is paper
 
 
 class Character(NamedTuple):

@@ -1,6 +1,7 @@
 """Train a network for lines in rounds, after each of which it is measured and can be saved."""
 
 import logging
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -30,6 +31,7 @@ WATCHED_FRAMES = 12_000  # of dev, on which each round is measured
 # Shares of the training. The rate rises until the first, and falls to 0 from the second on.
 WARM_UP, DECAY_FROM = 0.03, 0.3
 FINE_TUNING_RATE = 0.4
+MAX_STRENGTH = 1.3  # of the distortions
 MIN_SECONDS = 2.0  # of training, however long the preparations took
 
 Line = tuple[TextLine | None, Array]  # and the symbols of its transcript
@@ -113,7 +115,7 @@ def _examples(model: LineModel, lines: list[Line], clock: _Clock, strip: int) ->
             order = np.random.default_rng([settings.seed, epoch]).permutation(len(lines))
         line, symbols = lines[order[place]]
         # Distortions only help once lines recur, and the end should see lines as they are read.
-        strength = min(0.5 + 0.05 * epoch, 0.5 + 2.5 * (1 - clock.share), 1)
+        strength = min(0.4 + 0.15 * math.sqrt(epoch), 0.6 + 4 * (1 - clock.share), MAX_STRENGTH)
         drawn = front_end.draw(line, rng, settings.distortion * strength)
         yield model.finish(front_end.describe([drawn])).rows, symbols
 

@@ -2,6 +2,8 @@
 # Training ends after these minutes or these epochs, whichever comes first.
 features:
   type: line_pixels
+  height: 40
+  density: 9
 
 model:
   type: ctc

@@ -1,0 +1,93 @@
+import numpy as np
+import pytest
+from PIL import Image
+
+from hwrkit.feats._line_geometry import redraw
+from hwrkit.feats.line_front_ends import LinePixels, LineWindows
+from hwrkit.feats.text_line import TextLine
+
+from toy_lines import printed
+
+LINE = printed("the neat hat hath not the tone that he hath")
+RNG = np.random.default_rng(0)
+
+
+def transformed(slant=0.0, slope=0.0):
+    image = Image.fromarray(np.pad(LINE, 50, constant_values=255))
+    matrix = (1, -slant, 80 * slant, -slope, 1, 300 * slope)
+    affine = image.transform(image.size, Image.AFFINE, matrix, Image.BILINEAR, fillcolor=255)
+    return np.asarray(affine)
+
+
+def scaled(factor):
+    size = [round(factor * side) for side in LINE.shape[::-1]]
+    return np.asarray(Image.fromarray(LINE).resize(size, Image.LANCZOS))
+
+
+ACROSS = np.arange(LINE.shape[1])
+FORMS = {
+    "light on dark": 255 - LINE,
+    "grey and faint": 110 + 0.2 * LINE,
+    "uneven light": LINE * np.linspace(0.6, 1, LINE.shape[1]),
+    "patterned": 0.6 * LINE + 40 + 15 * np.sin(2 * ACROSS) + RNG.normal(0, 6, LINE.shape),
+    "wide margins": np.pad(LINE, 300, constant_values=255),
+    "small": scaled(0.7),
+    "large": scaled(8),
+    "slanted": transformed(slant=-0.6),
+    "sloping": transformed(slope=0.1),
+}
+
+
+def thumbnail(image):
+    columns = LinePixels().extract([image.clip(0, 255).astype(np.uint8)]).rows
+    return len(columns), np.asarray(Image.fromarray(columns).resize((16, 60), Image.BILINEAR))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_of_a_line_comes_out_alike(form):
+    (length, picture), (clean_length, clean) = thumbnail(FORMS[form]), thumbnail(LINE)
+    assert length == pytest.approx(clean_length, rel=0.12)
+    assert np.corrcoef(picture.ravel(), clean.ravel())[0, 1] > 0.9
+    assert picture.mean() == pytest.approx(clean.mean(), rel=0.35)
+
+
+def test_slant_and_slope_are_measured():
+    line = TextLine.find(transformed(slant=-0.5, slope=0.08))
+    assert line.slant == pytest.approx(-0.5, abs=0.07)
+    assert (line.centre[500] - line.centre[100]) / 400 == pytest.approx(0.08, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "image",
+    [
+        np.full((40, 300), 255),
+        np.zeros((1, 1)),
+        np.tile(np.linspace(120, 200, 300), (40, 1)),
+        RNG.normal(170, 20, (40, 300)),
+        np.tile(255 * (np.arange(40) != 30)[:, None], 300),
+    ],
+    ids=["white", "a pixel", "ramp", "noise", "ruled"],
+)
+def test_paper_alone_is_blank(image):
+    assert TextLine.find(image.clip(0, 255).astype(np.uint8)) is None
+
+
+@pytest.mark.parametrize("shape", [(1, 400), (400, 1), (2, 2), (3, 90), (300, 7), (9, 9)])
+def test_odd_images_give_finite_features(shape):
+    images = [255 * (RNG.random(shape) < share).astype(np.uint8) for share in (0.05, 0.5, 0.9)]
+    for front_end in (LinePixels(), LineWindows(shift=3)):
+        features = front_end.extract(images)
+        assert np.isfinite(features.rows).all()
+        assert features.lengths.tolist() == [front_end.rows_of(TextLine.find(i)) for i in images]
+
+
+def test_redrawing_agrees_with_scipy():
+    ndimage = pytest.importorskip("scipy.ndimage")
+    ink = RNG.integers(256, size=(9, 20), dtype=np.uint8)
+    mesh = RNG.uniform(-2, 15, (3, 4, 2)).astype(np.float32)
+    shares = (np.arange(8)[:, None, None] + 0.5) / 8
+    points = np.concatenate([(1 - shares) * mesh[i] + shares * mesh[i + 1] for i in range(2)])
+    values = ndimage.map_coordinates(ink / 255, points.T[::-1], order=1, mode="grid-constant").T
+    np.testing.assert_allclose(
+        redraw(ink, mesh, 4), values.reshape(8, 2, 2, 2).mean(axis=(1, 3)), atol=1e-4
+    )

@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+
+from hwrkit.feats.batch import Batch
+from hwrkit.feats.layouts import LineFrames
+from hwrkit.models.nnet.ctc_scorer import CtcNetwork
+from hwrkit.models.nnet.line_layers import CtcOptions, LineLayer
+
+torch = pytest.importorskip("torch")
+
+LAYERS = (
+    LineLayer(5, 6, 6, 2, 2),
+    LineLayer(5, 3, 3),
+    LineLayer(19, 4, 3, 2, 2),
+    LineLayer(35, 1),
+    LineLayer(35, dilation=3),
+)
+RNG = np.random.default_rng(0)
+
+
+def network_of(layout):
+    network = CtcNetwork(CtcOptions(LAYERS), layout, 34, None)
+    arrays = dict(network.arrays())
+    for name in (name for name in arrays if name.startswith("norm")):
+        arrays[name] = RNG.uniform(0.2, 1.5, arrays[name].shape).astype(np.float32)
+    return network.like({**arrays, "output": 10 * arrays["output"]})
+
+
+def by_pytorch(network, rows):
+    """With plain modules, and none of the trainer's short cuts."""
+    functional, arrays = torch.nn.functional, network.arrays()
+    rows = np.pad(rows, [(0, -len(rows) % 4), (0, 0)])
+    values = torch.tensor(rows).view(1, len(rows), network.layout.height, -1).permute(0, 3, 2, 1)
+    for number, shape in enumerate(network.shapes):
+        weights = torch.tensor(arrays[f"weights{number}"]).float()
+        gain, bias, mean, variance = torch.tensor(arrays[f"norm{number}"])
+        sums = functional.conv2d(
+            values, weights, None, shape.stride, shape.padding, (1, shape.dilation)
+        )
+        units = functional.batch_norm(sums, mean, variance, gain, bias).relu()
+        values = values + units if units.shape == values.shape else units
+    output = torch.tensor(arrays["output"])
+    return (values[0, :, 0].T @ output[:, :-1].T + output[:, -1]).log_softmax(1)
+
+
+@pytest.mark.parametrize("layout", [LineFrames(12, 1), LineFrames(7, 3)])
+def test_our_kernel_and_the_trainer_agree_with_pytorch(layout):
+    from hwrkit.models.nnet.ctc_training import CtcTrainer
+
+    network = network_of(layout)
+    lines = [RNG.random((length, layout.dim), np.float32) for length in (203, 1, 8)]
+    trainer = CtcTrainer(network, {})
+    for rows, ours in zip(lines, network.score(Batch.of(lines, np.float32)), strict=True):
+        expected = by_pytorch(network, rows)
+        np.testing.assert_allclose(ours, expected, atol=1e-3)
+        [alone] = trainer.log_posteriors([rows], 1, is_training=False)
+        np.testing.assert_allclose(alone.detach().cpu(), expected, atol=1e-3)
+
+
+def test_strips_hold_every_line_once_and_fit_their_width():
+    from hwrkit.models.nnet.ctc_training import WAITING_LINES, CtcTrainer
+
+    lengths = [900, *RNG.integers(20, 200, 999)]
+    examples = ((np.zeros((length, 12)), number) for number, length in enumerate(lengths))
+    strips = CtcTrainer(network_of(LineFrames(12, 1)), {}).strips(examples, 500)
+    first, *others = (next(strips) for _ in range(100))
+    assert [number for _, number in first] == [0]
+    assert np.mean(widths := [sum(len(rows) for rows, _ in strip) for strip in others]) > 400
+    assert max(widths) <= 500
+    seen = [number for strip in (first, *others) for _, number in strip]
+    assert len(set(seen)) == len(seen) >= max(seen) - WAITING_LINES
+
+
+def test_muon_evens_out_the_singular_values():
+    from hwrkit.models.nnet.muon import orthogonalised
+
+    matrix = torch.tensor(RNG.normal(size=(40, 9)) * np.geomspace(1, 20, 9))
+    left, _, right = torch.linalg.svd(matrix, full_matrices=False)
+    torch.testing.assert_close(
+        left.T @ orthogonalised(matrix) @ right.T, torch.eye(9).double(), atol=0.35, rtol=0
+    )
