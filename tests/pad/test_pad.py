@@ -39,7 +39,7 @@ def test_an_image_model_learns_a_correction_into_new_files(toy):
 
 def test_it_overwrites_nothing(run, toy):
     assert "overwrites no model" in run.refuses("pad", f"--save={toy.model}", toy.model)
-    assert "not JSON ScanLines" in run.refuses("pad", "--samples", write("notes", "mine"))
+    assert "not JSON Lines" in run.refuses("pad", "--samples", write("notes", "mine"))
 
 
 @pytest.mark.parametrize(

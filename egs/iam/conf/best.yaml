@@ -1,6 +1,10 @@
-# Trains in about 40 minutes, with PyTorch.
+# Trains in about 45 minutes, with PyTorch.
 # A deeper network, a larger character model, and a word bigram.
 extends: ctc.yaml
+features:
+  height: 32
+  density: 8.5
+
 model:
   layers:
     - {units: 24, width: 6, height: 6, stride_across: 2, stride_down: 2}
@@ -15,7 +19,7 @@ model:
     - {units: 176}
 
 training:
-  minutes: 40
+  minutes: 45
 
 language:
   order: 9
