@@ -6,16 +6,21 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_array, check_is_fitted, column_or_1d
 
 from hwrkit.api import Model
 from hwrkit.errors import HwrkitError
 from hwrkit.io.data_dir import in_memory
+from hwrkit.io.labels import composed
 from hwrkit.kernels.arrays import Array
 from hwrkit.system.model_file import for_characters
 from hwrkit.training.presets import choose_system, train_in_memory
 
 __all__ = ["HandwritingClassifier"]
+
+# A row of fewer values than this is too short to be taken for any image but one a pixel high.
+_MIN_PIXELS = 16
 
 
 class HandwritingClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
@@ -32,23 +37,25 @@ class HandwritingClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[mis
         settings: Mapping[str, object] | None = None,
         image_shape: tuple[int, int] | None = None,
     ) -> None:
-        self.preset, self.settings, self.image_shape = preset, settings, image_shape
+        self.preset = preset
+        self.settings = settings
+        self.image_shape = image_shape
 
     def fit(self, X: Any, y: Any) -> Self:
-        data = in_memory(self._samples(X), _names(y))
-        self.model_ = Model(
-            train_in_memory(choose_system(data, self.preset, self.settings or {}), data)
-        )
+        samples, y = self._samples(X, is_fitting=True), _targets(y)
+        data = in_memory(samples, _names(y))
+        system = choose_system(data, self.preset, self.settings or {})
+        self.model_ = Model(train_in_memory(system, data))
         self.classes_ = np.unique(y)
         return self
 
     def partial_fit(self, X: Any, y: Any, classes: Any = None) -> Self:
         """Learn on without the earlier data. `classes` is optional, since new ones may come."""
         if hasattr(self, "model_"):
-            self.classes_ = np.union1d(self.classes_, y)
-            self.model_ = self.model_.updated(
-                self._samples(X), _names(np.asarray(y, self.classes_.dtype))
-            )
+            samples, y = self._samples(X), _targets(y)
+            everyone = np.union1d(self.classes_, y)
+            self.model_ = self.model_.updated(samples, _names(y.astype(everyone.dtype)))
+            self.classes_ = everyone
         else:
             self.fit(X, y)
         if classes is not None:
@@ -60,27 +67,80 @@ class HandwritingClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[mis
         check_is_fitted(self)
         trained = for_characters(self.model_.trained, "a classifier")
         known = np.exp(trained.log_posteriors(self._samples(X)))
-        names, probabilities = _names(self.classes_), np.zeros((len(known), len(self.classes_)))
-        probabilities[:, [names.index(label) for label in self.model_.labels]] = known
+        column_of = {composed(name): column for column, name in enumerate(_names(self.classes_))}
+        probabilities = np.zeros((len(known), len(self.classes_)))
+        probabilities[:, [column_of[composed(label)] for label in trained.labels]] = known
         return probabilities
 
     def predict(self, X: Any) -> Array:
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
 
-    def _samples(self, X: Any) -> Any:
-        if isinstance(X, list | tuple) and not (
-            X and np.iterable(X[0]) and all(map(np.isscalar, X[0]))
-        ):
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.three_d_array = True
+        tags.input_tags.positive_only = True
+        tags.classifier_tags.poor_score = True  # on tables of numbers that are no images
+        return tags
+
+    def _samples(self, X: Any, is_fitting: bool = False) -> Any:
+        if is_fitting:
+            for name in ("n_features_in_", "feature_names_in_"):
+                self.__dict__.pop(name, None)
+        if _holds_samples(X):
             return X
-        if (rows := np.asarray(X)).ndim != 2:
-            return rows
-        shape = self.image_shape or (math.isqrt(rows.shape[1]),) * 2
-        if math.prod(shape) != rows.shape[1]:
+        rows = check_array(X, dtype="numeric", estimator=self)
+        columns = getattr(X, "columns", ())
+        if is_fitting:
+            self.n_features_in_ = rows.shape[1]
+            if len(columns) and all(isinstance(name, str) for name in columns):
+                self.feature_names_in_ = np.asarray(columns, object)
+        elif len(columns) and [*getattr(self, "feature_names_in_", columns)] != [*columns]:
+            raise HwrkitError("The feature names should match those that were passed during fit.")
+        # Square images of any size serve, but nothing tells how to read another width.
+        expected = getattr(self, "n_features_in_", rows.shape[1])
+        if rows.shape[1] != expected and min(rows.shape[1], expected) < _MIN_PIXELS:
             raise HwrkitError(
-                f"a row of {rows.shape[1]} values is not an image of {shape}. Set image_shape."
+                f"X has {rows.shape[1]} features, but {type(self).__name__} is expecting "
+                f"{expected} features as input."
             )
-        return rows.reshape(-1, *shape)
+        if rows.min() < -0.5 * max(float(rows.max()), 1) or (
+            rows.shape[1] < _MIN_PIXELS and rows.min() < 0
+        ):
+            raise HwrkitError("Negative values in data are no grey values. Scale X to 0..255.")
+        return rows.reshape(-1, *self._shape_of(rows.shape[1]))
+
+    def _shape_of(self, pixels: int) -> tuple[int, int]:
+        side = math.isqrt(pixels)
+        shape = self.image_shape or (
+            (1, pixels) if side**2 != pixels < _MIN_PIXELS else (side, side)
+        )
+        if math.prod(shape) != pixels:
+            raise HwrkitError(
+                f"a row of {pixels} values is not an image of {shape}. Set image_shape."
+            )
+        return shape
+
+
+def _holds_samples(X: Any) -> bool:
+    """Whether its items are images, ink or paths, and not rows of pixels."""
+    if isinstance(X, np.ndarray) and (X.ndim > 2 or (X.ndim == 1 and X.dtype.kind in "OU")):
+        return True
+    if hasattr(X, "iloc") and X.ndim == 1 and X.dtype.kind == "O":  # a column of a data frame
+        return True
+    if not isinstance(X, list | tuple) or not X:
+        return False
+    first = X[0]
+    is_row = isinstance(first, list | tuple | np.ndarray) and all(map(np.isscalar, first))
+    return not (is_row or isinstance(first, int | float))
+
+
+def _targets(y: Any) -> Array:
+    if y is None:
+        raise HwrkitError("The classifier requires y to be passed, but the target y is None.")
+    y = column_or_1d(y, warn=True)
+    check_classification_targets(y)
+    return y
 
 
 def _names(classes: Any) -> list[str]:

@@ -15,7 +15,12 @@ else
   git clone --quiet "$root" source
   venv/bin/pip install --quiet build
   venv/bin/python -m build --outdir dist source >build.log 2>&1 || { tail -n 30 build.log; exit 1; }
-  venv/bin/pip install --quiet dist/*.whl
+  # With the lowest versions that pyproject.toml allows. The other tests have the newest.
+  venv/bin/python -c '
+import re, sys, tomllib
+for requirement in tomllib.load(sys.stdin.buffer)["project"]["dependencies"]:
+    print(re.sub(r">=([^,]*).*", r"==\1", requirement))' <source/pyproject.toml >lowest.txt
+  venv/bin/pip install --quiet --constraint lowest.txt dist/*.whl
   rm -rf source
 fi
 
@@ -26,5 +31,10 @@ alone "my recipes/mini_mnist/run.sh" | awk '{ print } $2 < 6 { good++ } END { ex
 alone venv/bin/hwrkit subset-data-dir --per-class 10 "my recipes/mini_mnist/work/data/train" few
 alone venv/bin/hwrkit train few few.mdl
 alone venv/bin/python -c '
+import hwrkit, numpy, PIL.Image
+image = PIL.Image.fromarray(numpy.pad(numpy.zeros((40, 6), "u1"), 20, constant_values=255))
+for name in ("a.avif", "a.pdf"):
+    image.save(name)
+assert hwrkit.load("few.mdl").predict(["a.avif", "a.pdf"]) == ["1", "1"]
 from hwrkit.pad.server import make_app
 assert make_app(None).test_client().get("/static/pad.js").status_code == 200'

@@ -11,7 +11,7 @@ from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import as_image
 from hwrkit.system.model_file import MODEL_FILE
 
-from helpers import draw, mutations, write
+from helpers import draw, drawn_records, mutations, shaky_strokes, write
 
 
 def test_predict_takes_images_as_they_come(toy):
@@ -70,3 +70,23 @@ def test_ringing_past_the_range_does_not_change_the_range(white, method):
     ringing = np.asarray(Image.fromarray(image).resize((70, 70), method))
     assert ringing.min() < -0.01 < 1.01 < ringing.max()
     np.testing.assert_allclose(as_image(white * ringing), 255 * ringing.clip(0, 1), atol=0.51)
+
+
+def test_a_sample_may_come_in_any_everyday_form(toy):
+    model, rng = hwrkit.load(toy.model), np.random.default_rng(0)
+    grey = 255 - draw("十", rng)
+    Image.fromarray(grey).save("a.png")
+    colour = Image.fromarray(grey).convert("RGB")
+    forms = [colour, np.asarray(colour), np.asarray(colour.convert("RGBA")), "a.png", Path("a.png")]
+    assert np.array_equal(model.scores(forms), model.scores([grey] * 5))
+    ink = shaky_strokes("十", rng)
+    timed = [[(x, y, 1e12 + n) for n, (x, y) in enumerate(stroke)] for stroke in ink]
+    assert np.array_equal(model.scores([timed]), model.scores([ink]))
+
+
+def test_settings_may_be_numpy_numbers():
+    records = list(drawn_records(12, seed=1))
+    settings = {"model.gaussians": np.int64(1), "training.held_out": np.float32(0.25)}
+    model = hwrkit.train([r.sample for r in records], [r.label for r in records], settings=settings)
+    model.save("a.mdl")
+    assert hwrkit.load("a.mdl").labels == model.labels

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NoReturn
 
 from hwrkit.errors import HwrkitError, located, suggest
+from hwrkit.runners.kaldi_options import translated
 
 if TYPE_CHECKING:
     from hwrkit.corpora.reader import ReadOptions
@@ -57,6 +58,11 @@ class Parser(argparse.ArgumentParser):
             "--level", help="of UNIPEN's hierarchy; default: characters, or the lowest"
         )
         self.add_switch("--y-down", "for UNIPEN files whose y points down")
+        self.add_argument(
+            "--transposed",
+            choices=("true", "false"),
+            help="whether an IDX or CSV file has its pixels column by column; default: EMNIST's do",
+        )
         self.add_switch("--skip-bad", "go on without the images that cannot be read")
         self.add_encoding()
 
@@ -73,6 +79,18 @@ class Parser(argparse.ArgumentParser):
 
     def add_rejection(self) -> None:
         self.add_switch("--reject", "answer <reject> below the model's thresholds of confidence")
+
+    def add_jobs(self) -> None:
+        """The operands of Kaldi's run.pl, and the options that mean the same for every runner."""
+        self.takes_command = True
+        self.add_argument("words", metavar="[JOB=1:N] LOG COMMAND", nargs="+")
+        self.add_argument("--config", help="accepted for Kaldi's scripts, and ignored")
+        self.add_argument(
+            "--pick",
+            choices=("all", "failed", "incomplete"),
+            default="all",
+            help="run only the jobs whose logs show this",
+        )
 
     def add_constraints(self) -> None:
         """For `line_decoder`."""
@@ -103,7 +121,7 @@ class Parser(argparse.ArgumentParser):
         """Options may stand before, between and after the operands."""
         options: list[str] = []
         operands: list[str] = []
-        rest = list(words)
+        rest = translated(words) if self.takes_command else list(words)
         while rest:
             word = rest.pop(0)
             if word == "--" or (self.takes_command and operands):
@@ -170,7 +188,12 @@ def read_options(args: argparse.Namespace) -> "ReadOptions":
     from hwrkit.corpora.reader import ReadOptions
 
     return ReadOptions(
-        False, level=args.level, y_down=args.y_down, skip_bad=args.skip_bad, encoding=args.encoding
+        False,
+        level=args.level,
+        y_down=args.y_down,
+        transposed=args.transposed and args.transposed == "true",
+        skip_bad=args.skip_bad,
+        encoding=args.encoding,
     )
 
 

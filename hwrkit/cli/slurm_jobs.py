@@ -10,16 +10,17 @@ example:
 from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser, positive
-from hwrkit.runners.local import expand_jobs
+from hwrkit.runners.local import expand_jobs, picked
 from hwrkit.runners.slurm import run_on_slurm
 
 
 def add_arguments(parser: Parser) -> None:
-    parser.takes_command = True
-    parser.add_argument("words", metavar="[JOB=1:N] LOG COMMAND", nargs="+")
+    parser.add_jobs()
     parser.add_argument("--max-jobs-run", type=positive, help="at one time")
     parser.add_argument("--num-threads", type=positive, default=1, help="of a job; default: 1")
     parser.add_argument("--mem", help="of a job, such as 2G")
+    parser.add_argument("--gpu", type=int, default=0, help="for a job; default: none")
+    parser.add_argument("--time", help="the limit for a job, such as 2:00:00")
     parser.add_argument(
         "--sbatch",
         action="append",
@@ -30,5 +31,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    options = [f"--mem={args.mem}"] * bool(args.mem) + args.sbatch
-    run_on_slurm(expand_jobs(args.words), options, args.num_threads, args.max_jobs_run)
+    wishes = {"--mem": args.mem, "--time": args.time, "--gres": args.gpu and f"gpu:{args.gpu}"}
+    options = [f"{name}={value}" for name, value in wishes.items() if value] + args.sbatch
+    if jobs := picked(expand_jobs(args.words), args.pick):
+        run_on_slurm(jobs, options, args.num_threads, args.max_jobs_run)

@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from hwrkit.config.options import CommandLineSettings
 from hwrkit.errors import HwrkitError, suggest
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.text import read_text
@@ -62,9 +63,9 @@ def _resolve(name: str, folder: Path) -> Path:
     )
 
 
-def parse_overrides(overrides: Iterable[str]) -> dict[str, Any]:
+def parse_overrides(overrides: Iterable[str]) -> CommandLineSettings:
     """From `section.key=value` to a mapping of dotted keys, with each value read as YAML."""
-    values = {}
+    values = CommandLineSettings()
     for override in overrides:
         dotted, equals, text = override.partition("=")
         if not equals or "." not in dotted:

@@ -19,6 +19,16 @@ class Between(NamedTuple):
     high: float
 
 
+class CommandLineSettings(dict[str, Any]):
+    """Dotted keys and their values that came from --set, and not from a Python caller."""
+
+
+def origin_of(settings: object) -> str:
+    """What an error blames for a bad value among some overrides."""
+    from_python = isinstance(settings, Mapping) and not isinstance(settings, CommandLineSettings)
+    return "settings" if from_python else "--set"
+
+
 def parse_options(kind: type[T], values: object, section: str) -> T:
     """Build the dataclass `kind` from `values`. `section` names them in errors."""
     if not isinstance(values, Mapping):
@@ -46,6 +56,8 @@ def _plain(value: Any) -> Any:
 
 
 def _parse(hint: Any, value: object, key: str) -> Any:
+    if hasattr(value, "tolist"):  # one of NumPy's numbers or arrays, as a grid search gives
+        value = value.tolist()
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if origin in (typing.Union, types.UnionType):  # only ever `X | None`
         return None if value is None else _parse(arguments[0], value, key)

@@ -18,7 +18,7 @@ from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import MAX_MEMBER_BYTES, Source
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import StrPath
-from hwrkit.io.samples import Record, as_sample, check_image_size
+from hwrkit.io.samples import Record, as_image, check_image_size
 from hwrkit.kernels.arrays import Array
 
 _INTEGER_TYPES = {0x08: "u1", 0x09: "i1", 0x0B: ">i2", 0x0C: ">i4"}
@@ -33,7 +33,9 @@ def detect(source: Source) -> bool:
     if not source.is_single_file:
         return any(map(_IMAGES_NAME.search, source.members))
     with source.open(source.members[0]) as stream:
-        return stream.read(2) == b"\0\0" or bool(_IMAGES_NAME.search(source.members[0]))
+        start = stream.read(3)
+    types = [b"\0\0%c" % code for code in _INTEGER_TYPES | _FLOAT_TYPES]
+    return start in types or bool(_IMAGES_NAME.search(source.members[0]))
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Record]:
@@ -48,10 +50,10 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
             pixels = stream.read(height * width)
             if len(pixels) < height * width:
                 raise HwrkitError(f"{place}: ends after {index} of {count} images. {_GET_AGAIN}")
-            image = as_sample(np.frombuffer(pixels, np.uint8).reshape(height, width))
+            image = as_image(np.frombuffer(pixels, np.uint8).reshape(height, width))
             yield Record(
                 f"{prefix}-{index:0{len(str(count))}}",
-                image,
+                np.ascontiguousarray(image.T) if options.is_transposed(member) else image,
                 labels[index] if labels else None,
                 writers[index] if writers else None,
             )

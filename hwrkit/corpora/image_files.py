@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError
-from hwrkit.io.images import decode_image
+from hwrkit.io.images import decode_pages
 from hwrkit.io.samples import Record
 
 log = logging.getLogger(__name__)
@@ -22,12 +22,14 @@ def read_images(source: Source, listed: Iterable[Listed], options: ReadOptions) 
         try:
             if not source.has(member):
                 raise HwrkitError(f"{source.place(member)}: is missing. Correct the path.")
-            image = decode_image(source.read(member), source.place(member))
+            pages = list(decode_pages(source.read(member), source.place(member)))
         except (HwrkitError, PermissionError) as error:
             faults.append(str(error))
             continue
         if options.skip_bad or not faults:
-            yield Record(member, image, label, writer)
+            for number, image in enumerate(pages, 1):
+                name = f"{member}:{number:04}" if len(pages) > 1 else member
+                yield Record(name, image, label, writer)
     if faults and not options.skip_bad:
         count = f" {len(faults)} of {total} images are bad; --skip-bad names and skips them all."
         raise HwrkitError(faults[0] + count * (total > 1))

@@ -1,8 +1,10 @@
-"""InkML. A sample is an innermost traceGroup with a `truth` annotation, or else the whole file."""
+"""InkML. A sample is an innermost traceGroup or traceView with a label, or else the whole file."""
 
+import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from hwrkit.corpora.inkml_contexts import MAX_DEPTH, Contexts, id_of
 from hwrkit.corpora.inkml_traces import parse_trace
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
@@ -12,8 +14,9 @@ from hwrkit.io.samples import MAX_POINTS, Ink, Record
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
 
-MAX_DEPTH = 100
+_GROUPS = ("traceGroup", "traceView")
 _Stroke = list[tuple[float, float]]
+_Tree = list[Any]  # a stroke, or a list of trees
 
 
 def detect(source: Source) -> bool:
@@ -33,14 +36,14 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
         document = _Document(_parse(source.read(member), source.place(member)))
         groups, writer = document.labelled_groups(), _annotation(document.root, "writer")
         with located(source.place(member)):
-            if options.labelled and not (groups or _annotation(document.root, "truth")):
+            if options.labelled and not (groups or _label(document.root)):
                 raise HwrkitError(
                     'has no <annotation type="truth">. Add one, or pass --unlabelled.'
                 )
             inks = [document.ink(group) for group in groups or [document.root]]
         for number, (group, ink) in enumerate(zip(groups or [document.root], inks, strict=True), 1):
             name = f"{member}:{number:04}" if groups else member
-            yield Record(name, ink, _annotation(group, "truth"), writer)
+            yield Record(name, ink, _label(group), writer)
 
 
 def _parse(data: bytes, name: str) -> "Element":
@@ -72,8 +75,9 @@ def _annotation(element: "Element", kind: str) -> str | None:
     return element.findtext(f"annotation[@type='{kind}']", "").strip() or None
 
 
-def _id_of(element: "Element") -> str | None:
-    return element.get("{http://www.w3.org/XML/1998/namespace}id") or element.get("id")
+def _label(element: "Element") -> str | None:
+    """CROHME calls it truth, and MathWriting label."""
+    return _annotation(element, "truth") or _annotation(element, "label")
 
 
 class _Document:
@@ -82,18 +86,18 @@ class _Document:
         self._parents = {child: parent for parent in root.iter() for child in parent}
         # CROHME's traces and groups share their numbers, and references mean the traces.
         by_rank = sorted(root.iter(), key=lambda element: element.tag == "trace")
-        self._by_id = {_id_of(element): element for element in by_rank}
-        # Without a reference, a trace has the format that was last declared before it.
-        self._current_format: dict[Element, Element | None] = {}
-        current = root.find(".//traceFormat")
-        for element in root:
-            if element.tag in ("traceFormat", "context"):
-                found = self._format_in(element)
-                current = current if found is None else found
-            self._current_format.update(dict.fromkeys(element.iter("trace"), current))
+        self._by_id = {id_of(element): element for element in by_rank}
+        self._contexts = Contexts(root, self._parents, self._follow, self._by_id)
+        self._continued_by = {
+            self._by_id.get(trace.attrib["priorRef"].removeprefix("#")): trace
+            for trace in root.iter("trace")
+            if trace.get("continuation") in ("middle", "end") and "priorRef" in trace.attrib
+        }
+        self._continued_by.pop(None, None)
+        self._continuations = set(self._continued_by.values())
 
     def labelled_groups(self) -> list["Element"]:
-        labelled = [group for group in self.root.iter("traceGroup") if _annotation(group, "truth")]
+        labelled = [each for each in self.root.iter() if each.tag in _GROUPS and _label(each)]
         outer = set()
         for group in labelled:
             while (group := self._parents.get(group, self.root)) not in outer:
@@ -104,76 +108,59 @@ class _Document:
         self._work = 0
         if element is self.root:  # whose views only repeat its traces
             return Ink([self._stroke(trace) for trace in element.iter("trace")])
-        return Ink(self._strokes(element, 0))
+        return Ink(_strokes_in(self._tree(element, 0)))
 
-    def _strokes(self, element: "Element", depth: int) -> list[_Stroke]:
+    def _tree(self, element: "Element", depth: int) -> _Tree:
         self._work += 1
         if depth > MAX_DEPTH or self._work > MAX_POINTS:
             raise HwrkitError("its groups refer to themselves or to too many points. Flatten them.")
         if element.tag == "trace":
-            return [self._stroke(element)]
-        if element.tag not in ("traceGroup", "traceView"):
-            return []
+            return self._stroke(element)
         if "traceDataRef" not in element.attrib:
-            return [stroke for child in element for stroke in self._strokes(child, depth + 1)]
-        target = self._follow(element.attrib["traceDataRef"])
-        strokes, ends = self._strokes(target, depth + 1), (element.get("from"), element.get("to"))
-        if not any(ends):
-            return strokes
-        if not all(
-            end is None or (end.isdecimal() and 0 < len(end) < 10 and int(end)) for end in ends
-        ):
-            raise HwrkitError(
-                "a traceView's from or to is not a plain number. Refer to the traces."
-            )
-        part = slice(int(ends[0] or 1) - 1, int(ends[1]) if ends[1] else None)
-        if target.tag == "trace":
-            return [strokes[0][part]]
-        chosen = [child for child in target if child.tag.startswith("trace")][part]
-        return [stroke for child in chosen for stroke in self._strokes(child, depth + 1)]
+            children = (child for child in element if child.tag in ("trace", *_GROUPS))
+            return [self._tree(child, depth + 1) for child in children]
+        tree = self._tree(self._follow(element.attrib["traceDataRef"]), depth + 1)
+        return _between(tree, _indices(element.get("from")), _indices(element.get("to")))
 
     def _stroke(self, trace: "Element") -> _Stroke:
-        if trace.get("type") == "penUp":
+        """With the traces that continue it, which on their own are empty."""
+        if trace.get("type") == "penUp" or trace in self._continuations:
             return []
-        with located(f"trace {_id_of(trace) or 'without an id'}"):
-            channels = self._channels(trace)
-            names = [channel.get("name") for channel in channels] or ["X", "Y"]
-            if not {"X", "Y"} <= set(names):
-                raise HwrkitError("its format lacks X or Y. Add the channel.")
-            points = parse_trace(trace.text or "", names.index("X"), names.index("Y"))
+        parts = [trace]
+        while parts[-1] in self._continued_by:
+            parts.append(self._continued_by[parts[-1]])
+        with located(f"trace {id_of(trace) or 'without an id'}"):
+            channels = self._contexts.channels_of(trace)
+            text = ",".join(part.text or "" for part in parts)
+            points = channels.on_canvas(parse_trace(text, channels.x, channels.y))
         self._work += len(points)
-        flipped = {
-            channel.get("name") for channel in channels if channel.get("orientation") == "-ve"
-        }
-        sign_x, sign_y = (-1 if name in flipped else 1 for name in "XY")
-        return [(sign_x * x, sign_y * y) for x, y in points]
-
-    def _channels(self, trace: "Element") -> list["Element"]:
-        holder, declared = trace, self._current_format[trace]
-        for _ in range(MAX_DEPTH):
-            if reference := holder.get("contextRef"):
-                if reference == "#DefaultContext":
-                    return []
-                found = self._format_in(self._follow(reference))
-                declared = declared if found is None else found
-                break
-            holder = self._parents.get(holder, self.root)
-        return [] if declared is None else declared.findall("channel")
-
-    def _format_in(self, element: "Element") -> "Element | None":
-        for _ in range(MAX_DEPTH):
-            if (found := next(element.iter("traceFormat"), None)) is not None:
-                return found
-            names = ("traceFormatRef", "inkSourceRef", "contextRef")
-            referred = (self._by_id.get(element.get(name, "").removeprefix("#")) for name in names)
-            if (
-                following := next((other for other in referred if other is not None), None)
-            ) is None:
-                break
-            element = following
-        return None
+        return points
 
     def _follow(self, reference: str) -> "Element":
         if (element := self._by_id.get(reference.removeprefix("#"))) is None:
             raise HwrkitError(f"refers to {reference}, which is not in the file. Correct the id.")
         return element
+
+
+def _indices(text: str | None) -> list[int]:
+    """From a traceView's 2:14, which is point 14 of part 2, to indices from 0."""
+    if not re.fullmatch(r"(0*[1-9][0-9]{0,8}(:|$))*", text or ""):
+        raise HwrkitError("a traceView's from or to is not like 2 or 2:14. Correct it.")
+    return [int(number) - 1 for number in re.findall(r"[0-9]+", text or "")]
+
+
+def _between(tree: _Tree, first: list[int], last: list[int]) -> _Tree:
+    """The part of a tree from one place to another, with both. An empty place is the end."""
+    part = tree[: last[0] + 1] if last else tree[:]
+    if part and isinstance(part[0], list):
+        if last[1:] and len(part) > last[0]:
+            part[-1] = _between(part[-1], [], last[1:])
+        if first[1:] and len(part) > first[0]:
+            part[first[0]] = _between(part[first[0]], first[1:], [])
+    return part[first[0] :] if first else part
+
+
+def _strokes_in(tree: _Tree) -> list[_Stroke]:
+    if tree and isinstance(tree[0], tuple):
+        return [tree]
+    return [stroke for branch in tree for stroke in _strokes_in(branch)]

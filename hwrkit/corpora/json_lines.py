@@ -1,60 +1,105 @@
-"""JSON Lines of ink: {"label": "a", "strokes": [[[x, y], ...], ...], "writer": "ann"} a line."""
+"""Ink as JSON: one object on each line, or an array of them.
+
+ours           {"label": "a", "strokes": [[[x, y], ...], ...], "writer": "ann", "box": [w, h]}
+Quick, Draw!   {"word": "cat", "drawing": [[[x, ...], [y, ...]], ...]}
+signature_pad  [{"points": [{"x": 1, "y": 2}, ...]}, ...], a file for each sample
+"""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
+from hwrkit.corpora.images import folder_labels
 from hwrkit.corpora.reader import ReadOptions
+from hwrkit.corpora.sheets import start_of
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError, located
+from hwrkit.io.images import is_image_name
 from hwrkit.io.samples import Ink, Record
 from hwrkit.io.text import decode_text, numbered_lines
 
 _SUFFIXES = (".jsonl", ".ndjson")
+_HOLDS_INK = re.compile(rb'(?i)"(strokes|drawing|points)"\s*:\s*\[|^\W*\[\s*\[\s*\{')
 
 
 def detect(source: Source) -> bool:
-    return bool(source.ending_in(*_SUFFIXES)) or source.text_starts_with("{")
+    return source.text_starts_with("{") or source.text_starts_with("[") or bool(_members(source))
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Record]:
-    for member in source.ending_in(*_SUFFIXES, or_the_only_file=True):
+    for member in source.members if source.is_single_file else _members(source):
         place = source.place(member)
-        for number, line in numbered_lines(
-            decode_text(source.read(member), place, options.encoding), place
-        ):
-            with located(f"{place}, line {number}"):
-                fields = _fields(line)
-                label, writer = (_text(fields, name) for name in ("label", "writer"))
+        text = decode_text(source.read(member), place, options.encoding)
+        whole = _parsed(text) if "\n{" not in text.strip() or text.lstrip()[:1] == "[" else None
+        if isinstance(whole, list) and whole and not _is_sample(whole[0]):
+            [label] = folder_labels(source, [member]) if options.labelled else [None]
+            with located(place):
+                ink = _ink({"strokes": whole})
+            yield Record(member, ink, label)
+            continue
+        for number, where, value in _objects(text, whole, place):
+            with located(where):
+                fields = _fields(value)
+                label = _text(fields, "label") or _text(fields, "word")
                 if options.labelled and not label:
                     raise HwrkitError('has no "label". Add one, or pass --unlabelled.')
-                ink = Ink([_points(stroke) for stroke in fields["strokes"]])
-            yield Record(f"{member}:{number:06}", ink, label, writer)
+                record = Record(
+                    f"{member}:{number:06}", _ink(fields), label, _text(fields, "writer")
+                )
+            yield record
 
 
 def format_line(ink: Ink, label: str) -> str:
     """One sample as `read` takes it, with its line feed."""
-    strokes = [stroke.tolist() for stroke in ink.strokes]
-    return (
-        json.dumps({"label": label, "strokes": strokes}, ensure_ascii=False, separators=(",", ":"))
-        + "\n"
+    fields = {"label": label, "strokes": [stroke.tolist() for stroke in ink.strokes]}
+    box = {"box": ink.box} if ink.box else {}
+    return json.dumps(fields | box, ensure_ascii=False, separators=(",", ":")) + "\n"
+
+
+def _members(source: Source) -> list[str]:
+    """Other programs leave .json files beside images too, so those must show that they hold ink."""
+    others = (
+        name for name in source.ending_in(".json") if _HOLDS_INK.search(start_of(source, name))
     )
+    has_images = any(map(is_image_name, source.members))
+    return source.ending_in(*_SUFFIXES) or ([] if has_images else list(others))
 
 
-def _fields(line: str) -> dict[str, Any]:
+def _parsed(text: str) -> Any:
     try:
         # As text, so that a label of 1.10 comes back as it was typed.
-        value = json.loads(line, parse_int=str, parse_float=str)
+        return json.loads(text, parse_int=str, parse_float=str)
     except (ValueError, RecursionError):
-        raise HwrkitError("is not one whole JSON object. Write one on each line.") from None
-    fields = (
-        {name.strip().lower(): item for name, item in value.items()}
-        if isinstance(value, dict)
-        else {}
-    )
-    if not isinstance(fields.get("strokes"), list):
-        raise HwrkitError('has no "strokes". Give them as [[[x, y], ...], ...].')
-    return fields
+        return None
+
+
+def _objects(text: str, whole: Any, place: str) -> Iterator[tuple[int, str, Any]]:
+    """The number, the place and the value of each sample."""
+    if isinstance(whole, list):
+        return ((n, f"{place}, sample {n}", value) for n, value in enumerate(whole, 1))
+    lines = list(numbered_lines(text, place))
+    values = [(lines[0][0], whole)] if whole else ((n, _parsed(line)) for n, line in lines)
+    return ((number, f"{place}, line {number}", value) for number, value in values)
+
+
+def _is_sample(value: Any) -> bool:
+    return isinstance(value, dict) and "points" not in value
+
+
+def _fields(value: Any) -> dict[str, Any]:
+    if value is None:
+        raise HwrkitError("is not one whole JSON object. Write one on each line.")
+    items = value.items() if isinstance(value, dict) else ()
+    return {name.strip().lower(): item for name, item in items}
+
+
+def _ink(fields: dict[str, Any]) -> Ink:
+    if isinstance(fields.get("strokes"), list):
+        return Ink(map(_points, fields["strokes"]), fields.get("box"))
+    if isinstance(fields.get("drawing"), list):
+        return Ink(map(_from_columns, fields["drawing"]))
+    raise HwrkitError('has no "strokes". Give them as [[[x, y], ...], ...].')
 
 
 def _text(fields: dict[str, Any], name: str) -> str | None:
@@ -69,6 +114,8 @@ def _text(fields: dict[str, Any], name: str) -> str | None:
 
 def _points(stroke: Any) -> Any:
     """Points may be {"x": 1, "y": 2}, and a third value, such as the time, is passed over."""
+    if isinstance(stroke, dict):
+        stroke = stroke.get("points")
     if not isinstance(stroke, list):
         return None
     return [
@@ -77,3 +124,11 @@ def _points(stroke: Any) -> Any:
         else point
         for point in stroke
     ]  # fmt: skip
+
+
+def _from_columns(stroke: Any) -> Any:
+    """From a list of all x, one of all y, and perhaps one of the times."""
+    try:
+        return list(zip(stroke[0], stroke[1], strict=True))
+    except (LookupError, TypeError, ValueError):
+        return None

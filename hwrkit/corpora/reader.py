@@ -1,5 +1,6 @@
 """What every corpus reader provides, and the choice among them."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib import import_module
@@ -39,8 +40,14 @@ class ReadOptions:
     writers: StrPath | None = None
     level: str | None = None
     y_down: bool = False
+    transposed: bool | None = None  # by default, by the name of the file
     skip_bad: bool = False
     encoding: str | None = None
+
+    def is_transposed(self, name: str) -> bool:
+        """Whether a file holds its images column by column, as EMNIST's do."""
+        is_emnist = re.search(r"(?i)(^|[^a-z])emnist[^/]*$", name)
+        return bool(is_emnist) if self.transposed is None else self.transposed
 
 
 class Reader(Protocol):
@@ -72,7 +79,8 @@ def read_corpus(
             break
     else:
         raise HwrkitError(
-            f"{source.given}: holds no samples in a known format ({', '.join(FORMATS)}). "
+            f"{source.given}: holds no samples in a known format ({', '.join(FORMATS)}; "
+            "images are PNG, JPEG, TIFF, BMP, GIF, WebP, Netpbm, HEIC, AVIF or PDF). "
             "Check the path, or name the format with --format."
         )
     is_empty = True

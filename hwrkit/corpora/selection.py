@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
+from hwrkit.io.labels import composed
 from hwrkit.io.samples import Record, as_matrix
 from hwrkit.io.text import from_token, read_text
 
@@ -19,8 +20,8 @@ def only_listed(records: Iterable[Record], path: StrPath) -> Iterator[Record]:
     if not wanted:
         raise HwrkitError(f"{path}: lists no labels. Write one on each line.")
     for record in records:
-        if record.label in wanted:
-            found.add(record.label)
+        if (label := composed(record.label or "")) in wanted:
+            found.add(label)
             yield record
     if not found:
         raise HwrkitError(
@@ -33,7 +34,7 @@ def only_listed(records: Iterable[Record], path: StrPath) -> Iterator[Record]:
 
 def _label(word: str) -> str:
     code = re.fullmatch(r"[Uu]\+([0-9A-Fa-f]{4,5})", word)
-    return chr(int(code[1], 16)) if code else from_token(word)
+    return chr(int(code[1], 16)) if code else composed(from_token(word))
 
 
 def without_duplicates(records: Iterable[Record]) -> Iterator[Record]:

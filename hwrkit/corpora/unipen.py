@@ -6,9 +6,12 @@ segment     a level of the hierarchy, ranges of components and points, a quality
 
 import logging
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain, pairwise
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -37,6 +40,7 @@ _RANGE = re.compile(f"{_END}(?:-{_END})?")
 class _Component:
     statement: Statement
     channels: list[str] | None
+    stretch: float  # of y, to make the tablet's two resolutions equal
 
     @cached_property
     def points(self) -> Array:
@@ -44,7 +48,10 @@ class _Component:
         width = len(self.channels or body.partition("\n")[0].split())
         try:
             table = np.array(body.split(), np.float64).reshape(-1, width)
-            return table[:, [(self.channels or "XY").index(name) for name in "XY"]]
+            return table[:, [(self.channels or "XY").index(name) for name in "XY"]] * (
+                1,
+                self.stretch,
+            )
         except (ValueError, IndexError):
             raise HwrkitError(
                 f"{self.statement.place}: the points are not rows of "
@@ -56,6 +63,24 @@ class _Component:
 class _Set:
     components: list[_Component] = field(default_factory=list)
     segments: list[tuple[Statement, str | None]] = field(default_factory=list)  # with the writer
+    components_before: list[int] = field(default_factory=list)  # each segment
+
+    @cached_property
+    def implied_ranges(self) -> dict[int, str]:
+        """For segments without a range: the ink up to the next segment of the same level.
+
+        If no ink follows the last one, they come after their ink, which is that since the last.
+        """
+        by_level, ranges = defaultdict(list), {}
+        for index, (segment, _) in enumerate(self.segments):
+            by_level[_fields(segment)[0]].append(index)
+        for indices in by_level.values():
+            marks = [self.components_before[index] for index in indices]
+            come_first = marks[-1] < len(self.components) or not marks[0]
+            marks = [*marks, len(self.components)] if come_first else [0, *marks]
+            for index, (first, end) in zip(indices, pairwise(marks), strict=True):
+                ranges[index] = f"{first}-{end - 1}" if first < end else "1-0"
+        return ranges
 
 
 def detect(source: Source) -> bool:
@@ -83,11 +108,13 @@ def _read_file(corpus: Corpus, member: str, options: ReadOptions) -> Iterator[Re
         part.segments, levels = [(whole, None)], ["FILE"]
     known = ["CHARACTER", "CHAR", *reversed(hierarchy), *levels]
     level = options.level or next((name for name in known if name in levels), "")
-    segments = ((part, *segment) for part in sets for segment in part.segments)
-    for number, (part, segment, writer) in enumerate(segments, 1):
+    segments = ((part, i, *each) for part in sets for i, each in enumerate(part.segments))
+    for number, (part, index, segment, writer) in enumerate(segments, 1):
         found, ranges, label = _fields(segment)
         if found.upper() != level.upper():
             continue
+        if ranges in ("?", ""):
+            ranges = part.implied_ranges[index]
         strokes = _strokes(part.components, ranges, segment)
         if strokes is None and corpus.missing:
             name, place = corpus.missing.popitem()
@@ -107,13 +134,18 @@ def _read_file(corpus: Corpus, member: str, options: ReadOptions) -> Iterator[Re
 
 def _gather(statements: Iterator[Statement]) -> tuple[list[_Set], list[str]]:
     sets, hierarchy, channels, writer = [_Set()], [], None, None
-    for statement in statements:
+    resolutions: dict[str, float] = {}
+    for statement in _with_whole_blocks(statements):
         keyword, body = statement[:2]
         if keyword in ("PEN_DOWN", "PEN_UP"):
             if body and not body.isspace():
-                sets[-1].components.append(_Component(statement, channels))
+                sets[-1].components.append(_Component(statement, channels, _stretch(resolutions)))
         elif keyword == "SEGMENT":
             sets[-1].segments.append((statement, writer))
+            sets[-1].components_before.append(len(sets[-1].components))
+        elif found := re.fullmatch(r"([XY])_POINTS_PER_(INCH|MM)", keyword):
+            with suppress(ValueError, IndexError):
+                resolutions[found[1]] = float(body.split()[0]) * (25.4 if found[2] == "MM" else 1)
         elif keyword == "START_SET" and sets[-1].components:
             sets.append(_Set())
         elif keyword == "COORD":
@@ -123,6 +155,28 @@ def _gather(statements: Iterator[Statement]) -> tuple[list[_Set], list[str]]:
         elif keyword == "WRITER_ID":
             writer = as_written(body.strip().partition("\n")[0].strip()) or None
     return sets, hierarchy
+
+
+def _with_whole_blocks(statements: Iterator[Statement]) -> Iterator[Statement]:
+    """The points after a .DT, which marks a pause, go on with the block that it interrupts."""
+    pen, bodies = None, []
+    for statement in chain(statements, [Statement("", "", "", 0)]):
+        if pen and statement.keyword == "DT":
+            bodies += statement.body.split(maxsplit=1)[1:]
+            continue
+        if pen:
+            yield pen._replace(body="\n".join(bodies))
+        pen, bodies = (
+            statement if statement.keyword in ("PEN_DOWN", "PEN_UP") else None,
+            [statement.body],
+        )
+        if not pen:
+            yield statement
+
+
+def _stretch(resolutions: dict[str, float]) -> float:
+    across, down = (resolutions.get(axis, 0) for axis in "XY")
+    return across / down if 0 < down < 100 * across < 10_000 * down else 1
 
 
 def _fields(segment: Statement) -> tuple[str, str, str | None]:

@@ -59,7 +59,7 @@ def measure(const uint8_t[:, ::1] ink):
     with nogil:
         fit_slope(edges, count, centre)
         spread = fit_spread(edges, count, centre)
-        for i in range(2):
+        for _ in range(2):
             follow_centre(edges, count, spread, centre, scratch)
             spread = fit_spread(edges, count, centre)
         slant = fit_slant(edges, count, spread, ink.shape[0], scratch[0])

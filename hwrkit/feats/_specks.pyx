@@ -7,7 +7,6 @@ from hwrkit.feats.batch import PackedImages
 
 from cython.parallel cimport prange, threadid
 from libc.stdint cimport int32_t, int64_t, uint8_t
-from libc.stdlib cimport abs
 from libc.string cimport memset
 
 cimport hwrkit.kernels.simd
@@ -36,44 +35,23 @@ cdef struct Blob:
     int32_t edges
 
 
-def has_even_border(images):
-    """For each image, whether most of its border has one shade."""
-    check_packed(images)
-    cdef const uint8_t[::1] pixels = images.pixels
-    cdef const int64_t[::1] starts = images.starts
-    cdef const int32_t[:, ::1] shapes = images.shapes
-    result = np.zeros(shapes.shape[0], np.uint8)
-    cdef uint8_t[::1] is_even = result
-    cdef int32_t counts[256]
-    cdef Py_ssize_t i, j, height, width, mode, near
-    cdef const uint8_t* image
-    for i in range(shapes.shape[0]):
-        image, height, width, mode, near = &pixels[starts[i]], shapes[i, 0], shapes[i, 1], 0, 0
-        memset(counts, 0, sizeof(counts))
-        for j in range(width):
-            counts[image[j]] += 1
-            counts[image[(height - 1) * width + j]] += 1
-        for j in range(height):
-            counts[image[j * width]] += 1
-            counts[image[j * width + width - 1]] += 1
-        for j in range(256):
-            mode = j if counts[j] > counts[mode] else mode
-        for j in range(256):
-            near += counts[j] * (abs(j - mode) <= 4)
-        is_even[i] = near >= 0.65 * 2 * (height + width)
-    return result.view(bool)
-
-
-def cut_out(images, double margin, int threads, bint has_specks=True):
+def cut_out(
+    images, double margin, int threads, bint has_specks=True, const uint8_t[::1] keeps_all=None
+):
     """Paper is 0 and the darkest ink 255. `margin` is a share of the ink's longer side.
 
-    Without `has_specks` the paper is 0 already, and the image is only cropped.
+    Without `has_specks` the paper is 0 already, and the image is only cropped. The images that
+    `keeps_all` marks lose none of their ink.
     """
     check_packed(images)
     cdef const uint8_t[::1] pixels = images.pixels
     cdef const int64_t[::1] starts = images.starts
     cdef const int32_t[:, ::1] shapes = images.shapes
     cdef Py_ssize_t i, count = shapes.shape[0], room = (images.shapes + 2).prod(axis=1).max()
+    if keeps_all is None:
+        keeps_all = np.zeros(count, np.uint8)
+    if keeps_all.shape[0] != count:
+        raise ValueError("keeps_all does not fit the images")
     cdef uint8_t[::1] cleaned = np.empty(pixels.shape[0], np.uint8)
     cdef uint8_t[:, ::1] marks = np.empty((threads, room), np.uint8)
     cdef int32_t[:, ::1] queues = np.empty((threads, room), np.int32)
@@ -85,6 +63,7 @@ def cut_out(images, double margin, int threads, bint has_specks=True):
             (<Box*>&boxes[i, 0])[0] = clean_image(
                 view_image(&pixels[starts[i]], shapes[i, 0], shapes[i, 1]), &marks[threadid(), 0],
                 &queues[threadid(), 0], <Blob*>&blobs[threadid(), 0], &cleaned[starts[i]],
+                keeps_all[i],
             )
         else:
             (<Box*>&boxes[i, 0])[0] = box_of_ink(&pixels[starts[i]], shapes[i, 0], shapes[i, 1])
@@ -120,7 +99,7 @@ cdef Box box_of_ink(const uint8_t* pixels, Py_ssize_t height, Py_ssize_t width) 
 
 
 cdef Box clean_image(
-    Image image, uint8_t* marks, int32_t* queue, Blob* blobs, uint8_t* out
+    Image image, uint8_t* marks, int32_t* queue, Blob* blobs, uint8_t* out, bint keeps_all
 ) noexcept nogil:
     cdef Levels levels = otsu_levels(image)
     # Low, so that the faint parts of a stroke hold it together.
@@ -137,7 +116,7 @@ cdef Box clean_image(
             blobs[count] = grow_blob(marks, stride, i, queue, filled)
             filled += blobs[count].area
             count += 1
-    cdef Box box = keep_the_character(blobs, count, queue, marks)
+    cdef Box box = keep_the_character(blobs, count, queue, marks, keeps_all)
     box = Box(
         max(box.top - 2, 0), max(box.left - 2, 0), min(box.bottom, image.height - 1),
         min(box.right, image.width - 1)
@@ -177,7 +156,7 @@ cdef inline Blob grow_blob(
 
 
 cdef Box keep_the_character(
-    Blob* blobs, Py_ssize_t count, const int32_t* queue, uint8_t* marks
+    Blob* blobs, Py_ssize_t count, const int32_t* queue, uint8_t* marks, bint keeps_all
 ) noexcept nogil:
     """Keep the large blobs, and near them what the pen could have made, such as an i's dot."""
     if not count:
@@ -186,7 +165,7 @@ cdef Box keep_the_character(
     for i in range(count):
         largest = i if blobs[i].area > blobs[largest].area else largest
     cdef double pen = 2.5 * blobs[largest].area / blobs[largest].edges
-    cdef double large = 0.15 * blobs[largest].area
+    cdef double large = 0 if keeps_all else 0.15 * blobs[largest].area
     cdef Box core = blobs[largest].box, box
     for i in range(count):
         if blobs[i].area >= large:

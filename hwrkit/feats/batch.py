@@ -16,7 +16,7 @@ class Batch:
 
     rows: Array
     starts: Array
-    samples: Sequence[Any] | None = None  # that they came from, for the other members of a fusion
+    samples: Sequence[Any] | None = None  # that they came from, if those are at hand
     zonings: dict[int, Array] = field(default_factory=dict, init=False)  # see zoning.py
 
     @classmethod

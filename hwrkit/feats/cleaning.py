@@ -1,28 +1,91 @@
-"""Make a scan or a photo look like a corpus image: ink on blank paper, and nothing else."""
+"""Make a scan or a photo look like a corpus image: ink on blank paper, and nothing else.
+
+Most images need only cropping, which is compiled. A quick survey picks the others, and the modules
+that they need are imported only then.
+"""
 
 import math
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from hwrkit.feats._specks import cut_out, has_even_border
+from hwrkit.feats._specks import cut_out
+from hwrkit.feats._survey import survey
 from hwrkit.feats.batch import PackedImages
+from hwrkit.feats.pen_width import with_usual_pens
 from hwrkit.kernels.arrays import Array
 from hwrkit.kernels.threads import thread_count
 
 MAX_PHOTO_SIDE = 1024  # at which the character is looked for
 MAX_CHARACTER_SIDE = 200
-_THUMBNAIL_SIDE = 40
+_FAINT = 0.3  # a range of greys below this share of the lightest may be paper alone
+_EDGE_INK, _SOLID = 0.3, 0.55  # from which there may be a desk or a cell's border
 
 
-def cleaned(images: PackedImages, margin: float = 0) -> PackedImages:
-    """Cropped to the character, with paper as 0. `margin` is a share of the ink's longer side."""
+def cleaned(
+    images: PackedImages, margin: float = 0, are_drawn: Sequence[bool] | None = None
+) -> PackedImages:
+    """Cropped to the character, with paper as 0. A blank image is all 0.
+
+    `margin` is a share of the ink's longer side. Images that `are_drawn` from ink have no specks,
+    rules or odd pens.
+    """
+    drawn = np.zeros(len(images.shapes), bool) if are_drawn is None else np.array(are_drawn, bool)
     images = _shrunk(images, MAX_PHOTO_SIDE)
-    if not (is_even := has_even_border(images)).all():
-        pairs = zip(images.unpacked(), is_even, strict=True)
-        images = PackedImages.of([image if even else _evenly_lit(image) for image, even in pairs])
-    return _shrunk(cut_out(images, margin, thread_count()), MAX_CHARACTER_SIDE)
+    if not drawn.all():
+        found = survey(images, thread_count())
+        is_plain = found["has_even_border"] & ~(
+            found["has_line"] | _is_faint(found) | _may_have_surround(found)
+        )
+        if odd := np.flatnonzero(~(is_plain | drawn)).tolist():
+            pictures = images.unpacked()
+            images = _replaced(images, {i: _ink_on_plain_paper(pictures[i], found[i]) for i in odd})
+    images = cut_out(images, margin, thread_count(), True, drawn.view(np.uint8))
+    redrawn = {} if drawn.all() else with_usual_pens(images, margin)
+    if redrawn := {i: image for i, image in redrawn.items() if not drawn[i]}:
+        cropped = cut_out(PackedImages.of([*redrawn.values()]), margin, 1, False).unpacked()
+        images = _replaced(images, dict(zip(redrawn, cropped, strict=True)))
+    return _shrunk(images, MAX_CHARACTER_SIDE)
+
+
+def _ink_on_plain_paper(image: Array, found: Array) -> Array:
+    """`found` is its row of the survey."""
+    from hwrkit.feats import paper, rules
+
+    if _is_faint(found) and paper.is_blank(image):
+        return paper.BLANK
+    if _may_have_surround(found) and (inner := paper.without_surround(image)) is not None:
+        image, found = inner, _surveyed(inner)
+        if paper.is_blank(image):
+            return paper.BLANK
+    if not found["has_even_border"]:
+        if (tight := paper.ink_of_tight_crop(image)) is not None:
+            return tight
+        if paper.is_blank(image):
+            return paper.BLANK
+        ink = paper.evenly_lit(image)
+        return ink if (bare := rules.without_rules(ink[1:-1, 1:-1])) is None else np.pad(bare, 1)
+    if found["has_line"]:
+        shade = np.median(np.concatenate([*image[[0, -1]], *image.T[[0, -1]]]))
+        if (bare := rules.without_rules(abs(image - shade).astype(np.uint8))) is not None:
+            return np.pad(bare, 1)
+    return image
+
+
+def _surveyed(image: Array) -> Array:
+    return survey(PackedImages.of([image]), 1)[0]
+
+
+def _is_faint(found: Array) -> Array:
+    return found["high"] - found["low"] < _FAINT * found["high"]
+
+
+def _may_have_surround(found: Array) -> Array:
+    return (found["edge_ink"] > _EDGE_INK) | (found["fill"] > _SOLID)
+
+
+def _replaced(images: PackedImages, changes: Mapping[int, Array]) -> PackedImages:
+    return PackedImages.of([changes.get(i, image) for i, image in enumerate(images.unpacked())])
 
 
 def _shrunk(images: PackedImages, side: int) -> PackedImages:
@@ -36,36 +99,3 @@ def _shrunk(images: PackedImages, side: int) -> PackedImages:
             for image in images.unpacked()
         ]
     )
-
-
-def _evenly_lit(image: Array) -> Array:
-    """Divide out the paper's light, and take off its grain. The result has a border of 0."""
-    height, width = image.shape
-    scale = min(_THUMBNAIL_SIDE / max(height, width), 1)
-    grey = image.astype(np.float32)
-    small = _resized(grey, math.ceil(height * scale), math.ceil(width * scale))
-    reach = math.ceil(0.2 * max(small.shape))  # more than half the width of any stroke
-    # Ink is the rare extreme among its surroundings, so it skews them towards its side.
-    middle = _filtered(np.pad(small, reach, "edge"), reach, np.median)
-    if ((small - middle) ** 3).sum() > 0:
-        grey, small = 255 - grey, 255 - small
-    lightest = _filtered(np.pad(small, 2 * reach, "edge"), reach, np.max)
-    paper = _resized(_filtered(lightest, reach, np.min), height, width)
-    ink = 1 - grey / np.maximum(paper, 8)
-    # Only grain makes paper lighter than its median.
-    low, median = np.quantile(ink, (0.16, 0.5))
-    ink -= min(median, 0.25) + min(2 * (median - low), 0.3) + 0.02
-    return np.pad((255 * ink.clip(0, 1)).astype(np.uint8), 1)
-
-
-def _resized(grey: Array, height: int, width: int) -> Array:
-    from PIL import Image
-
-    return np.asarray(Image.fromarray(grey).resize((width, height), Image.Resampling.BILINEAR))
-
-
-def _filtered(grey: Array, reach: int, summary: Callable[..., Array]) -> Array:
-    """Over each window that fits whole, one axis after the other."""
-    for axis in (0, 1):
-        grey = summary(sliding_window_view(grey, 2 * reach + 1, axis), axis=-1)
-    return grey

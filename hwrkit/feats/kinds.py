@@ -7,6 +7,7 @@ import numpy as np
 
 from hwrkit.errors import HwrkitError
 from hwrkit.feats._render import render
+from hwrkit.feats._strays import without_stray_taps
 from hwrkit.feats.batch import Batch, PackedImages
 from hwrkit.io.samples import Ink, PackedInk, Sample
 from hwrkit.kernels.arrays import Array
@@ -46,13 +47,13 @@ def by_kind(
 
 
 def as_ink(samples: Sequence[Sample]) -> Batch:
-    """Rows of x, y, and 1 where a stroke starts. Refuses images."""
+    """Rows of x, y, and 1 where a stroke starts, without stray taps. Refuses images."""
     if isinstance(samples, PackedInk):
-        return Batch(samples.points, samples.starts)
+        return without_stray_taps(Batch(samples.points, samples.starts))
     matrices = [sample.points for sample in samples if isinstance(sample, Ink)]
     if len(matrices) < len(samples):
         raise HwrkitError(
             "the model follows the pen, and an image has no strokes. Give it ink, or train a "
             "model that reads images."
         )
-    return Batch.of(matrices, np.float64)
+    return without_stray_taps(Batch.of(matrices, np.float64))

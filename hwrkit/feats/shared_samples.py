@@ -1,6 +1,6 @@
 """Clean each sample once, however many members of a fusion or distorted copies use it."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import Any, Self
 
 from hwrkit.feats._specks import cut_out
@@ -20,7 +20,7 @@ class SharedSamples(Sequence[Sample]):
     def __init__(self, samples: Sequence[Sample], are_clean: bool = False) -> None:
         self.samples = samples
         self.are_clean = are_clean
-        self.cleaned: dict[Hashable, PackedImages] = {}  # by the settings that made them
+        self.cleaned: dict[tuple[float, float | None], PackedImages] = {}  # by margin and pen
 
     @classmethod
     def of(cls, samples: Sequence[Sample]) -> Self:
@@ -36,6 +36,10 @@ class SharedSamples(Sequence[Sample]):
     def __getitem__(self, index: Any) -> Any:
         return self.samples[index]
 
+    def any_cleaned(self) -> PackedImages | None:
+        """The images as some front end has cleaned them. None for ink, or if none has."""
+        return next((images for (_, pen), images in self.cleaned.items() if pen is None), None)
+
     def take(self, indices: list[int]) -> Self:
         """Some of the samples, with what is known of them."""
         part = type(self)([self.samples[index] for index in indices], self.are_clean)
@@ -50,6 +54,6 @@ class SharedSamples(Sequence[Sample]):
             self.cleaned[key] = (
                 cut_out(images, margin, thread_count(), False)
                 if self.are_clean and not self.has_ink
-                else cleaned(images, margin)
+                else cleaned(images, margin, [isinstance(sample, Ink) for sample in self.samples])
             )
         return self.cleaned[key]

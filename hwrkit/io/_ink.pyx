@@ -23,13 +23,15 @@ cdef object empty = np.empty, float64 = np.dtype(np.float64)
 cdef class Ink:
     """`points` is float64 (n, 3): x to the right, y down, and 1 where a stroke starts, else 0.
 
-    It has at least one point: no strokes at all become a dot.
+    It has at least one point: no strokes at all become a dot. `box` is the (width, height) of the
+    field that it was written in, from (0, 0), or None if that is not known.
     """
 
-    cdef readonly object points
+    cdef readonly object points, box
     cdef readonly Py_ssize_t nbytes
 
-    def __init__(self, strokes):
+    def __init__(self, strokes, box=None):
+        self.box = None if box is None else as_box(box)
         cdef list arrays = [as_stroke(stroke) for stroke in strokes]
         cdef Py_ssize_t count = 0
         for stroke in arrays:
@@ -49,17 +51,17 @@ cdef class Ink:
             PyBuffer_Release(&view)
 
     @staticmethod
-    def from_points(points):
+    def from_points(points, box=None):
         if points.ndim != 2 or points.shape[1] != 3 or not np.isin(points[:, 2], (0, 1)).all():
             raise HwrkitError("not ink, whose rows are x, y, and 1 or 0. Run prepare-data again.")
-        return Ink(split_strokes(points))
+        return Ink(split_strokes(points), box)
 
     @property
     def strokes(self):
         return split_strokes(self.points)
 
     def __reduce__(self):
-        return Ink, (self.strokes,)
+        return Ink, (self.strokes, self.box)
 
 
 def pack_strokes(list samples):
@@ -110,11 +112,23 @@ cdef list split_strokes(points):
     return [points[edges[i]:edges[i + 1], :2] for i in range(len(edges) - 1)]
 
 
+cdef tuple as_box(value):
+    try:
+        width, height = map(float, value)
+        if 1e-15 < min(width, height) and width + height < MAX_COORDINATE:
+            return width, height
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise HwrkitError("the box is not two numbers above 0. Give its width and its height.")
+
+
 cdef as_stroke(value):
     try:
         stroke = asarray(value, float64, "C")
         if stroke.ndim == 2 and stroke.shape[1] == 2 or stroke.ndim and not len(stroke):
             return stroke
+        if stroke.ndim == 2 and stroke.shape[1] in (3, 4):  # with the time, and the pressure
+            return np.ascontiguousarray(stroke[:, :2])
     except (TypeError, ValueError, OverflowError):
         pass
     raise HwrkitError("a stroke is not a list of points. Give each as an (n, 2) array of x and y.")

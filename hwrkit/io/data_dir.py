@@ -8,15 +8,17 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any, Self
 
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import StrPath, atomic_write, write_text
+from hwrkit.io.given import as_sample
 from hwrkit.io.images import decode_image, is_image_name
 from hwrkit.io.kaldi_objects import ONE_BYTE_INTEGERS
-from hwrkit.io.samples import Ink, Record, Sample, as_image, as_matrix, as_sample
+from hwrkit.io.labels import composed, one_form_each, warn_of_odd_labels
+from hwrkit.io.samples import Ink, Record, Sample, as_image, as_matrix
 from hwrkit.io.script import ScriptReader
 from hwrkit.io.streams import is_command
 from hwrkit.io.tables import TableWriter
@@ -33,11 +35,12 @@ from hwrkit.io.transcripts import Transcript, look_like_transcripts, spread_out
 
 FORMAT_VERSION = 1
 IMAGES, INK = "images.scp", "ink.scp"
-KEYED_TABLES = (IMAGES, INK, "text", "utt2spk", "utt2word", "feats.scp")
+KEYED_TABLES = (IMAGES, INK, "text", "utt2spk", "utt2word", "utt2box", "feats.scp")
 
 KIND, LM_TEXT = "kind", "lm_text"  # optional files; see docs/formats.md
 
 _FORMAT = f"hwrkit-data {FORMAT_VERSION}\n"
+_NO_BOX = "-"
 _UNFINISHED = "hwrkit-data unfinished\n"
 _OWN_ARCHIVE = re.compile(r"samples\.[0-9a-f]{12}\.ark")
 
@@ -128,6 +131,10 @@ class DataDir:
         """The text of each key, tidied. Any label can serve as one."""
         return {key: tidy_text(from_token(value)) for key, value in self._text().items()}
 
+    def _box_of(self, key: str) -> list[str] | None:
+        value = self.tables.get("utt2box", {}).get(key, _NO_BOX)
+        return None if value == _NO_BOX else value.split()
+
     def _text(self) -> Mapping[str, str]:
         if "text" not in self.tables:
             raise HwrkitError(f"{self.path}: has no labels. Add 'text', with KEY LABEL lines.")
@@ -153,7 +160,11 @@ class DataDir:
                     continue
                 matrix = reader.read(key, value)
                 with located(f"key {key}"):
-                    sample = Ink.from_points(matrix) if self.script == INK else as_image(matrix)
+                    sample = (
+                        Ink.from_points(matrix, self._box_of(key))
+                        if self.script == INK
+                        else as_image(matrix)
+                    )
                 yield key, sample
 
     def subset(self, keys: Iterable[str]) -> Self:
@@ -218,7 +229,7 @@ def create_data_dir(
     """
     folder = Path(os.path.abspath(path))
     _check_replaceable(folder)
-    labels, writers = {}, {}
+    labels, writers, boxes = {}, {}, {}
     with tempfile.TemporaryFile(dir=next(filter(Path.is_dir, (folder, *folder.parents)))) as draft:
         table, script = TableWriter(draft, os.fspath(path)), ""
         for name, sample, label, writer in records:
@@ -231,8 +242,10 @@ def create_data_dir(
             key = to_token(f"{writer}-{name}" if writer else name)
             table.write(key, as_matrix(sample))
             writers[key] = to_token(writer) if writer else key
+            if isinstance(sample, Ink) and sample.box:
+                boxes[key] = " ".join(map(repr, sample.box))
             if label is not None:
-                labels[key] = label
+                labels[key] = label if isinstance(label, Transcript) else composed(label)
         if has_lines is None:
             has_lines = any(isinstance(label, Transcript) for label in labels.values())
         if lm_text and not has_lines:
@@ -250,12 +263,33 @@ def create_data_dir(
     tables = {script: locations, "utt2spk": writers} | (
         {"text": _as_table(labels, has_lines)} if labels else {}
     )
-    data = DataDir(folder, tables, has_lines=has_lines, lm_text=lm_text).subset(locations)
+    if boxes:
+        tables["utt2box"] = dict.fromkeys(locations, _NO_BOX) | boxes
+    new_keys = _keys_that_sort_by_writer(writers)
+    tables = {name: {new_keys[key]: rows[key] for key in rows} for name, rows in tables.items()}
+    data = DataDir(folder, tables, has_lines=has_lines, lm_text=lm_text).subset(new_keys.values())
     data.write(folder)
     for old in folder.iterdir():
         if _OWN_ARCHIVE.fullmatch(old.name) and old != archive:
             old.unlink()
     return data
+
+
+def _keys_that_sort_by_writer(writers: Mapping[str, str]) -> dict[str, str]:
+    """Kaldi wants one order for keys and for writers, but ann-1 sorts after ann%20lee-1.
+
+    So a writer whose name starts another's in that way gets a separator that sorts first.
+    """
+    names = sorted({writer for key, writer in writers.items() if key != writer})
+    clashing = {
+        name
+        for name, following in pairwise(names)
+        if following.startswith(name) and following[len(name)] <= "-"
+    }
+    return {
+        key: f"{writer}!!{key[len(writer) + 1 :]}" if writer in clashing else key
+        for key, writer in writers.items()
+    }
 
 
 def in_memory(
@@ -291,6 +325,8 @@ def in_memory(
     if writers is not None:
         names = _one_each(writers, held, "writer")
         tables["utt2spk"] = {key: to_token(name) or key for key, name in names.items()}
+    if any(isinstance(sample, Ink) and sample.box for sample in held.values()):
+        tables["utt2box"] = dict.fromkeys(held, _NO_BOX)  # the samples hold their own
     return DataDir(Path("the samples"), tables, held, has_lines, lm_text or "")
 
 
@@ -306,7 +342,9 @@ def _one_each(texts: Iterable[str], held: Mapping[str, Sample], what: str) -> di
 def _as_table(labels: Mapping[str, str], has_lines: bool) -> dict[str, str]:
     if has_lines:
         return {key: to_words(tidy_text(label)) for key, label in labels.items()}
-    return {key: to_token(label) for key, label in labels.items()}
+    warn_of_odd_labels(labels.values())
+    forms = one_form_each(labels.values())
+    return {key: to_token(forms[label]) for key, label in labels.items()}
 
 
 def _check_replaceable(folder: Path) -> None:

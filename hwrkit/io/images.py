@@ -1,8 +1,13 @@
-"""Decode image files to 8-bit grey."""
+"""Decode image files and scanned PDFs to 8-bit grey."""
 
 import io
+import math
 import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from itertools import islice
 from pathlib import PurePath
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,11 +15,34 @@ from hwrkit.errors import HwrkitError, located
 from hwrkit.io.samples import MAX_PIXELS, as_image, check_image_size
 from hwrkit.kernels.arrays import Array
 
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
 IMAGE_SUFFIXES = frozenset(
-    {".bmp", ".gif", ".jpeg", ".jpg", ".pbm", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
+    f".{name}"
+    for name in "avif bmp gif heic heif jpeg jpg pbm pdf pgm png pnm ppm tif tiff webp".split()  # noqa: SIM905
 )
+PDF_DOTS_PER_INCH = 200
+MAX_PAGES = 10_000
 # Named, because some of Pillow's other decoders start outside programs.
 _FORMATS = ("PNG", "JPEG", "BMP", "GIF", "PPM", "TIFF", "WEBP")
+_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8", b"RIFF", b"%PDF-")
+_ORIENTATION, _SUBFILE_TYPE = 0x0112, 0x00FE  # tags
+# For each orientation of EXIF: whether to transpose, and then the steps down and across.
+_TURNS = {
+    2: (0, 1, -1),
+    3: (0, -1, -1),
+    4: (0, -1, 1),
+    5: (1, 1, 1),
+    6: (1, 1, -1),
+    7: (1, -1, -1),
+    8: (1, -1, 1),
+}
+
+
+def starts_as_image(start: bytes) -> bool:
+    """Whether the first 12 bytes of a file are an image's."""
+    return start.startswith(_SIGNATURES) or start[4:8] == b"ftyp"
 
 
 def is_image_name(name: str) -> bool:
@@ -22,25 +50,85 @@ def is_image_name(name: str) -> bool:
 
 
 def decode_image(data: bytes, name: str) -> Array:
-    """uint8 (height, width), turned by EXIF. `name` is for errors."""
-    from PIL import Image, ImageOps
+    """The first of `decode_pages`."""
+    return next(decode_pages(data, name))
 
-    with located(name), warnings.catch_warnings(action="ignore"):
-        try:
-            image: Image.Image = Image.open(io.BytesIO(data), formats=_FORMATS)
-            check_image_size(image.height, image.width)
-            ImageOps.exif_transpose(image, in_place=True)
-            if image.mode.startswith(("I", "F")):  # Pillow would clip these to 8 bits
-                return as_image(np.asarray(image))
-            if image.has_transparency_data:
-                return _flatten(np.asarray(image.convert("RGBA").convert("LA")))
-            return as_image(np.asarray(image.convert("L")))
-        except HwrkitError:
-            raise
-        except Image.DecompressionBombError:
-            raise HwrkitError(f"the image has over {MAX_PIXELS:,} pixels. Shrink it.") from None
-        except Exception:  # Pillow's decoders raise many kinds
-            raise HwrkitError("not an image, or a damaged one. Replace or remove it.") from None
+
+def decode_pages(data: bytes, name: str) -> Iterator[Array]:
+    """uint8 (height, width) for each page, of which only TIFF and PDF have several."""
+    pages = _pdf_pages(data) if data.startswith(b"%PDF-") else _image_pages(data)
+    for _ in range(MAX_PAGES + 1):
+        with located(name), _explained():
+            page = next(pages, None)
+        if page is None:
+            return
+        yield page
+    raise HwrkitError(f"{name}: has over {MAX_PAGES:,} pages. Split it.")
+
+
+def grey_of(image: "Image") -> Array:
+    """A Pillow image in 8-bit grey, turned as its EXIF says."""
+    check_image_size(image.height, image.width)
+    image.load()  # which applies a TIFF's orientation, and removes the tag
+    if image.mode.startswith(("I", "F")):  # Pillow would clip these to 8 bits
+        grey = as_image(np.asarray(image))
+    elif image.has_transparency_data:
+        grey = _flatten(np.asarray(image.convert("RGBA").convert("LA")))
+    else:
+        grey = as_image(np.asarray(image.convert("L")))
+    # Pillow's own `exif_transpose` writes the tags again, and fails on any odd one.
+    with suppress(Exception):
+        transposes, down, across = _TURNS[image.getexif()[_ORIENTATION]]
+        grey = np.ascontiguousarray((grey.T if transposes else grey)[::down, ::across])
+    return grey
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    from PIL.Image import DecompressionBombError
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (HwrkitError, MemoryError):
+        raise
+    except DecompressionBombError:
+        raise HwrkitError(f"the image has over {MAX_PIXELS:,} pixels. Shrink it.") from None
+    except Exception:  # the decoders raise many kinds
+        raise HwrkitError("not an image, or a damaged one. Replace or remove it.") from None
+
+
+def _image_pages(data: bytes) -> Iterator[Array]:
+    from PIL import Image, ImageSequence
+
+    formats: tuple[str, ...] = _FORMATS
+    if data[4:8] == b"ftyp":
+        import pi_heif
+
+        pi_heif.register_heif_opener()
+        formats = ("AVIF", "HEIF")
+    image = Image.open(io.BytesIO(data), formats=formats)
+    yield grey_of(image)
+    if image.format == "TIFF":
+        for page in islice(ImageSequence.Iterator(image), 1, None):
+            if not page.getexif().get(_SUBFILE_TYPE, 0) & 1:  # which marks a thumbnail
+                yield grey_of(page)
+
+
+def _pdf_pages(data: bytes) -> Iterator[Array]:
+    import pypdfium2
+
+    try:
+        document = pypdfium2.PdfDocument(data)
+    except pypdfium2.PdfiumError as error:
+        if "password" in str(error).lower():
+            raise HwrkitError("the PDF is encrypted. Save it without a password.") from None
+        raise
+    with closing(document):
+        scale = PDF_DOTS_PER_INCH / 72
+        for page in document:
+            check_image_size(*(math.ceil(scale * side) for side in page.get_size()[::-1]))
+            yield np.array(page.render(scale=scale, grayscale=True).to_pil().convert("L"))
 
 
 def _flatten(grey_and_alpha: Array) -> Array:
@@ -48,6 +136,12 @@ def _flatten(grey_and_alpha: Array) -> Array:
     grey, alpha = np.moveaxis(grey_and_alpha.astype(np.float32), -1, 0)
     alpha /= 255
     is_light = (grey * alpha).sum() > 127.5 * alpha.sum()
-    is_only_ink = alpha.mean() < 0.5
+    # What is opaque is all ink if there is little of it, or if it has one shade.
+    solid = grey[alpha > 0.5]
+    is_only_ink = alpha.mean() < 0.5 or (solid.size < grey.size and np.ptp(solid) < 48)
     paper = 0 if is_light == is_only_ink else 255
-    return as_image(grey * alpha + paper * (1 - alpha))
+    flat = as_image(grey * alpha + paper * (1 - alpha))
+    if is_only_ink and max(edge.max() for edge in (*alpha[[0, -1]], *alpha.T[[0, -1]])) > 0.5:
+        # With a margin, ink along the edge cannot pass for paper or for a form's box.
+        return np.pad(flat, 1 + min(flat.shape) // 4, constant_values=paper)
+    return flat

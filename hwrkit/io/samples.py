@@ -9,7 +9,6 @@ import numpy as np
 from hwrkit.errors import HwrkitError
 from hwrkit.io._ink import MAX_POINTS as MAX_POINTS
 from hwrkit.io._ink import Ink as Ink
-from hwrkit.io._ink import pack_strokes
 from hwrkit.kernels.arrays import Array
 
 T = TypeVar("T")
@@ -33,19 +32,6 @@ class Record(NamedTuple):
     writer: str | None = None
 
 
-def as_sample(value: Any) -> Sample:
-    """Check what a caller gave us. Ink is a list of strokes, so it nests one level deeper."""
-    if isinstance(value, list | tuple):
-        first = value[0] if value else ()
-        if isinstance(first, np.ndarray):
-            is_ink = first.ndim > 1 or not first.size
-        else:
-            is_ink = isinstance(first, list | tuple) and (not first or np.iterable(first[0]))
-    else:
-        is_ink = isinstance(value, np.ndarray) and value.ndim == 3 and value.shape[2] == 2
-    return Ink(value) if is_ink else value if isinstance(value, Ink) else as_image(value)
-
-
 class PackedInk(Sequence[Ink]):
     """Many samples of ink in one array, as the front ends take them."""
 
@@ -57,27 +43,6 @@ class PackedInk(Sequence[Ink]):
 
     def __getitem__(self, index: Any) -> Any:
         return Ink.from_points(self.points[self.starts[index] : self.starts[index + 1]])
-
-
-def checked_batches(values: Iterable[Any]) -> Iterator[Sequence[Sample]]:
-    """What a caller gave us, as batches of samples."""
-
-    def checked(first: int, chunk: Iterable[Any]) -> Iterator[tuple[int, Sample]]:
-        for index, value in enumerate(chunk, first):
-            try:  # and not `located`, which would take longer than some models do
-                yield index, as_sample(value)
-            except HwrkitError as error:
-                raise HwrkitError(f"sample {index}: {error}") from None
-
-    if not isinstance(values, list):
-        yield from (batch for _, batch in in_batches(checked(0, values)))
-        return
-    for first in range(0, len(values), BATCH_SAMPLES):
-        chunk = values[first : first + BATCH_SAMPLES]
-        if packed := pack_strokes(chunk):
-            yield PackedInk(*packed)
-        else:
-            yield from (batch for _, batch in in_batches(checked(first, chunk)))
 
 
 def as_matrix(sample: Sample) -> Array:
@@ -94,7 +59,7 @@ def as_image(value: Any) -> Array:
     if image.ndim != 2 or image.size == 0 or image.dtype.kind not in "buif":
         raise HwrkitError(
             f"an array of shape {image.shape} and type {image.dtype} is not an image. "
-            "Pass a list of samples, each a 2-D array of grey values or a list of (n, 2) strokes."
+            "Pass a list of samples, each an array, a Pillow image, a path, or a list of strokes."
         )
     check_image_size(*image.shape)
     brightest = float(image.max())

@@ -89,9 +89,9 @@ def gather_runs(starts: Array, lengths: Array) -> Array:
 
 
 def pack_strings(strings: Iterable[str]) -> Array:
-    """For a model file. None of them holds white space."""
+    """For a model file. None of them is empty or holds a plain space."""
     return np.frombuffer(" ".join(strings).encode(), np.uint8)
 
 
 def unpack_strings(packed: Array) -> list[str]:
-    return packed.tobytes().decode(errors="replace").split()
+    return [text for text in packed.tobytes().decode(errors="replace").split(" ") if text]

@@ -43,7 +43,12 @@ def read_arpa(path: StrPath) -> NGrams:
     for number, line in enumerate(
         io.StringIO(decode_text(source.read(source.members[0]), path)), 1
     ):
-        line, cause = line.strip(), None
+        line, cause = line.strip(" \t\n"), None
+        if section is None and line in ("iARPA", "qARPA"):
+            raise HwrkitError(
+                f"{path}: is IRSTLM's {line}, whose numbers are not ARPA's. "
+                "Convert it with compile-lm --text=yes."
+            )
         if section is None:
             section = 0 if line == "\\data\\" else None
         elif line == "\\end\\":
@@ -56,7 +61,7 @@ def read_arpa(path: StrPath) -> NGrams:
             declared[int(found[1])] = int(found[2])
         elif line:
             cause = (
-                _add_entry(line.split(), section, entries)
+                _add_entry(re.split(r"[ \t]+", line), section, entries)
                 if section
                 else "is not like 'ngram 1=26'"
             )

@@ -77,7 +77,7 @@ def make_app(session: Session) -> Flask:
         letters = _field(request.json, "letters", list)
         if len(letters) > MAX_LETTERS:
             raise HwrkitError(f"a word has at most {MAX_LETTERS} letters. Start a new one.")
-        inks = [Ink(_field(letter, "strokes", list)) for letter in letters]
+        inks = [_ink(letter) for letter in letters]
         return jsonify(session.read(inks, [letter.get("label") for letter in letters]))
 
     @app.post("/teach")
@@ -85,10 +85,14 @@ def make_app(session: Session) -> Flask:
         label = _field(request.json, "label", str).strip()
         if not (0 < len(label) <= MAX_LABEL and label.isprintable()):
             raise HwrkitError(f"a label is 1 to {MAX_LABEL} printable characters. Type one.")
-        session.teach(Ink(_field(request.json, "strokes", list)), label)
+        session.teach(_ink(request.json), label)
         return jsonify(session.status())
 
     return app
+
+
+def _ink(body: Any) -> Ink:
+    return Ink(_field(body, "strokes", list), body.get("box"))
 
 
 def _field(body: Any, name: str, kind: type) -> Any:

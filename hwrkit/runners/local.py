@@ -21,8 +21,10 @@ log = logging.getLogger(__name__)
 SECONDS_BETWEEN_REPORTS = 15.0
 MAX_JOBS = 100_000
 _RANGE = re.compile(r"([A-Za-z_]\w*)=(\d+)(?::(\d+))?")
-# As whole arguments these keep their meaning. All else is quoted, so that text stays text.
-_SHELL_OPERATORS = frozenset({"|", "<", ">", ">>", "2>", "2>&1", "&&", "||", ";"})
+# These arguments keep their meaning. All else is quoted, so that text stays text.
+_SHELL_OPERATOR = re.compile(r"[();&|]|&&|\|[|&]|[0-9]?[<>]&[0-9-]")
+# So does a redirection, though the file that may follow it in the same argument is quoted.
+_REDIRECTION = re.compile(r"([0-9&]?>>?|[0-9]?<)(.*[^>])?", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -38,9 +40,7 @@ class Job:
     @property
     def command(self) -> str:
         """For bash, quoted."""
-        return " ".join(
-            word if word in _SHELL_OPERATORS else shlex.quote(word) for word in self.words[1:]
-        )
+        return " ".join(map(_for_bash, self.words[1:]))
 
     def exit_code(self) -> int | None:
         """None if the log was never closed."""
@@ -53,6 +53,19 @@ class Job:
         """The last line of its output."""
         lines = self.log_path.read_text(errors="replace").splitlines()
         return next((line for line in reversed(lines) if line and not line.startswith("#")), "")
+
+
+def _for_bash(word: str) -> str:
+    if found := _REDIRECTION.fullmatch(word):
+        return found[1] + (f" {shlex.quote(found[2].lstrip())}" if found[2] else "")
+    return word if _SHELL_OPERATOR.fullmatch(word) else shlex.quote(word)
+
+
+def picked(jobs: Sequence[Job], which: str) -> list[Job]:
+    """As run.pl's --pick: `all`, those that `failed`, or the `incomplete`, which never ended."""
+    codes = [job.exit_code() if job.log_path.exists() else None for job in jobs]
+    states = ["incomplete" if code is None else "failed" if code else "done" for code in codes]
+    return [job for job, state in zip(jobs, states, strict=True) if which in ("all", state)]
 
 
 def expand_jobs(words: Sequence[str]) -> list[Job]:

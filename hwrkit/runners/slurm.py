@@ -2,6 +2,7 @@
 
 import logging
 import shlex
+import shutil
 import subprocess
 import sys
 import time
@@ -40,19 +41,36 @@ def run_on_slurm(
     )
     if submitted.returncode:
         raise HwrkitError(f"{' '.join(submitted.stderr.split())}. Check the options in --cmd.")
-    number = submitted.stdout.strip().partition(";")[0]
+    # In a federation, or with --clusters, the answer is NUMBER;CLUSTER.
+    number, _, cluster = submitted.stdout.strip().partition(";")
+    there = [f"--clusters={cluster}"] * bool(cluster)
     try:
-        _wait(number, jobs)
+        _wait(number, there, jobs)
     except BaseException:
-        _slurm("scancel", number)
+        _slurm("scancel", *there, number)
         raise
-    if (stray := folder / f"slurm-{number}.out").exists() and not stray.stat().st_size:
-        stray.unlink()
+    stray = folder / f"slurm-{number}.out"
+    messages = stray.read_text(errors="replace") if stray.exists() else ""
+    if not messages:
+        stray.unlink(missing_ok=True)
+    states = _states(number, there) if any(job.exit_code() != 0 for job in jobs) else ""
     for job in jobs:
-        if job.exit_code() is None:
+        # A job that Slurm stops may still close its log, with the code of the signal.
+        if (code := job.exit_code()) is None or code < 0 or code > 128:
+            fate = f"was cancelled or killed. {job.last_words()}"
+            if "DUE TO TIME LIMIT" in messages or "TIMEOUT" in states:
+                fate = "hit its time limit. Raise that with --time in --cmd."
             with job.log_path.open("a") as stream:
-                stream.write(f"Slurm job {number} was cancelled or killed. {job.last_words()}\n")
+                stream.write(f"Slurm job {number} {fate}\n")
     raise_if_failed(jobs, [job for job in jobs if job.exit_code() != 0])
+
+
+def _states(number: str, there: list[str]) -> str:
+    """As the controller or else the accounting remembers them. Either may be missing."""
+    recent = _slurm("squeue", *there, "-h", "-r", "-tall", "-o%T", f"-j{number}").stdout
+    if shutil.which("sacct"):
+        return recent + _slurm("sacct", *there, "-n", "-X", "-ostate", f"-j{number}").stdout
+    return recent
 
 
 def _script(jobs: Sequence[Job], threads: int) -> str:
@@ -64,15 +82,16 @@ def _script(jobs: Sequence[Job], threads: int) -> str:
     return "\n".join(["#!/usr/bin/env bash", "case $SLURM_ARRAY_TASK_ID in", *cases, "esac", ""])
 
 
-def _wait(number: str, jobs: Sequence[Job]) -> None:
+def _wait(number: str, there: list[str], jobs: Sequence[Job]) -> None:
     pause, failures, last_report = 0.2, 0, time.monotonic()
     while True:
         time.sleep(pause)
         pause, queue = (
             min(1.15 * pause, MAX_POLL_SECONDS),
-            _slurm("squeue", "-h", "-r", "-o%T", f"-j{number}"),
+            _slurm("squeue", *there, "-h", "-r", "-o%T", f"-j{number}"),
         )
-        if "Invalid job id" in queue.stderr or not (queue.returncode or queue.stdout):
+        states = [line for line in queue.stdout.splitlines() if line and "CLUSTER" not in line]
+        if "Invalid job id" in queue.stderr or not (queue.returncode or states):
             return
         failures = failures + 1 if queue.returncode else 0
         if failures == MAX_FAILED_POLLS:
@@ -80,7 +99,7 @@ def _wait(number: str, jobs: Sequence[Job]) -> None:
                 f"{' '.join(queue.stderr.split())}. Run this again once Slurm answers."
             )
         if time.monotonic() - last_report > SECONDS_BETWEEN_REPORTS:
-            states, last_report = queue.stdout.split(), time.monotonic()
+            last_report = time.monotonic()
             log.info(
                 "job %s: %d of %d left, %d running",
                 number,

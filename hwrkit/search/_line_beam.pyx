@@ -200,7 +200,9 @@ cdef class BeamSearch:
         token.node, token.score, token.language = node, 0, 0
         return token
 
-    cdef inline void stay(self, Frame* frame, const Token* token, const float* scores) noexcept nogil:
+    cdef inline void stay(
+        self, Frame* frame, const Token* token, const float* scores
+    ) noexcept nogil:
         """Take the arcs that stay inside the symbol."""
         cdef int32_t state = token.key[STATE], jump
         cdef Token next = token[0]
@@ -265,7 +267,7 @@ cdef class BeamSearch:
                 add_token(frame, &next)
 
     cdef inline bint survives(self, Frame* frame, const Token* token) noexcept nogil:
-        """Whether it is within the beam, and can still reach the end in the frames that are left."""
+        """Whether it is within the beam, and can still reach the end in the frames left."""
         cdef int32_t needed = self.frames_to_leave[token.key[STATE]]
         if self.is_constrained:
             needed += self.fewest_frames * self.symbols_to_end[token.key[0]]
@@ -364,7 +366,9 @@ cdef Py_ssize_t prune(
         for i in range(BINS):
             bins[i] = 0
         for i in range(frame.count):
-            bins[<Py_ssize_t>(min((frame.best - frame.tokens[i].score) / beam, 1) * (BINS - 1))] += 1
+            bins[
+                <Py_ssize_t>(min((frame.best - frame.tokens[i].score) / beam, 1) * (BINS - 1))
+            ] += 1
         while last_bin < BINS - 1 and count + bins[last_bin] < max_active:
             count += bins[last_bin]
             last_bin += 1

@@ -51,7 +51,7 @@ cdef inline int32_t add_node(Lattice* lattice, Node node) noexcept nogil:
 cdef inline bint collect_garbage(
     Lattice* lattice, int32_t* roots, Py_ssize_t count, Py_ssize_t stride
 ) noexcept nogil:
-    """Keep what roots[0], roots[stride]... lead back to, and renumber them. False without memory."""
+    """Keep what roots[0], roots[stride]... lead back to, and renumber them. False if no memory."""
     cdef int32_t* numbers = <int32_t*>malloc(lattice.size * sizeof(int32_t))
     cdef Py_ssize_t i, kept = 1
     cdef Node node

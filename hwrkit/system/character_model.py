@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 
 from hwrkit.confidence.calibration import Calibration
+from hwrkit.confidence.not_one import CERTAIN_GARBAGE, no_single_character
 from hwrkit.confidence.outliers import OutlierModel
+from hwrkit.confidence.placement import Placement, measures_of
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.shared_samples import SharedSamples
-from hwrkit.io.samples import Sample, checked_batches
+from hwrkit.io.given import checked_batches
+from hwrkit.io.samples import PackedInk, Sample
 from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.models.scorer import Aligner, Scorer
 from hwrkit.search.fusion import Fusion
@@ -35,6 +38,7 @@ class CharacterModel:
     calibration: Calibration = Calibration()  # noqa: RUF009
     language: Arrays = field(default_factory=dict)  # see search/words.py
     fusion: Fusion | None = None
+    placement: Placement | None = None  # if its training knew the boxes of some ink
 
     def predict(self, samples: Iterable[Any]) -> list[str]:
         """The best label for each sample. A tie goes to the earlier of `labels`."""
@@ -74,15 +78,14 @@ class CharacterModel:
         return [self.word_reader.read(scores[start:end], count) for start, end in pairwise(ends)]
 
     def features(self, samples: Sequence[Sample]) -> Batch:
-        """What the scorer reads. For a fusion it keeps the samples, which each member reads."""
-        if not self.fusion:
-            return self.finish(self.system.front_end.extract(samples))
-        shared = SharedSamples.of(samples)
-        return replace(self.finish(self.system.front_end.extract(shared)), samples=shared)
+        """What the scorer reads. It keeps the samples, for what else looks at them."""
+        if not isinstance(samples, PackedInk):  # which has no boxes and nothing to clean
+            samples = SharedSamples.of(samples)
+        return replace(self.finish(self.system.front_end.extract(samples)), samples=samples)
 
     def score(self, features: Batch) -> Array:
-        """(samples, labels), fused if the model is a fusion."""
-        return self._fused(features, self.scorer.score(features))
+        """(samples, labels), with what the other members and the boxes of the ink add."""
+        return self._completed(features, self.scorer.score(features))
 
     def check_can_learn(self) -> None:
         """Say why not, if the model cannot be updated or merged."""
@@ -104,9 +107,25 @@ class CharacterModel:
 
     def assess(self, features: Batch) -> tuple[Array, Array]:
         """The scores, (samples, classes), and each sample's outlier scores as its winner's."""
+        scores, outlier_scores = self.assess_whole(features)
+        if isinstance(features.samples, SharedSamples) and (
+            images := features.samples.any_cleaned()
+        ):
+            outlier_scores[no_single_character(images, outlier_scores, self._judge)] = (
+                CERTAIN_GARBAGE
+            )
+        return scores, outlier_scores
+
+    def assess_whole(self, features: Batch) -> tuple[Array, Array]:
+        """Like `assess`, without looking for blanks and pairs."""
         own = self.scorer.score(features)
-        scores = self._fused(features, own)
+        scores = self._completed(features, own)
         return scores, self.outliers.outlier_scores(features, own, scores.argmax(axis=1))
+
+    def _judge(self, images: Sequence[Array]) -> tuple[Array, Array]:
+        """The confidence and the outlier scores of each of some cleaned images."""
+        scores, outlier_scores = self.assess_whole(self.features(SharedSamples(images, True)))
+        return self.calibration.probabilities(scores, outlier_scores).max(axis=1), outlier_scores
 
     def best_guesses(
         self, probabilities: Array, scores: Array, count: int, reject: bool = False
@@ -119,12 +138,13 @@ class CharacterModel:
         thresholds = self.calibration.thresholds if reject else None
         return rank_guesses(self.labels, probabilities, scores, count, thresholds)
 
-    def _fused(self, features: Batch, own: Array) -> Array:
-        return (
-            self.fusion.scores(own, features.samples, self.system.fusion.cascade)
-            if self.fusion
-            else own
-        )
+    def _completed(self, features: Batch, scores: Array) -> Array:
+        if self.fusion:
+            scores = self.fusion.scores(scores, features.samples, self.system.fusion.cascade)
+        if self.placement and isinstance(features.samples, SharedSamples):
+            ratios = self.placement.log_ratios(measures_of(features.samples))
+            scores = scores + ratios / self.calibration.scale
+        return scores
 
     @cached_property
     def word_reader(self) -> WordReader:

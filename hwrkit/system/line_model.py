@@ -11,7 +11,8 @@ from hwrkit.confidence.line_calibration import LineCalibration, word_evidence, w
 from hwrkit.errors import HwrkitError, located
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.line_front_ends import DrawnLine
-from hwrkit.io.samples import Sample, checked_batches
+from hwrkit.io.given import checked_batches
+from hwrkit.io.samples import Sample
 from hwrkit.io.text import tidy_text
 from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.kernels.threads import map_in_threads

@@ -7,6 +7,7 @@ from typing import Annotated, Any, cast
 from hwrkit.confidence.calibration import Calibration
 from hwrkit.confidence.line_calibration import LineCalibration
 from hwrkit.confidence.outliers import OutlierModel
+from hwrkit.confidence.placement import Placement
 from hwrkit.config.options import Between, parse_options
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import StrPath
@@ -85,6 +86,8 @@ def to_parts(model: AnyModel) -> tuple[dict[str, Any], Arrays]:
         return header, sections(
             **parts, language=model.language.arrays(), trainer=model.trainer_state
         )
+    if model.placement:
+        parts["placement"] = {"moments": model.placement.moments}
     if model.fusion:
         others = cast(tuple[CharacterModel, ...], model.fusion.others)
         headers, members = zip(*map(to_parts, others), strict=True)
@@ -144,6 +147,7 @@ def _character_model(
         calibration,
         checked_language(section(arrays, "language")),
         _read_fusion(header, arrays) if "fusion" in header else None,
+        Placement.from_arrays(boxes, classes) if (boxes := section(arrays, "placement")) else None,
     )
 
 

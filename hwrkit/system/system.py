@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, ClassVar, Self
 
-from hwrkit.config.options import changed_options, parse_options
+from hwrkit.config.options import changed_options, origin_of, parse_options
 from hwrkit.errors import HwrkitError, located, suggest
 from hwrkit.feats.front_end import FrontEnd
 from hwrkit.feats.layouts import LineFrames
@@ -89,7 +89,8 @@ class BaseSystem:
                 )
             section, _, key = dotted.partition(".")
             config[section][key] = value
-        return self.parse(config)
+        with located(origin_of(settings)):
+            return self.parse(config)
 
     @classmethod
     def _further_sections(cls) -> dict[str, Any]:

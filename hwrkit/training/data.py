@@ -1,6 +1,7 @@
 """The features that a pass of training sees: of the samples, and of new distorted copies."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from hwrkit.feats.distortions import distorted
@@ -49,7 +50,12 @@ def _read(model: CharacterModel, data: DataDir) -> Iterator[tuple[KeyedBatch, Pr
     for keys, samples in in_batches(progress(data.samples(), "samples", len(data))):
         shared = SharedSamples(samples)
         prepared = system.front_end.prepared(shared) if system.training.distort.copies else []
-        yield (keys, model.features(shared)), (keys, prepared)
+        # Only a fusion needs the samples again, and they would fill the memory.
+        features = model.features(shared)
+        yield (
+            (keys, features if model.fusion else replace(features, samples=None)),
+            (keys, prepared),
+        )
 
 
 def _distorted_copies(model: CharacterModel, batch: Prepared, epoch: int) -> Iterator[KeyedBatch]:

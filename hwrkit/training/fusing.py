@@ -43,12 +43,15 @@ def train_fused(
         after.append(model)
     # The weights and the confidence are fitted with the members as they were before the refit.
     batches = (SharedSamples(samples) for _, samples in in_batches(dev.samples()))
-    posteriors = np.hstack([[m.log_posteriors(batch) for m in before] for batch in batches])
+    posteriors = np.hstack(
+        [[replace(m, placement=None).log_posteriors(batch) for m in before] for batch in batches]
+    )
     weights = fit_weights(posteriors, class_finder(model, dev.labels())(dev.keys))
     log.info("weights %s", " ".join(f"{weight:.2f}" for weight in weights))
 
     def fused(models: list[CharacterModel]) -> CharacterModel:
         first, *others = models
+        others = [replace(other, placement=None) for other in others]  # it counts once
         fusion = Fusion(tuple(others), tuple(weights.tolist()), first.calibration.scale)
         return replace(first, system=system, fusion=fusion)
 

@@ -9,13 +9,15 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from hwrkit.config.files import PRESETS, overridden, preset_path, read_config
-from hwrkit.errors import HwrkitError
+from hwrkit.config.options import origin_of, parse_options
+from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.data_dir import INK, DataDir
 from hwrkit.system.config import read_system
 from hwrkit.system.line_model import LineModel
 from hwrkit.system.line_system import LineSystem
 from hwrkit.system.model_file import AnyModel
+from hwrkit.system.sections import LineTraining
 from hwrkit.system.system import System, reads_lines
 from hwrkit.training import line_schedule, schedule
 
@@ -62,10 +64,13 @@ def choose_system(
                 "the labels are classes, and minutes is for lines. Leave it out, or use the "
                 "preset lines."
             )
-        settings = {"training.minutes": minutes, **settings}
+        with located("--minutes"):
+            parse_options(LineTraining, {"minutes": minutes}, "training")
+    timed = {} if minutes is None else {"training.minutes": minutes}
     if origin and not preset:
         config = {**origin.system.to_config(), "training": {"minutes": FINE_TUNING_MINUTES}}
-        return LineSystem.parse(overridden(config, settings))
+        with located(origin_of(settings)):
+            return LineSystem.parse(overridden(overridden(config, timed), settings))
     if preset == "lines" and not find_spec("torch"):
         log.warning(
             "PyTorch is missing, so this trains a GMM-HMM. For a network, which makes far fewer "
@@ -74,7 +79,7 @@ def choose_system(
         preset = "lines_hmm"
     assert preset
     if preset not in PRESETS or wants_lines(preset):
-        return read_system(_path_of(preset), settings)
+        return read_system(_path_of(preset), settings, timed)
     return _fitted(str(preset), data, settings)
 
 
@@ -90,7 +95,7 @@ def _fitted(preset: str, data: DataDir, settings: Mapping[str, object]) -> Syste
     }
     if len(data) < 1000:
         fitted["training.held_out"] = 0.2
-    system = read_system(preset_path(preset), {**fitted, **settings})
+    system = read_system(preset_path(preset), settings, fitted)
     if system.model_type == "hmm2d" and "model.gaussians" not in settings:
         # Distorted copies fill the Gaussians, but do not justify more of them.
         gaussians = min(system.model_options.gaussians, math.ceil(1.2 * math.sqrt(typical)))

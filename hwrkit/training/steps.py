@@ -9,10 +9,12 @@ import numpy as np
 from hwrkit.confidence.calibration import Calibration
 from hwrkit.confidence.garbage import garbage_zonings, scribbles
 from hwrkit.confidence.outliers import OutlierModel, add_zonings, empty_moments
+from hwrkit.confidence.placement import Placement, measures_of
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.data_split import choose_held_out, partition, shuffled
+from hwrkit.io.samples import in_batches
 from hwrkit.kernels.arrays import Array, require
 from hwrkit.models.scorer import LabelledBatch, TrainingPlan
 from hwrkit.system.character_model import CharacterModel
@@ -44,7 +46,18 @@ def initialise(system: System, data: DataDir) -> CharacterModel:
         lambda samples: layout.zoning(front_end.finish(front_end.extract(samples), learned))
     )
     outliers = OutlierModel(layout, empty_moments(layout, len(labels)).astype(np.float32), garbage)
-    return CharacterModel(system, labels, learned, scorer, outliers)
+    return with_boxes_of(CharacterModel(system, labels, learned, scorer, outliers), data)
+
+
+def with_boxes_of(model: CharacterModel, data: DataDir) -> CharacterModel:
+    """One that has also learned the size and place of the data's ink, if its boxes are known."""
+    if "utt2box" not in data.tables:
+        return model
+    classes_of = class_finder(model, data.labels())
+    placement = model.placement or Placement.empty(len(model.labels))
+    for keys, samples in in_batches(data.samples()):
+        placement = placement.learned(measures_of(samples), classes_of(keys))
+    return replace(model, placement=placement)
 
 
 def known_classes(
@@ -126,7 +139,8 @@ def calibrate(
 ) -> CharacterModel:
     """Fit the confidence and the thresholds of rejection on dev features."""
     classes_of = class_finder(model, labels)
-    parts = [(*model.assess(features), classes_of(keys)) for keys, features in batches]
+    model, placement = replace(model, placement=None), model.placement  # which needs the scale
+    parts = [(*model.assess_whole(features), classes_of(keys)) for keys, features in batches]
     scores, outlier_scores, classes = map(np.concatenate, zip(*parts, strict=True))
     _, of_scribbles = model.assess(model.features(scribbles(seed=1)))
     fitted = Calibration.fit(
@@ -134,7 +148,7 @@ def calibrate(
     )
     errors, samples = fitted.dev_errors, fitted.dev_samples
     log.info("dev error %.2f%% (%d of %d)", 100 * errors / samples, errors, samples)
-    return replace(model, calibration=fitted)
+    return replace(model, calibration=fitted, placement=placement)
 
 
 def calibrate_on(model: CharacterModel, dev: DataDir) -> CharacterModel:

@@ -6,14 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from hwrkit.confidence.outliers import add_zonings
+from hwrkit.confidence.placement import Placement
 from hwrkit.errors import HwrkitError
 from hwrkit.io.data_dir import DataDir
+from hwrkit.io.labels import one_form_each
+from hwrkit.io.text import to_token
 from hwrkit.kernels.arrays import Array, placed
 from hwrkit.models.family import Step
 from hwrkit.models.scorer import LabelledBatch, weighted_sum
 from hwrkit.system.character_model import CharacterModel
 from hwrkit.system.pipeline import KeyedBatch, class_finder
 from hwrkit.training.data import stream_with_copies
+from hwrkit.training.steps import with_boxes_of
 
 
 def with_labels(model: CharacterModel, labels: Iterable[str]) -> CharacterModel:
@@ -29,13 +33,18 @@ def with_labels(model: CharacterModel, labels: Iterable[str]) -> CharacterModel:
         scorer=model.system.scorer(classes, model.scorer.with_classes(places, classes)),
         outliers=replace(model.outliers, moments=placed(model.outliers.moments, places, classes)),
         calibration=model.calibration.for_changed_model(places, classes),
+        placement=model.placement and Placement(placed(model.placement.moments, places, classes)),
     )
 
 
 def update_on(model: CharacterModel, data: DataDir, forgetting: float | None) -> CharacterModel:
     """`update` with the copies, and by default the forgetting, of the model's config."""
     forgetting = model.system.training.forgetting if forgetting is None else forgetting
-    return update(model, stream_with_copies(model, data), data.labels(), forgetting)
+    forms = one_form_each(data.labels().values(), model.labels)
+    text = {key: to_token(forms[label]) for key, label in data.labels().items()}
+    data = replace(data, tables={**data.tables, "text": text})
+    model = update(model, stream_with_copies(model, data), data.labels(), forgetting)
+    return with_boxes_of(model, data)
 
 
 def update(
@@ -86,7 +95,9 @@ def merge(models: Sequence[CharacterModel], start: CharacterModel | None) -> Cha
     first = terms[0][0]
     moments = weighted_sum([(model.outliers.moments, weights) for model, weights in terms])
     arrays = first.scorer.combined([(model.scorer, weights) for model, weights in terms])
-    return _changed(first, arrays, moments)
+    boxes = [(model.placement.moments, weights) for model, weights in terms if model.placement]
+    placement = Placement(weighted_sum(boxes)) if boxes else None
+    return replace(_changed(first, arrays, moments), placement=placement)
 
 
 def _changed(model: CharacterModel, arrays: Mapping[str, Array], moments: Array) -> CharacterModel:

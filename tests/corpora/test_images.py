@@ -70,4 +70,5 @@ def test_deep_and_transparent_images():
     ink = np.eye(5, dtype=np.uint8) * 255
     for colour, expected in ((0, 255 - ink), (255, ink)):
         layers = np.dstack([np.full((5, 5, 3), colour, np.uint8), ink])
-        np.testing.assert_array_equal(decode_image(image_bytes(layers), "a"), expected)
+        with_margin = np.pad(expected, 2, constant_values=255 - colour)  # the ink touches the edge
+        np.testing.assert_array_equal(decode_image(image_bytes(layers), "a"), with_margin)

@@ -125,7 +125,7 @@ def test_the_real_files(corpus):
 
 
 @pytest.mark.parametrize(
-    ("category", "counts"), [("1a", (15_953, 20_222, 835_776)), ("1c", (61_359, 75_417, 2_327_763))]
+    ("category", "counts"), [("1a", (15_953, 20_222, 835_776)), ("1c", (61_360, 75_418, 2_327_858))]
 )
 def test_the_counts_of_train_r01_v07(corpus, category, counts):
     found = Counter()

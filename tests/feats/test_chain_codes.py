@@ -9,7 +9,8 @@ from hwrkit.feats._render import render
 from hwrkit.feats.batch import PackedImages
 from hwrkit.feats.chain_codes import ChainCodes
 from hwrkit.feats.kinds import as_images, as_ink
-from hwrkit.io.samples import Ink, PackedInk, as_sample, checked_batches
+from hwrkit.io.given import as_sample, checked_batches
+from hwrkit.io.samples import Ink, PackedInk
 
 from helpers import ODD_INK
 
@@ -99,9 +100,7 @@ def test_odd_ink_has_both_streams():
         assert 2 <= len(codes) < 5000
 
 
-@pytest.mark.parametrize(
-    "strokes", [[[(0, np.nan)]], [[(1, 2, 3)]], [[(1, 2)], "ab"], [[(1, 2), (3,)]]]
-)
+@pytest.mark.parametrize("strokes", [[[(0, np.nan)]], [[(1,)]], [[(1, 2)], "ab"], [[(1, 2), (3,)]]])
 def test_bad_strokes_are_refused(strokes):
     with pytest.raises(HwrkitError, match="stroke"):
         as_sample(strokes)

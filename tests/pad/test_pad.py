@@ -104,3 +104,30 @@ def test_teach_life_in_a_browser_and_read_it_back(page):
         pad.communicate()
     assert len(read_records("life.mdl.jsonl")) == 21
     assert Path("life.mdl").exists()
+
+
+def test_a_palm_or_a_second_finger_does_not_break_a_stroke(page):
+    with subprocess.Popen([ROOT / "bin/pad", "--port=0"], stdout=subprocess.PIPE, text=True) as pad:
+        try:
+            page.add_init_script("delete CanvasRenderingContext2D.prototype.reset")
+            page.goto(pad.stdout.readline())
+            for kind, pointer, x in [
+                ("down", 1, 300),  # rests throughout
+                ("down", 2, 100),
+                ("move", 2, 120),
+                ("down", 3, 200),
+                ("move", 3, 250),
+                ("up", 3, 250),
+                ("move", 2, 140),
+                ("up", 2, 140),
+                ("up", 1, 300),
+            ]:
+                event = {"pointerId": pointer, "pointerType": "touch", "clientX": x, "clientY": 150}
+                page.dispatch_event("#pad", f"pointer{kind}", event)
+            [stroke] = page.evaluate("letters[0].strokes")
+            assert len(stroke) == 3
+            assert stroke[1][0] - stroke[0][0] == pytest.approx(
+                stroke[2][0] - stroke[1][0], abs=0.2
+            )
+        finally:
+            pad.terminate()

@@ -35,3 +35,16 @@ def test_jobs_run_side_by_side_and_share_the_cores(run):
 @pytest.mark.parametrize("words", ["JOB=1:2 log true", "JOB=0:1 JOB true", "JOB=1:2 JOB.log"])
 def test_bad_arguments(run, words):
     assert "JOB" in run.refuses("run-jobs", *words.split())
+
+
+def test_it_takes_what_kaldi_gives_to_run_pl(run):
+    options = ["--gpu", "0", "--config", "queue.conf", "-tc", "1", "-pe", "smp", "1", "-V"]
+    run("run-jobs", *options, "JOB=1:2", "JOB.log", "echo", "<unk>", "$(touch x)", ">out $x.JOB")
+    assert Path("out $x.2").read_text() == "<unk> $(touch x)\n"
+    assert not Path("x").exists()
+
+
+def test_pick_runs_the_failed_jobs_again(run):
+    run.refuses("run-jobs", "JOB=1:3", "JOB.log", "test", "JOB", "!=", "2")
+    run("run-jobs", "--pick", "failed", "JOB=1:3", "JOB.log", "touch", "again.JOB")
+    assert [path.name for path in Path().glob("again.*")] == ["again.2"]

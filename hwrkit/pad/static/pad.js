@@ -2,11 +2,10 @@
 
 const byId = (id) => document.getElementById(id);
 const pad = byId("pad");
-const blank = () => ({ strokes: [], label: null });
+const blank = () => ({ strokes: [], label: null, box: [pad.width, pad.height] });
 
 let letters = [blank()];
 let current = 0;
-let pointer = null;
 let newestRequest = 0;
 
 async function ask(route, body) {
@@ -29,8 +28,9 @@ function element(tag, properties, ...children) {
 
 function paint(canvas, strokes, penWidth) {
   const context = canvas.getContext("2d");
-  context.reset();
-  context.scale(canvas.width / pad.width, canvas.height / pad.height);
+  context.setTransform(canvas.width / pad.width, 0, 0, canvas.height / pad.height, 0, 0);
+  context.clearRect(0, 0, pad.width, pad.height);
+  context.beginPath();
   Object.assign(context, { lineWidth: penWidth, lineCap: "round", lineJoin: "round" });
   for (const stroke of strokes) {
     context.moveTo(...stroke[0]);
@@ -104,7 +104,7 @@ async function teach(label) {
     byId("error").textContent = "Write the letter first.";
     return;
   }
-  const status = await ask("/teach", { strokes: letter.strokes, label });
+  const status = await ask("/teach", { strokes: letter.strokes, box: letter.box, label });
   if (!status) return;
   letter.label = label.trim();
   nextLetter();
@@ -117,21 +117,47 @@ function place(event) {
   return [event.clientX - box.left, event.clientY - box.top].map((value) => Math.round(10 * scale * value) / 10);
 }
 
+// Several things may touch the pad at once. The one that writes is a pen or a mouse, or else the
+// first finger that moves. A finger that lifts again alone, without moving, has made a dot.
+const PALM_SIZE = 50; // pixels of contact
+const MIN_MOVE = 6;
+const contacts = new Map();
+let writer = null;
+
 pad.onpointerdown = (event) => {
-  if (pointer !== null || event.button) return;
-  pointer = event.pointerId;
-  if (event.isTrusted) pad.setPointerCapture(pointer);
-  letters[current].strokes.push([place(event)]);
-  letters[current].label = null;
+  const isTouch = event.pointerType === "touch";
+  if (event.button || (isTouch && Math.max(event.width, event.height) > PALM_SIZE)) return;
+  const contact = { stroke: [place(event)], isTouch, isAlone: writer === null };
+  contacts.set(event.pointerId, contact);
+  if (event.isTrusted) pad.setPointerCapture(event.pointerId);
+  if (!isTouch && (writer === null || writer.isTouch)) takeOver(contact);
 };
+
+function takeOver(contact) {
+  writer = contact;
+  for (const other of contacts.values()) other.isAlone = other === contact;
+}
+
 pad.onpointermove = (event) => {
-  if (event.pointerId !== pointer) return;
-  letters[current].strokes.at(-1)?.push(place(event));
-  paint(pad, letters[current].strokes, 10);
+  const contact = contacts.get(event.pointerId);
+  if (!contact) return;
+  const coalesced = event.getCoalescedEvents?.() ?? [];
+  contact.stroke.push(...(coalesced.length ? coalesced : [event]).map(place));
+  const [[x0, y0], [x, y]] = [contact.stroke[0], contact.stroke.at(-1)];
+  if (writer === null && contact.isAlone && Math.hypot(x - x0, y - y0) > MIN_MOVE) takeOver(contact);
+  if (writer === contact) paint(pad, [...letters[current].strokes, contact.stroke], 10);
 };
+
 pad.onpointerup = pad.onpointercancel = (event) => {
-  if (event.pointerId !== pointer) return;
-  pointer = null;
+  const contact = contacts.get(event.pointerId);
+  contacts.delete(event.pointerId);
+  if (!contact?.isAlone) return;
+  if (writer === contact) writer = null;
+  // The browser cancels a touch that it finds to be a palm.
+  if (event.type === "pointerup" || !contact.isTouch) {
+    letters[current].strokes.push(contact.stroke);
+    letters[current].label = null;
+  }
   refresh();
 };
 

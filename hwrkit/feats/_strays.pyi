@@ -1,0 +1,3 @@
+from hwrkit.feats.batch import Batch
+
+def without_stray_taps(ink: Batch) -> Batch: ...

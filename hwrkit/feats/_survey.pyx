@@ -1,0 +1,258 @@
+"""Quick looks at images, which tell the few that need more than cropping from the many."""
+
+import numpy as np
+
+from cython.parallel cimport prange, threadid
+from libc.math cimport fabs, sqrt
+from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdlib cimport abs
+from libc.string cimport memset
+
+from hwrkit.feats.image cimport Image, check_packed, view_image
+
+
+cdef enum:
+    MAX_LINES = 8  # along one axis
+    MIN_LENGTH = 20  # pixels
+    SLOPES = 4  # that are tried on each side of level
+
+cdef double MAX_SLOPE = 0.06
+cdef double MAX_WOBBLE = 0.55  # pixels, as the standard deviation of a line's middle
+
+
+cdef packed struct Findings:
+    uint8_t low  # of the grey values
+    uint8_t high
+    uint8_t has_even_border  # most of the border has one shade
+    uint8_t has_line  # a long, thin, straight one, across or down
+    float edge_ink  # the largest share of one side of the border that is ink
+    float fill  # the share of the ink's bounding box that is ink; 0 if that is small
+
+
+cdef struct Mask:
+    # Ink is not 0. Swapping the steps and the sides transposes it.
+    const uint8_t* pixels
+    Py_ssize_t length
+    Py_ssize_t depth
+    Py_ssize_t along
+    Py_ssize_t across
+
+
+cdef struct Line:
+    # At x from `start` to before `end`, its middle is at intercept + slope * x.
+    double intercept
+    double slope
+    int start
+    int end
+    double thickness
+    double wobble
+
+
+FINDINGS = np.dtype(
+    [("low", "u1"), ("high", "u1"), ("has_even_border", "?"), ("has_line", "?")]
+    + [("edge_ink", "f4"), ("fill", "f4")]
+)
+
+
+def survey(images, int threads):
+    """FINDINGS for each image."""
+    check_packed(images)
+    cdef const uint8_t[::1] pixels = images.pixels
+    cdef const int64_t[::1] starts = images.starts
+    cdef const int32_t[:, ::1] shapes = images.shapes
+    result = np.zeros(shapes.shape[0], FINDINGS)
+    cdef Findings[::1] findings = result
+    cdef uint8_t[:, ::1] masks = np.empty((threads, images.shapes.prod(axis=1).max()), np.uint8)
+    cdef int32_t[:, ::1] counts = np.empty((threads, 3 * images.shapes.max() + 8), np.int32)
+    cdef Py_ssize_t i
+    for i in prange(shapes.shape[0], nogil=True, num_threads=threads, schedule="guided"):
+        look_at(
+            view_image(&pixels[starts[i]], shapes[i, 0], shapes[i, 1]), &masks[threadid(), 0],
+            &counts[threadid(), 0], &findings[i],
+        )
+    return result
+
+
+def straight_lines(const uint8_t[:, ::1] mask):
+    """(intercept, slope, start, end, thickness, wobble) of each line that runs along the rows."""
+    cdef Line lines[MAX_LINES]
+    cdef Py_ssize_t height = mask.shape[0], width = mask.shape[1], i
+    cdef int32_t[::1] counts = np.empty(3 * max(height, width) + 8, np.int32)
+    if not height or not width:
+        return []
+    return [
+        (
+            lines[i].intercept, lines[i].slope, lines[i].start, lines[i].end, lines[i].thickness,
+            lines[i].wobble,
+        )
+        for i in range(find_lines(Mask(&mask[0, 0], width, height, 1, width), &counts[0], lines))
+    ]
+
+
+def pen_widths(images):
+    """For cleaned images: the mean width of the strokes, and their total length, in pixels."""
+    check_packed(images)
+    cdef const uint8_t[::1] pixels = images.pixels
+    cdef const int64_t[::1] starts = images.starts
+    cdef const int32_t[:, ::1] shapes = images.shapes
+    sums = np.ones((2, shapes.shape[0]))
+    cdef double[::1] areas = sums[0], edges = sums[1]
+    cdef Py_ssize_t i, j, width
+    cdef int32_t area, edge
+    cdef const uint8_t* image
+    with nogil:
+        for i in range(shapes.shape[0]):
+            image, width, area, edge = &pixels[starts[i]], shapes[i, 1], 0, 0
+            for j in range(starts[i + 1] - starts[i] - width):
+                area += image[j]
+                edge += abs(image[j + 1] - image[j]) + abs(image[j + width] - image[j])
+            areas[i] += area
+            edges[i] += edge
+    # A stroke has two edges, and steps along the axes make each 4 / pi times as long.
+    lengths = sums[1] / 255 * np.pi / 8
+    return sums[0] / 255 / lengths, lengths
+
+
+cdef void look_at(Image image, uint8_t* mask, int32_t* counts, Findings* found) noexcept nogil:
+    cdef Py_ssize_t height = image.height, width = image.width, i, x, y
+    cdef Py_ssize_t top = height, bottom = 0, left = width, right = 0, area = 0, row
+    cdef uint8_t low = 255, high = 0, threshold
+    cdef Line lines[MAX_LINES]
+    for i in range(height * width):
+        low = min(low, image.pixels[i])
+        high = max(high, image.pixels[i])
+    found.low, found.high, found.has_even_border = low, high, has_even_border(image)
+    threshold = (high ^ 255 if image.flip else low) + 2 * (high - low) // 5
+    for i in range(height * width):
+        mask[i] = image.pixels[i] ^ image.flip > threshold
+    memset(counts, 0, width * sizeof(int32_t))
+    for y in range(height):
+        row = 0
+        for x in range(width):
+            row += mask[y * width + x]
+            counts[x] += mask[y * width + x]
+        area += row
+        if row:
+            top, bottom = min(top, y), y + 1
+        if y == 0 or y == height - 1:
+            found.edge_ink = max(found.edge_ink, row / <float>width)
+    found.edge_ink = max(found.edge_ink, max(counts[0], counts[width - 1]) / <float>height)
+    for x in range(width):
+        if counts[x]:
+            left, right = min(left, x), x + 1
+    if not area:
+        return
+    if min(bottom - top, right - left) >= MIN_LENGTH:
+        found.fill = area / <float>((bottom - top) * (right - left))
+    mask += top * width + left
+    found.has_line = (
+        find_lines(Mask(mask, right - left, bottom - top, 1, width), counts, lines)
+        or find_lines(Mask(mask, bottom - top, right - left, width, 1), counts, lines)
+    )
+
+
+cdef bint has_even_border(Image image) noexcept nogil:
+    cdef int32_t counts[256]
+    cdef Py_ssize_t j, height = image.height, width = image.width, mode = 0, near = 0
+    memset(counts, 0, sizeof(counts))
+    for j in range(width):
+        counts[image.pixels[j]] += 1
+        counts[image.pixels[(height - 1) * width + j]] += 1
+    for j in range(height):
+        counts[image.pixels[j * width]] += 1
+        counts[image.pixels[j * width + width - 1]] += 1
+    for j in range(256):
+        mode = j if counts[j] > counts[mode] else mode
+    for j in range(256):
+        near += counts[j] * (abs(j - mode) <= 4)
+    return near >= 0.65 * 2 * (height + width)
+
+
+cdef inline bint is_ink(Mask mask, Py_ssize_t x, Py_ssize_t y) noexcept nogil:
+    return 0 <= y < mask.depth and mask.pixels[x * mask.along + y * mask.across]
+
+
+cdef Py_ssize_t find_lines(Mask mask, int32_t* counts, Line* lines) noexcept nogil:
+    """Those that run along most of the mask. Each passes through its middle column."""
+    cdef Py_ssize_t middle = mask.length // 2, y = 0, first, found = 0, turn
+    cdef double slope, below
+    if mask.length < MIN_LENGTH:
+        return 0
+    while y < mask.depth and found < MAX_LINES:
+        first = y
+        while is_ink(mask, middle, y):
+            y += 1
+        # Where a stroke crosses it just there, the line may be anywhere in the run.
+        while first < y:
+            for turn in range(2 * SLOPES + 1):
+                slope = MAX_SLOPE * ((turn + 1) // 2) / SLOPES * (1 if turn % 2 else -1)
+                # The slopes tried are coarse: only a second trace, along the fit, finds the ends.
+                if trace_line(
+                    mask, first - slope * middle, slope, counts, &lines[found]
+                ) and trace_line(
+                    mask, lines[found].intercept, lines[found].slope, counts, &lines[found]
+                ):
+                    below = lines[found].intercept + lines[found].slope * middle
+                    first = max(first, <Py_ssize_t>(below + lines[found].thickness + 2))
+                    found += 1
+                    break
+            first += 1
+            if found == MAX_LINES:
+                break
+        y += 1
+    return found
+
+
+cdef bint trace_line(
+    Mask mask, double intercept, double slope, int32_t* runs, Line* line
+) noexcept nogil:
+    """Whether a thin straight line lies along this one, and if so its fit."""
+    cdef Py_ssize_t x, y, top, bottom, start = mask.length // 2, end = start, count = 0
+    cdef Py_ssize_t thickest = max(mask.length // 10, 2), usual = 1
+    while start and is_near_ink(mask, start - 1, intercept + slope * (start - 1)):
+        start -= 1
+    if start > 0.3 * mask.length:
+        return False
+    while end < mask.length and is_near_ink(mask, end, intercept + slope * end):
+        end += 1
+    if end - start < max(0.7 * mask.length, MIN_LENGTH):
+        return False
+    # The run of ink across the line at each x, as its size and twice its middle.
+    cdef int32_t* middles = runs + mask.length
+    cdef int32_t* tally = middles + mask.length
+    memset(tally, 0, (thickest + 2) * sizeof(int32_t))
+    for x in range(start, end):
+        y = <Py_ssize_t>(intercept + slope * x + 1.5) - 1
+        top = bottom = y if is_ink(mask, x, y) else y + 1 if is_ink(mask, x, y + 1) else y - 1
+        while is_ink(mask, x, top - 1) and bottom - top <= thickest:
+            top -= 1
+        while is_ink(mask, x, bottom + 1) and bottom - top <= thickest:
+            bottom += 1
+        runs[x], middles[x] = bottom - top + 1, top + bottom
+        tally[min(runs[x], thickest + 1)] += 1
+    for y in range(1, thickest):
+        if tally[y] + tally[y + 1] > tally[usual] + tally[usual + 1]:
+            usual = y
+    if tally[usual] + tally[usual + 1] < 0.55 * (end - start):
+        return False
+    cdef double sx = 0, sy = 0, xx = 0, xy = 0, yy = 0, size = 0
+    for x in range(start, end):
+        if 0 <= runs[x] - usual <= 1:
+            count += 1
+            size += runs[x]
+            sx += x
+            sy += middles[x] / 2.0
+            xx += <double>x * x
+            xy += x * middles[x] / 2.0
+            yy += middles[x] / 2.0 * middles[x] / 2.0
+    xx, xy, yy = xx - sx * sx / count, xy - sx * sy / count, yy - sy * sy / count
+    line[0] = Line(
+        (sy - xy / xx * sx) / count, xy / xx, start, end, size / count,
+        sqrt(max(yy - xy * xy / xx, 0) / count),
+    )
+    return line.wobble <= MAX_WOBBLE and fabs(line.slope) <= 1.2 * MAX_SLOPE
+
+
+cdef inline bint is_near_ink(Mask mask, Py_ssize_t x, double place) noexcept nogil:
+    cdef Py_ssize_t y = <Py_ssize_t>(place + 1.5) - 1
+    return is_ink(mask, x, y) or is_ink(mask, x, y - 1) or is_ink(mask, x, y + 1)

@@ -1,0 +1,43 @@
+"""Redraw a character whose pen is far thinner or thicker than people's pens are."""
+
+import numpy as np
+
+from hwrkit.feats._survey import pen_widths
+from hwrkit.feats.batch import PackedImages
+from hwrkit.kernels.arrays import Array
+
+MIN_SIZE = 48  # pixels; in a smaller image a pen cannot be told from its blur
+# A usual pen covers this share of the character's square, within these shares of its side.
+_COVER, _THINNEST, _THICKEST = 0.25, 0.035, 0.1
+_TOO_THIN, _TOO_THICK = 0.4, 1.7  # times the usual one
+
+
+def with_usual_pens(images: PackedImages, margin: float) -> dict[int, Array]:
+    """The cleaned images that need it, by their index, with paper as 0 and a new margin."""
+    sizes = images.shapes.max(axis=1) / (1 + 2 * margin)
+    if sizes.max() < MIN_SIZE:
+        return {}
+    widths, lengths = pen_widths(images)
+    usual = sizes * (_COVER * sizes / lengths).clip(_THINNEST, _THICKEST)
+    is_odd = (widths < _TOO_THIN * usual) | (widths > _TOO_THICK * _THICKEST * sizes)
+    chosen = np.flatnonzero(is_odd & (sizes >= MIN_SIZE) & (lengths > 0.5 * sizes)).tolist()
+    pictures = images.take(chosen).unpacked() if chosen else []
+    return {
+        i: _redrawn(each, widths[i], usual[i]) for i, each in zip(chosen, pictures, strict=True)
+    }
+
+
+def _redrawn(ink: Array, width: float, wanted: float) -> Array:
+    from scipy import ndimage
+
+    mask = np.pad(ink > 64 if width < wanted else ink > 127, int(wanted) + 2)
+    if not mask.any():
+        return ink
+    if width < wanted:
+        cover = (0.9 * wanted - width) / 2 + 1 - ndimage.distance_transform_edt(~mask)
+    else:
+        # Each stroke keeps its middle, so that a thin one beside thick ones does not vanish.
+        depth = ndimage.distance_transform_edt(mask)
+        deepest = ndimage.maximum_filter(depth, int(width / 2) | 1)
+        cover = depth - np.minimum((width - 1.1 * wanted) / 2, 0.6 * deepest)
+    return (255 * cover.clip(0, 1)).astype(np.uint8)
