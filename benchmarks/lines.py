@@ -3,6 +3,7 @@
 import importlib.abc
 import importlib.machinery
 import math
+import re
 import subprocess
 import sys
 from collections.abc import Callable
@@ -30,7 +31,9 @@ from harness import Row, Workspace, median_seconds, race
 
 KRAKEN, FLASHLIGHT = "kraken==7.1.1", "flashlight-text==0.0.7"
 # kraken imports these for training, segmentation and its files. Reading never calls them.
-UNUSED = ("coremltools", "google", "lightning", "shapely", "skimage", "torchvision")
+UNUSED = re.compile(
+    r"(coremltools|regex|google|lightning|lxml|shapely|skimage|torchvision|kraken\.lib\.dataset)\b"
+)
 TIMED_LINES = 40
 TOLERANCE = 1.02  # each search is tuned for speed, within this factor of the lowest error
 
@@ -46,7 +49,7 @@ def install(workspace: Workspace, requirement: str) -> None:
 
 class Absent(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     def find_spec(self, name: str, *_: object) -> importlib.machinery.ModuleSpec | None:
-        is_unused = name.partition(".")[0] in UNUSED
+        is_unused = UNUSED.match(name)
         return importlib.machinery.ModuleSpec(name, self, is_package=True) if is_unused else None
 
     def exec_module(self, module: object) -> None:

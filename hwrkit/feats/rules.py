@@ -14,6 +14,7 @@ from hwrkit.feats._survey import straight_lines
 from hwrkit.kernels.arrays import Array
 
 EXACT = 0.3  # pixels of wobble, which no hand stays under
+_SHORTEST = 32  # pixels; over fewer, a hand's stroke may be as straight as a printed one
 _EDGE = 0.15  # of the image: the band in which a cell's own border lies
 
 
@@ -94,9 +95,8 @@ def _is_rule(line: Line, lines: list[Line], rest: Array) -> bool:
     rows, columns = (np.flatnonzero(rest.any(axis=axis)) for axis in (1, 0))
     if line.start <= 1 and line.end >= length - 1:
         # In a tight crop a bar does that too, but then the character fills the image.
-        return bool(
-            columns[0] > 1 and columns[-1] < length - 2 and rows[0] > 0 and rows[-1] < depth - 1
-        )
+        margins = columns[0], length - 1 - columns[-1], rows[0], depth - 1 - rows[-1]
+        return bool(min(margins) > max(1, 0.025 * max(depth, length)))
     overhang = min(columns[0] - line.start, line.end - 1 - columns[-1])
     quarter = (rows[-1] - rows[0]) / 5
     if overhang < 2 or rows[0] + quarter < line.middle < rows[-1] - quarter:
@@ -107,6 +107,8 @@ def _is_rule(line: Line, lines: list[Line], rest: Array) -> bool:
         / max(np.count_nonzero(np.diff(rest, axis=0)) + np.count_nonzero(np.diff(rest)), 1)
     )
     has_corner = any(_meet(line, other) for other in lines)
+    if not has_corner and line.end - line.start < _SHORTEST:
+        return False
     is_printed = line.thickness < 0.7 * pen or (has_corner and line.wobble < 1.5 * EXACT)
     return bool(
         line.wobble < 1.5 * EXACT and (is_printed or line.wobble < 0.1 < _crookedness(rest))

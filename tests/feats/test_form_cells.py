@@ -1,5 +1,6 @@
 """Digits as they come out of forms and cameras, read by a model that saw only clean ones."""
 
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,9 @@ import pytest
 from PIL import Image
 
 import hwrkit
+from hwrkit.corpora.reader import ReadOptions, read_corpus
+from hwrkit.corpora.source import Source
+from hwrkit.feats._specks import cut_out
 from hwrkit.feats.batch import PackedImages
 from hwrkit.feats.cleaning import cleaned
 from hwrkit.io.given import as_sample
@@ -91,3 +95,12 @@ def test_a_tight_transparent_square_with_a_hole_is_a_ring():
     pixels[4:16, 4:16, 3] = 0
     ring = ink_of(as_sample(Image.fromarray(pixels)))
     assert np.array_equal(ring, pixels[..., 3] > 0)
+
+
+def test_clean_chinese_characters_are_only_cropped(corpus):
+    records = islice(
+        read_corpus(Source(next(corpus("casia50").glob("train*"))), ReadOptions()), 3000
+    )
+    images = PackedImages.of([record.sample for record in records])
+    pairs = zip(cleaned(images).unpacked(), cut_out(images, 0, 1).unpacked(), strict=True)
+    assert sum(not np.array_equal(*pair) for pair in pairs) <= 3

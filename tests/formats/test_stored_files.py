@@ -47,3 +47,8 @@ def test_statistics_still_fit_their_model(run, here, tmp_path, name):
     run("acc-stats", f"{name}.mdl", data_of(name), tmp_path / "new")
     run("estimate-model", f"{name}.mdl", f"{name}.stats", tmp_path / "new", tmp_path / "next.mdl")
     assert hwrkit.load(tmp_path / "next.mdl").labels == ("01", "a b", "十")
+
+
+@pytest.mark.parametrize("name", ["hmm-v1", "ctc-v1"])
+def test_a_model_for_lines_still_reads(here, name):
+    assert hwrkit.load(f"lines/{name}.mdl").predict(["lines/line.png"]) == ["hat tone the"]
