@@ -8,5 +8,7 @@ if uses_own_venv; then
   install_extra peers || say "the peers did not install here, so their tests will be skipped"
 fi
 [[ -z ${HWRKIT_CORPORA:-} || $HWRKIT_CORPORA == /* ]] || HWRKIT_CORPORA=$PWD/$HWRKIT_CORPORA
+# Threads that spin while they wait are very slow beside other work, as in .ci/run.
+export OMP_WAIT_POLICY=${OMP_WAIT_POLICY:-passive}
 cd "$hwrkit_root"
 hwrkit_python -m pytest "$@"

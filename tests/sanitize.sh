@@ -14,6 +14,8 @@ HWRKIT_CHECKED=1 hwrkit_python setup.py --quiet build_ext --inplace >build.log 2
 
 (($#)) || set -- tests/{models,feats,lm,formats} tests/search/test_{words,line_decoder}.py tests/test_api.py \
   -k "not (jobs or about_as_well)"
+# Threads that spin while they wait are very slow beside other work, as in .ci/run.
+export OMP_WAIT_POLICY=${OMP_WAIT_POLICY:-passive}
 # Python leaks at exit by design. The C++ peers need their runtime loaded before the first throw.
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so.6)" \
   ASAN_OPTIONS=detect_leaks=0 PYTHONPATH=$copy "$HWRKIT_PYTHON" -m pytest -q --capture=sys \

@@ -111,7 +111,7 @@ def test_a_palm_or_a_second_finger_does_not_break_a_stroke(page):
         try:
             page.add_init_script("delete CanvasRenderingContext2D.prototype.reset")
             page.goto(pad.stdout.readline())
-            for kind, pointer, x in [
+            events = [
                 ("down", 1, 300),  # rests throughout
                 ("down", 2, 100),
                 ("move", 2, 120),
@@ -121,10 +121,12 @@ def test_a_palm_or_a_second_finger_does_not_break_a_stroke(page):
                 ("move", 2, 140),
                 ("up", 2, 140),
                 ("up", 1, 300),
-            ]:
-                event = {"pointerId": pointer, "pointerType": "touch", "clientX": x, "clientY": 150}
-                page.dispatch_event("#pad", f"pointer{kind}", event)
-            [stroke] = page.evaluate("letters[0].strokes")
+            ]
+            with page.expect_request(lambda sent: '"strokes":[[' in (sent.post_data or "")) as sent:
+                for kind, pointer, x in events:
+                    event = {"pointerId": pointer, "pointerType": "touch", "clientX": x}
+                    page.dispatch_event("#pad", f"pointer{kind}", event)
+            [stroke] = sent.value.post_data_json["letters"][0]["strokes"]
             assert len(stroke) == 3
             assert stroke[1][0] - stroke[0][0] == pytest.approx(
                 stroke[2][0] - stroke[1][0], abs=0.2
