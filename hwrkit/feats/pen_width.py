@@ -9,7 +9,7 @@ from hwrkit.kernels.arrays import Array
 MIN_SIZE = 48  # pixels; in a smaller image a pen cannot be told from its blur
 # A usual pen covers this share of the character's square, within these shares of its side.
 _COVER, _THINNEST, _THICKEST = 0.25, 0.035, 0.1
-_TOO_THIN, _TOO_THICK = 0.4, 1.7  # times the usual one
+_TOO_THIN, _TOO_THICK = 0.4, 2.1  # times the usual one
 _HAIRLINE = 0.02  # of the side; real pens are no thinner, even in a dense character
 
 
