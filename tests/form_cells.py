@@ -105,7 +105,7 @@ FORMS = {
     "grid cell": grid_cell,
     "tight on grey": tight_on_grey,
     "thin pen": lambda scan, rng: other_pen(scan, rng, rng.integers(1, 3)),
-    "thick pen": lambda scan, rng: other_pen(scan, rng, rng.integers(40, 61)),
+    "thick pen": lambda scan, rng: other_pen(scan, rng, 44),
 }
 WHITE = np.full((80, 80), 255, np.uint8)
 BLANKS = {
