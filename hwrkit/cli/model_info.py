@@ -13,7 +13,7 @@ import yaml
 
 from hwrkit.cli.arguments import Parser
 from hwrkit.errors import HwrkitError, suggest
-from hwrkit.models.frame_scorer import FrameScorer
+from hwrkit.models.hmm.frame_scorer import FrameScorer
 from hwrkit.models.scorer import Aligner
 from hwrkit.system.model_file import load_model
 

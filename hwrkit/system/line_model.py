@@ -17,7 +17,7 @@ from hwrkit.io.text import tidy_text
 from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.kernels.threads import map_in_threads
 from hwrkit.lm.line_language import LineLanguage
-from hwrkit.models.frame_scorer import FrameScorer
+from hwrkit.models.hmm.frame_scorer import FrameScorer
 from hwrkit.search.constraints import Constraint
 from hwrkit.search.line_decoder import NOTHING, Hypothesis, LineDecoder
 from hwrkit.search.readings import Reading, Word, alternatives_of, placed_words

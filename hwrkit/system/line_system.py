@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from hwrkit.feats.line_front_ends import LinePixels
 from hwrkit.kernels.arrays import Arrays
 from hwrkit.lm.line_language import LanguageOptions
-from hwrkit.models.frame_scorer import FrameScorer
+from hwrkit.models.hmm.frame_scorer import FrameScorer
 from hwrkit.search.options import LineSearch
 from hwrkit.system.sections import LineTraining
 from hwrkit.system.system import BaseSystem

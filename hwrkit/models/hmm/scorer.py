@@ -14,10 +14,10 @@ from hwrkit.feats.layouts import LineFrames
 from hwrkit.kernels.arrays import Array, Arrays, require, take
 from hwrkit.kernels.threads import map_in_threads, thread_count
 from hwrkit.models.family import LIKELIHOOD, Step
-from hwrkit.models.frame_scorer import FrameScorer
 from hwrkit.models.gmm._gaussians import Gaussians, share_out
 from hwrkit.models.gmm._mixtures import DiagGmms
 from hwrkit.models.gmm.selection import choose_pdfs
+from hwrkit.models.hmm.frame_scorer import FrameScorer
 from hwrkit.models.hmm.topology import BLANK, LEAVE, LOOP, SKIP, STEP, Topology
 
 MAX_STATES = 32  # of a symbol

@@ -10,7 +10,7 @@ from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import MAX_VALUE, LineFrames
 from hwrkit.kernels.arrays import Array, Arrays, require, take
 from hwrkit.kernels.threads import map_in_threads
-from hwrkit.models.frame_scorer import FrameScorer
+from hwrkit.models.hmm.frame_scorer import FrameScorer
 from hwrkit.models.hmm.topology import Topology
 from hwrkit.models.nnet._line_convolution import LineConvolution
 from hwrkit.models.nnet.line_layers import NORM_EPSILON, CtcOptions, Shape, shapes_of
