@@ -1,5 +1,6 @@
 """Handwriting recognition on a CPU.
 
+    print(hwrkit.read("page.jpg").text)
     model = hwrkit.load("final.mdl")
     labels = model.predict(samples)
 
@@ -15,10 +16,10 @@ from hwrkit.errors import HwrkitError
 from hwrkit.version import VERSION as __version__  # noqa: N811
 
 if TYPE_CHECKING:
-    from hwrkit.api import Model, load, train
+    from hwrkit.api import Model, load, read, train
     from hwrkit.models.ntuple.compression import compress_table
 
-__all__ = ["HwrkitError", "Model", "__version__", "compress_table", "load", "train"]
+__all__ = ["HwrkitError", "Model", "__version__", "compress_table", "load", "read", "train"]
 
 moved.install()
 

@@ -1,10 +1,13 @@
 """The public Python interface. docs/python.md is its manual."""
 
+import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
 from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
+from hwrkit.io.given import as_sample
 from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.search.guesses import Guess
 from hwrkit.search.readings import Reading
@@ -12,6 +15,9 @@ from hwrkit.search.words import WordGuess
 from hwrkit.system import model_file
 from hwrkit.system.line_model import LineModel
 from hwrkit.system.model_file import AnyModel, for_characters, for_lines
+
+if TYPE_CHECKING:
+    from hwrkit.page.results import Page
 
 
 class Model:
@@ -130,11 +136,32 @@ class Model:
 
 
 def load(path: StrPath, settings: Mapping[str, object] | None = None) -> Model:
-    """Open a model file. Raises HwrkitError if it is damaged or from a newer release.
+    """Open a model file, or builtin:NAME. Raises HwrkitError if it is damaged or too new.
 
     `settings` changes how the model searches, as in {"model.full_search": True}.
     """
     return Model(model_file.load_model(path, settings))
+
+
+def read(page: Any, model: Model | StrPath | None = None) -> "Page":
+    """The lines of one page, with their text and their places. The default is builtin:latin.
+
+    `page` is an image or its path, or the path of an ALTO or PAGE file, whose lines are kept.
+    """
+    from hwrkit.corpora.documents import list_documents
+    from hwrkit.system.page_reader import PageReader
+
+    if not isinstance(model, Model):
+        model = _latin() if model is None else load(model)
+    reader = PageReader(for_lines(model.trained, "read"))
+    if isinstance(page, str | os.PathLike) and os.fspath(page).lower().endswith(".xml"):
+        return reader.read_document(list_documents([os.fspath(page)])[0])[0]
+    return reader.read(as_sample(page))
+
+
+@cache
+def _latin() -> Model:
+    return load("builtin:latin")
 
 
 def train(

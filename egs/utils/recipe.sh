@@ -44,12 +44,25 @@ find_corpus() {
   [[ -n ${HWRKIT_CORPORA:-} && -d $HWRKIT_CORPORA/$1 ]] && corpus=$HWRKIT_CORPORA/$1
 }
 
-# prepare_lines SET [OPTION...]: make $work/data/SET from the corpus's SET.zip, or its folder SET.
+# set_of_corpus SET: print the path of the corpus's SET.zip, SET.jsonl.xz or folder SET.
+set_of_corpus() {
+  local source
+  for source in "$corpus/$1"{.zip,.jsonl.xz,}; do
+    [[ ! -e $source ]] || { echo "$source" && return; }
+  done
+  die "$corpus: has no $1.zip, $1.jsonl.xz or folder $1. Check --corpus."
+}
+
+# prepare_lines SET [OPTION...]: make $work/data/SET from that.
 prepare_lines() {
-  local source=$corpus/$1
-  [[ ! -f $source.zip ]] || source+=.zip
-  [[ -e $source ]] || die "$corpus: has neither $1.zip nor a folder $1. Check --corpus."
+  local source
+  source=$(set_of_corpus "$1")
   hwrkit prepare-data --kind=lines "${@:2}" "$source" "$work/data/$1"
+}
+
+# run_local SCRIPT ARGUMENT...: run a Python script of local/, which may import its neighbours.
+run_local() {
+  PYTHONPATH=$recipe/local${PYTHONPATH:+:$PYTHONPATH} hwrkit_python "$recipe/local/$1" "${@:2}"
 }
 
 # stage NUMBER TITLE: true if the stage is to run.

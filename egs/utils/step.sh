@@ -7,15 +7,21 @@ source "$(dirname -- "${BASH_SOURCE[0]}")/options.sh"
 nj=1
 cmd="hwrkit run-jobs"
 
+# start_jobs JOB=FIRST:LAST LOG COMMAND...
+start_jobs() {
+  local runner
+  if [[ -f $cmd ]]; then runner=("$cmd"); else read -ra runner <<<"$cmd"; fi
+  "${runner[@]}" "$@"
+}
+
 # run_jobs COUNT LOG COMMAND...   with JOB standing for 1 to COUNT
 # A job that finishes leaves a mark in the scratch folder, so a rerun does only the others.
 run_jobs() {
-  local runner count=$1 mark=$scratch/done.$nj.${2##*/} first last
-  if [[ -f $cmd ]]; then runner=("$cmd"); else read -ra runner <<<"$cmd"; fi
+  local count=$1 mark=$scratch/done.$nj.${2##*/} first last
   for ((first = 1; first <= count; first = last + 2)); do
     last=$((first - 1))
     while ((last < count)) && [[ ! -f ${mark%JOB.log}$((last + 1)).log ]]; do last=$((last + 1)); done
-    ((last < first)) || "${runner[@]}" "JOB=$first:$last" "${@:2}" '&&' touch -- "$mark"
+    ((last < first)) || start_jobs "JOB=$first:$last" "${@:2}" '&&' touch -- "$mark"
   done
 }
 

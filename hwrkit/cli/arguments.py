@@ -39,6 +39,16 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("model", metavar=name)
         self.add_overrides("change a search key, as in model.full_search=true")
 
+    def add_page_model(self) -> None:
+        """For `searching_model`, as an option."""
+        self.add_argument("--model", default="builtin:latin", help="default: builtin:latin")
+        self.add_overrides("change a search key, as in search.use_lm=false")
+
+    def add_port(self, default: int) -> None:
+        self.add_argument(
+            "--port", type=int, default=default, help=f"0 for any free one; default: {default}"
+        )
+
     def add_overrides(self, description: str = "override a key of the config") -> None:
         self.add_argument(
             "--set",
@@ -174,7 +184,7 @@ def line_decoder(model: "AnyModel", args: argparse.Namespace) -> "LineDecoder | 
             for_lines(model, "--words" if args.words else "--pattern")
         if not isinstance(model, LineModel):
             return None
-        if args.reject:
+        if getattr(args, "reject", False):
             for_characters(model, "--reject")
     words = (
         read_prose(args.words, getattr(args, "encoding", None)).splitlines() if args.words else None
@@ -195,6 +205,21 @@ def read_options(args: argparse.Namespace) -> "ReadOptions":
         skip_bad=args.skip_bad,
         encoding=args.encoding,
     )
+
+
+def explain(error: Exception) -> str:
+    """Bad input, in one line."""
+    return _cause(error).replace("\n", "\\n")
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory. Use less data or a smaller model."
+    if isinstance(error, OSError) and error.strerror:
+        place = f"{error.filename}: " if error.filename else ""
+        remedy = "Free some space" if "space" in error.strerror else "Check the path"
+        return f"{place}{error.strerror}. {remedy}."
+    return str(error)
 
 
 def positive(text: str) -> int:

@@ -13,6 +13,7 @@ from hwrkit.cli.arguments import Parser
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.fingerprint import combined_digest, data_digest, file_digest
 from hwrkit.system.config import read_system
+from hwrkit.system.model_file import model_path
 
 
 def add_arguments(parser: Parser) -> None:
@@ -25,6 +26,6 @@ def run(args: Namespace) -> None:
     config = read_system(args.conf, args.set).to_config() if args.conf else args.set
     digests = [
         data_digest(DataDir.read(path)) if os.path.isdir(path) else file_digest(path)
-        for path in args.paths
+        for path in map(model_path, args.paths)
     ]
     print(combined_digest([config, *digests]))

@@ -10,14 +10,14 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
-from hwrkit.cli.arguments import Parser
+from hwrkit.cli.arguments import Parser, explain
 from hwrkit.errors import HwrkitError, suggest
 from hwrkit.version import VERSION
 
 _FOLDER = Path(__file__).parent
 # In the order of --help. A program's module is its name, with _ for -.
 GROUPS = {
-    "Start here": "train recognize pad copy-recipes",
+    "Start here": "read review train recognize pad copy-recipes",
     "Change a model": "update-model merge-models calibrate-model compress-tables model-info",
     "Data": "prepare-data validate-data-dir subset-data-dir split-data-dir "
     "compute-feats copy-feats",
@@ -66,7 +66,7 @@ def run_program(words: Sequence[str]) -> int:
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except (HwrkitError, OSError, MemoryError) as error:
-        log.error("%s", _explain(error).replace("\n", "\\n"))
+        log.error("%s", explain(error))
         return 1
     finally:
         log.removeHandler(handler)
@@ -85,16 +85,6 @@ def _parse_and_run(name: str, words: Sequence[str]) -> None:
         os.environ["OMP_NUM_THREADS"] = str(args.threads)
     program.run(args)
     sys.stdout.flush()
-
-
-def _explain(error: Exception) -> str:
-    if isinstance(error, MemoryError):
-        return "out of memory. Use less data or a smaller model."
-    if isinstance(error, OSError) and error.strerror:
-        place = f"{error.filename}: " if error.filename else ""
-        remedy = "Free some space" if "space" in error.strerror else "Check the path"
-        return f"{place}{error.strerror}. {remedy}."
-    return str(error)
 
 
 def _overview() -> str:

@@ -15,7 +15,7 @@ from hwrkit.cli.arguments import Parser
 from hwrkit.errors import HwrkitError, suggest
 from hwrkit.models.hmm.frame_scorer import FrameScorer
 from hwrkit.models.scorer import Aligner
-from hwrkit.system.model_file import load_model
+from hwrkit.system.model_file import load_model, model_path
 
 
 class _Dumper(yaml.SafeDumper):
@@ -31,7 +31,7 @@ def add_arguments(parser: Parser) -> None:
 def run(args: Namespace) -> None:
     model = load_model(args.model)
     info: Any = {
-        "file_bytes": os.path.getsize(args.model),
+        "file_bytes": os.path.getsize(model_path(args.model)),
         "classes": len(model.labels),
         "labels": model.labels,
         "reads_lines": isinstance(model.scorer, FrameScorer),

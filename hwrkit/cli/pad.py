@@ -6,15 +6,12 @@ example:
   pad --save=taught.mdl --samples=taught.jsonl final.mdl
 """
 
-import logging
 from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser
-from hwrkit.errors import HwrkitError
-from hwrkit.pad.server import open_server
+from hwrkit.pad.guards import serve
+from hwrkit.pad.server import make_app
 from hwrkit.pad.session import Session
-
-log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: Parser) -> None:
@@ -23,14 +20,9 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument(
         "--samples", metavar="FILE", help="JSON Lines to add the ink to; default: MODEL_OUT.jsonl"
     )
-    parser.add_argument("--port", type=int, default=8642, help="0 for any free one; default: 8642")
+    parser.add_port(8642)
 
 
 def run(args: Namespace) -> None:
-    if not 0 <= args.port < 65536:
-        raise HwrkitError(f"--port is {args.port}. Use 0 to 65535.")
     samples = args.samples or (args.save and f"{args.save}.jsonl")
-    with open_server(Session(args.model, args.save, samples), args.port) as server:
-        print(f"http://127.0.0.1:{server.port}/", flush=True)
-        log.info("open that address in a browser; Ctrl-C stops the pad")
-        server.serve_forever()
+    serve(make_app(Session(args.model, args.save, samples)), args.port)

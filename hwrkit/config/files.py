@@ -74,10 +74,14 @@ def parse_overrides(overrides: Iterable[str]) -> CommandLineSettings:
     return values
 
 
+def read_yaml(path: Path) -> Any:
+    return _parse_yaml(read_text(path), path, path.parent)
+
+
 def _read_config(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
     if path.resolve() in children:
         raise HwrkitError(f"{path}: extends itself. Remove one 'extends' line.")
-    config = _parse_yaml(read_text(path), path, path.parent)
+    config = read_yaml(path)
     if not isinstance(config, dict):
         raise HwrkitError(f"{path}: not a config. It needs the sections 'features' and 'model'.")
     return _extended(config, path, children)

@@ -8,6 +8,7 @@ from hwrkit.corpora.inkml_contexts import MAX_DEPTH, Contexts, id_of
 from hwrkit.corpora.inkml_traces import parse_trace
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
+from hwrkit.corpora.xml_files import parse_xml, starts_of
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.samples import MAX_POINTS, Ink, Record
 
@@ -24,9 +25,7 @@ def detect(source: Source) -> bool:
 
 
 def _members(source: Source) -> Iterator[str]:
-    for member in source.ending_in(".inkml", ".xml", ".ink", or_the_only_file=True):
-        with source.open(member) as stream:
-            start = stream.read(4096).replace(b"\0", b"")
+    for member, start in starts_of(source, ".inkml", ".xml", ".ink"):
         if member.lower().endswith(".inkml") or b"2003/InkML" in start or b"<ink>" in start:
             yield member
 
@@ -47,26 +46,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
 
 
 def _parse(data: bytes, name: str) -> "Element":
-    from defusedxml import DefusedXmlException, ElementTree
-
-    try:
-        root: Element = ElementTree.fromstring(data)
-    except DefusedXmlException:
-        raise HwrkitError(
-            f"{name}: declares XML entities, which can be unsafe. Remove them."
-        ) from None
-    except ElementTree.ParseError as error:
-        cause = str(error).rpartition(": line")[0]
-        raise HwrkitError(
-            f"{name}, line {error.position[0]}: malformed XML, {cause}. Correct it."
-        ) from None
-    except (LookupError, ValueError):
-        raise HwrkitError(
-            f"{name}, line 1: the encoding is not supported. Save it as UTF-8."
-        ) from None
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
-    if root.tag != "ink":
+    if (root := parse_xml(data, name)).tag != "ink":
         raise HwrkitError(f"{name}: starts with <{root.tag}>, not <ink>. Give an InkML file.")
     return root
 

@@ -19,6 +19,7 @@ FORMATS = (
     "unipen",
     "inkml",
     "json_lines",
+    "pages",
     "zinnia",
     "pylaia",
     "image_list",

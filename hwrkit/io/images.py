@@ -3,11 +3,11 @@
 import io
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from itertools import islice
 from pathlib import PurePath
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from hwrkit.kernels.arrays import Array
 
 if TYPE_CHECKING:
     from PIL.Image import Image
+
+T = TypeVar("T")
 
 IMAGE_SUFFIXES = frozenset(
     f".{name}"
@@ -56,7 +58,18 @@ def decode_image(data: bytes, name: str) -> Array:
 
 def decode_pages(data: bytes, name: str) -> Iterator[Array]:
     """uint8 (height, width) for each page, of which only TIFF and PDF have several."""
-    pages = _pdf_pages(data) if data.startswith(b"%PDF-") else _image_pages(data)
+    return _decoded(data, name, grey_of, "L")
+
+
+def decode_pictures(data: bytes, name: str) -> Iterator["Image"]:
+    """The same pages as Pillow images of the same sizes, in RGB if they have colours."""
+    return _decoded(data, name, _picture_of, "RGB")
+
+
+def _decoded(data: bytes, name: str, convert: Callable[["Image"], T], mode: str) -> Iterator[T]:
+    pages = map(
+        convert, _pdf_pages(data, mode) if data.startswith(b"%PDF-") else _image_pages(data)
+    )
     for _ in range(MAX_PAGES + 1):
         with located(name), _explained():
             page = next(pages, None)
@@ -76,11 +89,26 @@ def grey_of(image: "Image") -> Array:
         grey = _flatten(np.asarray(image.convert("RGBA").convert("LA")))
     else:
         grey = as_image(np.asarray(image.convert("L")))
+    return _upright(grey, image)
+
+
+def _picture_of(image: "Image") -> "Image":
+    from PIL.Image import fromarray
+
+    pixels = grey_of(image)
+    if image.mode[0] not in "1LIF" and not image.has_transparency_data:
+        pixels = _upright(np.asarray(image.convert("RGB")), image)
+    picture = fromarray(pixels)
+    picture.info["dpi"] = image.info.get("dpi", (0, 0))
+    return picture
+
+
+def _upright(pixels: Array, image: "Image") -> Array:
     # Pillow's own `exif_transpose` writes the tags again, and fails on any odd one.
     with suppress(Exception):
         transposes, down, across = _TURNS[image.getexif()[_ORIENTATION]]
-        grey = np.ascontiguousarray((grey.T if transposes else grey)[::down, ::across])
-    return grey
+        pixels = (pixels.swapaxes(0, 1) if transposes else pixels)[::down, ::across]
+    return np.ascontiguousarray(pixels)
 
 
 @contextmanager
@@ -98,7 +126,7 @@ def _explained() -> Iterator[None]:
         raise HwrkitError("not an image, or a damaged one. Replace or remove it.") from None
 
 
-def _image_pages(data: bytes) -> Iterator[Array]:
+def _image_pages(data: bytes) -> Iterator["Image"]:
     from PIL import Image, ImageSequence
 
     formats: tuple[str, ...] = _FORMATS
@@ -108,14 +136,14 @@ def _image_pages(data: bytes) -> Iterator[Array]:
         pi_heif.register_heif_opener()
         formats = ("AVIF", "HEIF")
     image = Image.open(io.BytesIO(data), formats=formats)
-    yield grey_of(image)
+    yield image
     if image.format == "TIFF":
         for page in islice(ImageSequence.Iterator(image), 1, None):
             if not page.getexif().get(_SUBFILE_TYPE, 0) & 1:  # which marks a thumbnail
-                yield grey_of(page)
+                yield page
 
 
-def _pdf_pages(data: bytes) -> Iterator[Array]:
+def _pdf_pages(data: bytes, mode: str) -> Iterator["Image"]:
     import pypdfium2
 
     try:
@@ -128,7 +156,9 @@ def _pdf_pages(data: bytes) -> Iterator[Array]:
         scale = PDF_DOTS_PER_INCH / 72
         for page in document:
             check_image_size(*(math.ceil(scale * side) for side in page.get_size()[::-1]))
-            yield np.array(page.render(scale=scale, grayscale=True).to_pil().convert("L"))
+            image = page.render(scale=scale, grayscale=mode == "L").to_pil().convert(mode)
+            image.info["dpi"] = (PDF_DOTS_PER_INCH, PDF_DOTS_PER_INCH)
+            yield image
 
 
 def _flatten(grey_and_alpha: Array) -> Array:

@@ -1,5 +1,6 @@
-"""The drawing pad: one local page, to try a model and teach it.
+"""Two pages for a browser on this machine: the drawing pad, and `review` for proofreading.
 
-`server` has the routes and their guards, `session` the model and the files that keep what it is
-taught, and `static/` the page.
+`guards` has the server that they share. `server` has the pad's routes, and `session` its model and
+the files that keep what it is taught. `review_server` and `proofs` are the same for `review`.
+`static/` has the pages.
 """

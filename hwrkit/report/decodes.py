@@ -48,6 +48,7 @@ def read_outcomes(data: DataDir, folder: Path) -> list[Outcome]:
     return outcomes
 
 
+# SciPy has these two, but scipy.stats takes longer to import than most reports take to write.
 def wilson_interval(errors: int, samples: int) -> tuple[float, float]:
     """Where the true share lies, with 95% confidence."""
     z = 1.959964

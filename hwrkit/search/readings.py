@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class Word(NamedTuple):
     text: str
     confidence: float
     polygon: Polygon
-    characters: tuple[Character, ...]
+    characters: tuple[Character, ...] = ()
 
 
 class Reading(NamedTuple):
@@ -44,20 +44,18 @@ class Reading(NamedTuple):
         return [Guess(self.text, self.confidence), *self.alternatives]
 
 
+def as_plain(value: Any) -> Any:
+    """For JSON: named tuples become dictionaries, and numbers are rounded."""
+    if hasattr(value, "_asdict"):
+        return {name: as_plain(field) for name, field in value._asdict().items()}
+    if isinstance(value, tuple):
+        return [*map(as_plain, value)]
+    return round(value, 4) if isinstance(value, float) else value
+
+
 def as_json_line(key: str, reading: Reading) -> str:
     """With every field by its name, and a line feed."""
-
-    def plain(value: object) -> object:
-        if isinstance(value, Reading | Word | Character | Guess):
-            return {name: plain(field) for name, field in value._asdict().items()}
-        if isinstance(value, tuple):
-            return [*map(plain, value)]
-        return round(value, 4) if isinstance(value, float) else value
-
-    return (
-        json.dumps({"key": key} | cast(dict[str, object], plain(reading)), ensure_ascii=False)
-        + "\n"
-    )
+    return json.dumps({"key": key} | as_plain(reading), ensure_ascii=False) + "\n"
 
 
 def as_ctm(key: str, reading: Reading) -> str:

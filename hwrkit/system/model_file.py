@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Annotated, Any, cast
 
 from hwrkit.confidence.calibration import Calibration
@@ -9,7 +10,7 @@ from hwrkit.confidence.line_calibration import LineCalibration
 from hwrkit.confidence.outliers import OutlierModel
 from hwrkit.confidence.placement import Placement
 from hwrkit.config.options import Between, parse_options
-from hwrkit.errors import HwrkitError, located
+from hwrkit.errors import HwrkitError, located, suggest
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.container import Container, checksum
 from hwrkit.kernels.arrays import Arrays, require, section, sections
@@ -22,13 +23,23 @@ from hwrkit.system.line_system import LineSystem
 from hwrkit.system.system import System, reads_lines
 
 MODEL_FILE = Container("model", version=1)
+BUILTIN = ("builtin:latin", "builtin:digits")
 
 AnyModel = CharacterModel | LineModel
 
 
+def model_path(name: StrPath) -> StrPath:
+    """The file of `builtin:NAME`. Any other name is a path already."""
+    if not (isinstance(name, str) and name.startswith("builtin:")):
+        return name
+    if name not in BUILTIN:
+        raise HwrkitError(f"{name}: is not a model of this release. {suggest(name, BUILTIN)}")
+    return Path(__file__).parent.parent / "builtin" / f"{name.partition(':')[2]}.mdl"
+
+
 def load_model(path: StrPath, settings: Mapping[str, Any] | None = None) -> AnyModel:
     """`settings` changes search keys, as in {"model.full_search": True}."""
-    header, arrays = MODEL_FILE.read(path)
+    header, arrays = MODEL_FILE.read(model_path(path))
     with located(path):
         return from_parts(header, arrays, settings)
 

@@ -35,7 +35,7 @@ def test_a_rerun_after_a_kill_finishes_the_work(toy, moment):
 def test_a_fusion_trains_as_one_job(run, toy):
     conf = write("c.yaml", FCM_CONFIG + f"fusion: {{members: [{{extends: '{toy.conf}'}}]}}")
     train("--nj=2", conf, toy.train, "exp")
-    assert len(hwrkit.load("exp/final.mdl").fusion.weights) == 2
+    assert len(hwrkit.load("exp/final.mdl").trained.fusion.weights) == 2
     run("init-model", conf, toy.train, "0.mdl")
     assert "Run train-model" in run.refuses("acc-stats", "0.mdl", toy.train, "stats")
 

@@ -1,30 +1,11 @@
-// Labels come from users' files, so they only ever go into textContent.
+import { ask, byId, element } from "./common.js";
 
-const byId = (id) => document.getElementById(id);
 const pad = byId("pad");
 const blank = () => ({ strokes: [], label: null, box: [pad.width, pad.height] });
 
 let letters = [blank()];
 let current = 0;
 let newestRequest = 0;
-
-async function ask(route, body) {
-  const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  try {
-    const answer = await (await fetch(route, body && options)).json();
-    byId("error").textContent = answer.error ?? "";
-    return answer.error ? null : answer;
-  } catch {
-    byId("error").textContent = "The pad's program has stopped. Start it again.";
-    return null;
-  }
-}
-
-function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
 
 function paint(canvas, strokes, penWidth) {
   const context = canvas.getContext("2d");

@@ -1,0 +1,113 @@
+"""The files that `read` takes: images of one or more pages, and ALTO or PAGE with its image."""
+
+import posixpath
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from hwrkit.corpora.layout import Layout
+from hwrkit.corpora.pages import find_image, layout_members
+from hwrkit.corpora.source import Source
+from hwrkit.errors import HwrkitError
+from hwrkit.io.images import decode_pages, decode_pictures, is_image_name
+from hwrkit.kernels.arrays import Array
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+T = TypeVar("T")
+
+_open_source = lru_cache(2)(Source)  # so that a job lists an archive once
+
+
+@dataclass(frozen=True)
+class Document:
+    """It holds only names until it is read, so another process can take it."""
+
+    origin: str  # a file, a folder or an archive
+    member: str
+    place: str  # how a user would name it
+    stem: str  # of its outputs, with the folders that it lies in below the origin
+
+    def content(self) -> bytes:
+        return self._source.read(self.member)
+
+    @cached_property
+    def layout(self) -> Layout | None:
+        is_xml = self.member.lower().endswith(".xml")
+        return Layout.parse(self.content(), self.place) if is_xml else None
+
+    @property
+    def image_name(self) -> str:
+        return posixpath.basename(self._image[1])
+
+    def image_file(self) -> bytes:
+        source, member = self._image
+        return source.read(member)
+
+    def images(self) -> Iterator[Array]:
+        """uint8 (height, width) for each page."""
+        return self._of_each_page(decode_pages)
+
+    def pictures(self) -> Iterator["Image"]:
+        """The same pages in their colours."""
+        return self._of_each_page(decode_pictures)
+
+    def _of_each_page(self, decode: Callable[[bytes, str], Iterator[T]]) -> Iterator[T]:
+        source, member = self._image
+        pages = decode(source.read(member), source.place(member))
+        return iter([next(pages)]) if self.layout else pages
+
+    @cached_property
+    def _source(self) -> Source:
+        source = Source(self.origin)
+        return _open_source(self.origin) if source.is_archive else source
+
+    @cached_property
+    def _image(self) -> tuple[Source, str]:
+        if self.layout:
+            return find_image(self._source, self.member, self.layout)
+        return self._source, self.member
+
+
+def list_documents(paths: Sequence[str], output: Path | None = None) -> list[Document]:
+    """A file is itself. A folder or an archive gives its images, or without any its XML files.
+
+    What an earlier run wrote to `output` is left out.
+    """
+    _open_source.cache_clear()
+    documents = []
+    for source in map(Source, paths):
+        members = source.members
+        if not source.is_single_file:
+            members = [name for name in members if is_image_name(name)]
+            members = _not_written(source, members, output) or [*layout_members(source)]
+        if not members:
+            raise HwrkitError(f"{source.given}: holds no images of pages. Check the path.")
+        documents += [
+            Document(source.given, name, source.place(name), posixpath.splitext(name)[0])
+            for name in members
+        ]
+    stems = Counter(document.stem for document in documents)
+    return [replace(each, stem=each.member) if stems[each.stem] > 1 else each for each in documents]
+
+
+def _not_written(source: Source, members: list[str], output: Path | None) -> list[str]:
+    if not output or source.is_archive:
+        return members
+    folder, output = source.path.resolve(), output.resolve()
+    if folder != output:
+        is_inside = output.is_relative_to(folder)
+        return [m for m in members if not (is_inside and (folder / m).is_relative_to(output))]
+    # Beside their sources lie the PDFs of images, and the pages of PDFs and TIFFs.
+    books = {m.rpartition(".")[0] for m in members if m.lower().endswith((".tif", ".tiff", ".pdf"))}
+    images = {m.rpartition(".")[0] for m in members if not m.endswith(".pdf")}
+    return [
+        m
+        for m in members
+        if not (m.endswith(".pdf") and m[:-4] in images)
+        and not (m.endswith(".png") and m[-8:-4].isdecimal() and m[:-9] in books)
+    ]

@@ -1,0 +1,122 @@
+"""Trace the middles of the lines, as the ridges of the smoothed marks."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from PIL import Image
+from scipy import ndimage
+
+from hwrkit.kernels.arrays import Array
+from hwrkit.page.marks import ridge_map
+
+_SHARPER = 0.85  # than the strongest scale, which keeps close lines apart
+_WEAK = 0.13  # of the usual ridge
+_SCALES = 6.5, 4.0  # the most and the least in a spacing
+_LONE_SPACING = 5.5  # in scales, of lines that have no period
+_PERIODIC = 0.15  # the least that the autocorrelation rises again, up to the period
+# In spacings:
+_CORE = 0.17  # from the middle of a line to the top of its small letters
+_GAP = 0.5  # without ink, which ends a piece
+_SHADOW = 0.58  # from a ridge, within which a weaker one is only its ascenders or descenders
+_LOOP_SHADOW = 0.75  # the same for a piece that is shorter than a spacing
+
+
+class Ridge(NamedTuple):
+    """The middle of a line, or of a piece of one: `y` for each pixel from `left` on."""
+
+    left: int
+    y: Array
+    ink: float  # pixels of it near the middle
+
+    @property
+    def right(self) -> int:
+        return self.left + len(self.y)
+
+    @property
+    def height(self) -> float:
+        return float(self.y[len(self.y) // 2])
+
+    def at(self, x: Array) -> Array:
+        """Level beyond its ends."""
+        return self.y[(x - self.left).clip(0, len(self.y) - 1)]
+
+    def joined(self, following: Self) -> Self:
+        own = self.y[: max(following.left - self.left, 1)]
+        gap = np.linspace(own[-1], following.y[0], max(following.left - self.left - len(own), 0))
+        y = np.concatenate([own, gap, following.y])
+        return type(self)(self.left, y, self.ink + following.ink)
+
+
+def trace_ridges(marks: Array, scale: float) -> tuple[list[Ridge], float]:
+    """Pieces that each hold a word or more, and the spacing of the lines in pixels."""
+    spacing = _spacing(marks, scale)
+    scale = float(np.clip(scale, *spacing / np.array(_SCALES)))
+    strength, (across, down) = ridge_map(marks, _SHARPER * scale)
+    is_crest = (strength == ndimage.maximum_filter1d(strength, 5, axis=0)) & (strength > 0.05)
+    heights = np.sort(np.append(strength[is_crest], 0.05))
+    totals = np.cumsum(np.sqrt(heights))
+    usual = heights[np.searchsorted(totals, 0.55 * totals[-1])]
+    labels, _ = ndimage.label(is_crest & (strength > _WEAK * usual), np.ones((3, 3)))
+    pieces = []
+    for label, (rows, columns) in enumerate(ndimage.find_objects(labels), 1):
+        own = np.where(labels[rows, columns] == label, strength[rows, columns], 0)
+        crest = ndimage.gaussian_filter1d(own.argmax(axis=0) + rows.start + 0.5, 3, mode="nearest")
+        x = np.arange(
+            max(int((columns.start - 2) * across), 0),
+            min(int((columns.stop + 2) * across), marks.shape[1]),
+        )
+        y = down * np.interp(x / across - 0.5, np.arange(columns.start, columns.stop), crest)
+        pieces += _inked_pieces(marks, x, y, spacing)
+    return _unshadowed(pieces, spacing), spacing
+
+
+def _spacing(marks: Array, scale: float) -> float:
+    """The period of the marks down narrow strips of the page. Without one, the scale tells."""
+    strips = Image.fromarray(marks).reduce((max(int(10 * scale), 1), 1))
+    # The root keeps a few dense lines of print from outweighing the rest.
+    profiles = np.sqrt(ndimage.gaussian_filter1d(np.asarray(strips, np.float32), scale / 3, 0))
+    profiles -= ndimage.gaussian_filter1d(profiles, 2 * scale, 0, truncate=3)
+    power = abs(np.fft.rfft(profiles, 2 * len(marks), axis=0)) ** 2
+    correlation = np.fft.irfft(power.sum(axis=1))[: min(int(12 * scale), len(marks))]
+    rise = correlation - np.minimum.accumulate(correlation)
+    is_peak = correlation == ndimage.maximum_filter1d(correlation, int(2 * scale) + 1)
+    is_peak &= rise > _PERIODIC * correlation[0]
+    period = int(is_peak.argmax())
+    is_clear = 0 < period < len(correlation) - 1 and correlation[period] > 0.04 * correlation[0]
+    return period if is_clear else _LONE_SPACING * scale
+
+
+def _inked_pieces(marks: Array, x: Array, y: Array, spacing: float) -> list[Ridge]:
+    offsets = np.arange(-int(_CORE * spacing), int(_CORE * spacing) + 1)
+    ink = marks[(y.astype(int) + offsets[:, None]).clip(0, len(marks) - 1), x].sum(axis=0) / 255
+    inked = np.flatnonzero(ink > 0.7)
+    runs = np.split(inked, np.flatnonzero(np.diff(inked) > _GAP * spacing) + 1)
+    spans = [slice(run[0], run[-1] + 1) for run in runs if len(run)]
+    # What is left of a rule is as thin as it is long.
+    spans = [span for span in spans if ink[span].max() > 0.05 * spacing]
+    return [Ridge(int(x[span.start]), y[span], float(ink[span].sum())) for span in spans]
+
+
+def _unshadowed(pieces: list[Ridge], spacing: float) -> list[Ridge]:
+    """Without the pieces, or their ends, that run beside a piece with more ink."""
+    kept: list[Ridge] = []
+    extents = np.zeros((len(pieces), 4))
+    far = _LOOP_SHADOW * spacing
+    for piece in sorted(pieces, key=lambda piece: -piece.ink):
+        x = np.arange(piece.left, piece.right)
+        extent = np.array([piece.left, piece.y.min(), -piece.right, -piece.y.max()])
+        is_near = (extents[: len(kept)] + np.roll(extent, 2) < far).all(axis=1)
+        is_free = np.ones(len(x), bool)
+        for other in (kept[index] for index in np.flatnonzero(is_near)):
+            distance = abs(other.at(x) - piece.y)
+            reach = far if len(x) < spacing < len(other.y) / 2 else _SHADOW * spacing
+            # Beyond its ends, a ridge shades only what cannot be its own continuation.
+            margin = np.where(distance > reach / 2, reach / 2, 0)
+            is_free &= (distance > reach) | (x < other.left - margin) | (x >= other.right + margin)
+        free = np.flatnonzero(is_free)
+        run = max(np.split(free, np.flatnonzero(np.diff(free) > 1) + 1), key=len)
+        if len(run) > min(0.5 * len(x), 1.5 * spacing):
+            extents[len(kept)] = extent
+            y = piece.y[run[0] : run[-1] + 1]
+            kept.append(Ridge(int(x[run[0]]), y, piece.ink * len(run) / len(x)))
+    return kept

@@ -1,0 +1,86 @@
+"""Find the paper in a scan or a photo, lay it flat, and light it evenly."""
+
+import numpy as np
+from PIL import Image, ImageDraw
+from scipy import ndimage
+
+from hwrkit.corpora.layout import box_polygon
+from hwrkit.corpora.line_cutting import PAPER, evenly_lit, shade_of_paper, with_dark_ink
+from hwrkit.kernels.arrays import Array
+from hwrkit.page.view import View, homography
+
+_EDGE = 0.035  # a change of the log shade over one coarse pixel, which uneven light never makes
+# Shares of the image: of a part of the paper, of all of it, and of paper that leaves no desk.
+_MIN_PART, _MIN_PAPER, _ALL_PAPER = 0.03, 0.15, 0.97
+_AS_BRIGHT, _SHADED = 0.8, 0.35  # shares of the main part's shade
+_DIRECTIONS = 64  # in which the hull is touched
+
+
+def find_sheet(image: Array, side: int) -> View:
+    """Dark ink on paper of the shade PAPER, reduced to about so many pixels on its longer side."""
+    view = View.of(image).reduced(round(max(image.shape) / side))
+    grey = with_dark_ink(view.image)
+    view = view._replace(image=evenly_lit(grey))
+    if (hull := _hull_of_paper(shade_of_paper(grey), view.image)) is None:
+        return view
+    inside = Image.new("1", view.size)
+    ImageDraw.Draw(inside).polygon(hull.ravel().tolist(), fill=1)
+    view.image[~np.asarray(inside)] = PAPER
+    corners = _corners(hull)
+    # Only a sheet that is wholly seen tells the perspective.
+    is_whole = (abs(corners / view.size - 0.5) < 0.495).all()
+    if not is_whole or _area(corners) < 0.96 * _area(hull):
+        return view
+    top, right, bottom, left = np.hypot(*(np.roll(corners, -1, axis=0) - corners).T)
+    width, height = (top + bottom) / 2, (left + right) / 2
+    margin = 0.015 * max(width, height)
+    flat = box_polygon(0, 0, width, height) + margin
+    return view.warped(
+        homography(flat, corners), (int(width + 2 * margin), int(height + 2 * margin))
+    )
+
+
+def _hull_of_paper(shade: Array, lit: Array) -> Array | None:
+    """Clockwise points of `lit`, or None if there is no desk.
+
+    Edges part the image into regions. The paper is the main one with all that are as bright or
+    written on, so that a fold or a shadow does not cut it.
+    """
+    if min(shade.shape) < 20:
+        return None
+    regions, _ = ndimage.label(ndimage.gaussian_gradient_magnitude(np.log(shade + 8), 1) < _EDGE)
+    coarse = Image.fromarray(lit < 0.7 * PAPER).convert("L").resize(shade.shape[::-1], Image.Resampling.BOX)
+    areas = np.bincount(regions.flat)
+    shades, inks = (
+        np.bincount(regions.flat, values.ravel()) / np.maximum(areas, 1)
+        for values in (shade, np.asarray(coarse) / 255)
+    )
+    areas[0] = 0
+    is_written = (inks > 0.002) & (inks < 0.2)
+    main = np.argmax(areas * shades**2 * (1 + 3 * is_written))
+    is_bright = shades > _AS_BRIGHT * shades[main]
+    is_paper = is_bright | (is_written & (shades > _SHADED * shades[main]))
+    is_paper &= areas > _MIN_PART * shade.size
+    mask = is_paper[regions]
+    points = np.argwhere(mask & ~ndimage.binary_erosion(mask))[:, ::-1] + 0.5
+    if not len(points):
+        return None
+    angles = np.arange(_DIRECTIONS) * 2 * np.pi / _DIRECTIONS
+    hull = points[(points @ [np.cos(angles), np.sin(angles)]).argmax(axis=0)]
+    if not _MIN_PAPER < _area(hull) / shade.size < _ALL_PAPER:
+        return None
+    return hull * np.divide(lit.shape, shade.shape)[::-1]
+
+
+def _corners(hull: Array) -> Array:
+    """The four of its points that enclose the most, clockwise from the top left."""
+    corners = hull[np.arange(1, 8, 2) * len(hull) // 8]
+    for index in list(range(4)) * 3:
+        across = corners[(index + 1) % 4] - corners[index - 1]
+        corners[index] = hull[np.argmax(hull @ (across[1], -across[0]))]
+    return np.roll(corners, -int(np.argmax((np.roll(corners, -1, axis=0) - corners)[:, 0])), axis=0)
+
+
+def _area(polygon: Array) -> float:
+    x, y = polygon.T
+    return abs(float(x @ np.roll(y, 1) - y @ np.roll(x, 1))) / 2
