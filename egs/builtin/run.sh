@@ -39,7 +39,7 @@ if wants latin && stage 2 "Generate lines of English, and train latin's network 
 fi
 
 if wants latin && stage 3 "Give it a language model of French and English"; then
-  hwrkit train-lm --running-text --order=7 --max-ngrams=350000 "$data/latin.txt" "$exp/latin/lm.arpa"
+  hwrkit train-lm --running-text --order=7 --max-ngrams=300000 "$data/latin.txt" "$exp/latin/lm.arpa"
   hwrkit add-lm --arpa="$exp/latin/lm.arpa" --dev="$data/copiste_dev_unseen" "$exp"/{latin_network,latin}/final.mdl
 fi
 

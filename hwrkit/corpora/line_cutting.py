@@ -19,19 +19,20 @@ def shade_of_paper(image: Array) -> Array:
     from scipy import ndimage
 
     factor = max(round(max(image.shape) / _COARSE_SIDE), 2)
-    coarse = np.asarray(Image.fromarray(image).reduce(factor), np.float32)
+    size = (-(-image.shape[1] // factor), -(-image.shape[0] // factor))
+    coarse = np.asarray(Image.fromarray(image).resize(size, Image.Resampling.BOX), np.float32)
     return ndimage.grey_closing(coarse, _CLOSING, mode="nearest")
 
 
-def with_dark_ink(image: Array) -> Array:
-    """The image, or its negative if the ink is lighter than its ground, as chalk is."""
+def has_light_ink(image: Array) -> bool:
+    """Whether the ink is lighter than its ground, as chalk is."""
     from scipy import ndimage
 
     coarse = Image.fromarray(image).reduce(max(max(image.shape) // (2 * _COARSE_SIDE), 1))
     detail = np.asarray(coarse, np.float32)
     detail = detail - ndimage.uniform_filter(detail, 15)
     # Ink is the rare extreme, so it skews the detail towards its side.
-    return ~image if (detail * detail * detail).mean() > 0.7 * detail.std() ** 3 else image
+    return bool((detail * detail * detail).mean() > 0.7 * detail.std() ** 3)
 
 
 def evenly_lit(image: Array) -> Array:
@@ -40,6 +41,11 @@ def evenly_lit(image: Array) -> Array:
     lit = np.array(gain.resize(image.shape[::-1], Image.Resampling.BILINEAR))
     lit *= image
     return lit.clip(0, 255, out=lit).astype(np.uint8)
+
+
+def ready_to_cut(image: Array) -> Array:
+    """Evenly lit, whichever shade its ink has."""
+    return evenly_lit(~image if has_light_ink(image) else image)
 
 
 def cut_line(page: Array, polygon: Array, baseline: Array) -> tuple[Array, Array]:

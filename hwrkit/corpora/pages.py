@@ -34,7 +34,7 @@ def layout_members(source: Source) -> Iterator[str]:
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Record]:
-    from hwrkit.corpora.line_cutting import cut_line, evenly_lit, with_dark_ink
+    from hwrkit.corpora.line_cutting import cut_line, ready_to_cut
 
     seen = set()
     for member in layout_members(source):
@@ -54,7 +54,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
         if not wanted or name in seen:  # as when a page was exported in both formats
             continue
         seen.add(name)
-        page, writer = evenly_lit(with_dark_ink(image)), posixpath.splitext(name)[0]
+        page, writer = ready_to_cut(image), posixpath.splitext(name)[0]
         for number, line in wanted:
             cut, _ = cut_line(page, line.polygon, line.baseline)
             text = Transcript(line.text) if line.text else None

@@ -12,7 +12,7 @@ from PIL import Image
 
 from hwrkit.corpora.documents import Document
 from hwrkit.corpora.layout import Layout, LayoutLine
-from hwrkit.corpora.line_cutting import cut_line, evenly_lit, with_dark_ink
+from hwrkit.corpora.line_cutting import cut_line, ready_to_cut
 from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import atomic_write
 from hwrkit.io.text import tidy_text
@@ -142,7 +142,7 @@ def _lit(document: Document) -> Array:
             f"{document.place}: has several pages. Run read --format=alto --output=DIR on it, "
             "and review DIR."
         )
-    return evenly_lit(with_dark_ink(image))
+    return ready_to_cut(image)
 
 
 def _jpeg(image: Image.Image) -> bytes:

@@ -9,17 +9,25 @@ from hwrkit.corpora.layout import LayoutLine
 from hwrkit.corpora.line_cutting import PAPER
 from hwrkit.kernels.arrays import Array
 from hwrkit.page.columns import into_blocks
-from hwrkit.page.marks import darkness_of, marks_of, ridge_scale, skew_of, without_rules
+from hwrkit.page.marks import (
+    MIN_CONTRAST,
+    darkness_of,
+    marks_of,
+    ridge_scale,
+    skew_of,
+    without_rules,
+)
 from hwrkit.page.outlines import outline
 from hwrkit.page.ridges import trace_ridges
 from hwrkit.page.sheet import find_sheet
 from hwrkit.page.view import View
 
-WORKING_SIDE = 1800  # pixels
+WORKING_SIDE = 1900  # pixels
 _SMALL_SCALE = 5.5  # pixels; smaller writing is worked on at a higher resolution, if there is one
 # How much stronger the ridges must be one way: to turn the page, and to leave no doubt.
 _SIDEWAYS, _CLEAR = 1.15, 1.8
 _RULE = 8  # scales; no stroke of the pen is level or upright for so long
+_SQUARE = 15  # scales; upright rules that are closer than this belong to squared paper
 _MAX_PIECES = 3000  # beyond which the marks are no writing
 
 
@@ -66,18 +74,18 @@ class Writing(NamedTuple):
 
 
 def _without_paper_lines(view: View, scale: float) -> tuple[View, Array]:
-    """The view without its rules, and its marks."""
-    darkness = darkness_of(view.image)
-    rest = without_rules(darkness, int(_RULE * scale))
-    import os
+    """The view without its upright rules, and its marks without any.
 
-    mode = os.environ.get("MODE", "xy")
-    if mode:
-        rules = darkness - (
-            rest if mode == "xy" else without_rules(darkness, int(_RULE * scale), mode)
-        )
-        image = np.where(
-            rules > 0, np.minimum(view.image + rules.astype(np.int16) + 3, PAPER), view.image
-        ).astype(np.uint8)
-        view = view._replace(image=image)
-    return view, marks_of(rest)
+    A model passes over the rule that a line stands on better than it can be taken away. On
+    squared paper, where the rules cross the letters, the level ones go too.
+    """
+    darkness, length = darkness_of(view.image), int(_RULE * scale)
+    kept = without_rules(darkness, length, "y")
+    rest = without_rules(kept, length, "x")
+    crossings = np.diff((darkness - kept)[::8] > MIN_CONTRAST / 2, axis=1).sum(axis=1) / 2
+    if np.median(crossings) > view.size[0] / (_SQUARE * scale):
+        kept = rest
+    image = view.image.copy()
+    ruled = kept < darkness
+    image[ruled] = np.minimum(image[ruled] + (darkness - kept)[ruled].astype(int) + 3, PAPER)
+    return view._replace(image=image), marks_of(rest)

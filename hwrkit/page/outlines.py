@@ -13,8 +13,8 @@ from hwrkit.page.ridges import Ridge
 
 _STEPS = 28  # of the seams' grid, in a spacing
 # In spacings from the middle of a line, above and below:
-_NEAREST, _USUAL, _FURTHEST = 0.16, (0.52, 0.48), 1.05
-_END_MARGIN = 0.25
+_NEAREST, _USUAL, _FURTHEST = 0.14, (0.52, 0.48), 1.05
+_END_MARGIN = 0.2
 # Costs, against 1 for a cell of ink: of a step up or down, and of straying by a spacing.
 _BENDING, _STRAYING = 0.012, 0.05
 _FORBIDDEN = 10.0
@@ -41,7 +41,7 @@ def outline(lines: list[Ridge], marks: Array, spacing: float) -> list[tuple[Arra
             costs[: len(x), number, side] = (
                 _sampled(ink, x / cell, (middle[:, None] + sign * offsets) / cell)
                 + _STRAYING * abs(offsets - usual) / spacing
-                + _FORBIDDEN * (offsets > room - _NEAREST * spacing)
+                + _FORBIDDEN * (offsets > np.maximum(room - _NEAREST * spacing, room / 2))
             )
     seams = offsets[_cheapest_paths(costs)]
     shapes = []
@@ -59,7 +59,7 @@ def _room(line: Ridge, lines: list[Ridge], x: Array, sign: int, spacing: float) 
     for other in lines:
         if other is not line and abs(other.height - line.height) < 4 * spacing:
             distance = sign * (other.at(x) - middle)
-            is_beside = (distance > spacing / 3) & (other.left <= x) & (x < other.right)
+            is_beside = (distance > spacing / 5) & (other.left <= x) & (x < other.right)
             np.minimum(room, distance, out=room, where=is_beside)
     return room
 

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 from scipy import fft, ndimage
 
-from hwrkit.corpora.line_cutting import evenly_lit, with_dark_ink
+from hwrkit.corpora.line_cutting import ready_to_cut
 from hwrkit.errors import HwrkitError
 from hwrkit.kernels.arrays import Array
 from hwrkit.page.marks import darkness_of, marks_of, running, skew_of
@@ -27,7 +27,7 @@ class Registration:
 
     def __init__(self, empty_form: Array) -> None:
         view = View.of(empty_form).reduced(round(max(empty_form.shape) / SIDE))
-        self.view = view._replace(image=evenly_lit(with_dark_ink(view.image)))
+        self.view = view._replace(image=ready_to_cut(view.image))
         self._print = _marks(self.view)
         if np.count_nonzero(self._print) < 100:
             raise HwrkitError("its image is blank. Give one of the empty form, with its print.")
@@ -70,7 +70,9 @@ class Registration:
             trials = []
             for scale in fitting * _SIZES:
                 cells = tuple(np.maximum(np.rint(np.divide(other, cell * scale)), 1).astype(int))
-                score, shift = _best_shift(form, np.asarray(fine.resize(cells, Image.Resampling.BILINEAR)))
+                score, shift = _best_shift(
+                    form, np.asarray(fine.resize(cells, Image.Resampling.BILINEAR))
+                )
                 across, down = np.divide(other, cells)
                 moving = [[across / cell, 0, across * shift[0]], [0, down / cell, down * shift[1]]]
                 trials.append((score, to_scan @ [*moving, [0, 0, 1]] @ np.linalg.inv(to_form)))

@@ -16,6 +16,8 @@ _LONE_SPACING = 5.5  # in scales, of lines that have no period
 _PERIODIC = 0.15  # the least that the autocorrelation rises again, up to the period
 # In spacings:
 _CORE = 0.17  # from the middle of a line to the top of its small letters
+_THICK = 0.075  # of ink down one column, which a rule does not reach
+_THIN_ENDS = 0.1, 0.3  # that a piece may have, on the left and on the right
 _GAP = 0.5  # without ink, which ends a piece
 _SHADOW = 0.58  # from a ridge, within which a weaker one is only its ascenders or descenders
 _LOOP_SHADOW = 0.75  # the same for a piece that is shorter than a spacing
@@ -67,7 +69,8 @@ def trace_ridges(marks: Array, scale: float) -> tuple[list[Ridge], float]:
         )
         y = down * np.interp(x / across - 0.5, np.arange(columns.start, columns.stop), crest)
         pieces += _inked_pieces(marks, x, y, spacing)
-    return _unshadowed(pieces, spacing), spacing
+    pieces = _unshadowed(pieces, spacing)
+    return [part for piece in pieces for part in _parted(piece, marks, spacing)], spacing
 
 
 def _spacing(marks: Array, scale: float) -> float:
@@ -91,10 +94,34 @@ def _inked_pieces(marks: Array, x: Array, y: Array, spacing: float) -> list[Ridg
     ink = marks[(y.astype(int) + offsets[:, None]).clip(0, len(marks) - 1), x].sum(axis=0) / 255
     inked = np.flatnonzero(ink > 0.7)
     runs = np.split(inked, np.flatnonzero(np.diff(inked) > _GAP * spacing) + 1)
-    spans = [slice(run[0], run[-1] + 1) for run in runs if len(run)]
-    # What is left of a rule is as thin as it is long.
-    spans = [span for span in spans if ink[span].max() > 0.05 * spacing]
-    return [Ridge(int(x[span.start]), y[span], float(ink[span].sum())) for span in spans]
+    pieces = []
+    for run in runs:
+        # What is left of a rule is thin all along, and a dot or a dash only near a letter.
+        if len(thick := run[ink[run] > _THICK * spacing]):
+            before, after = np.multiply(_THIN_ENDS, spacing)
+            near = run[(run > thick[0] - before) & (run < thick[-1] + after)]
+            span = slice(near[0], near[-1] + 1)
+            pieces.append(Ridge(int(x[span.start]), y[span], float(ink[span].sum())))
+    return pieces
+
+
+def _parted(piece: Ridge, marks: Array, spacing: float) -> list[Ridge]:
+    """Two lines of much smaller writing make one ridge, with bare paper between them."""
+    if len(piece.y) < 4 * spacing:
+        return [piece]
+    offsets = np.arange(-int(0.55 * spacing), int(0.55 * spacing) + 1)
+    rows = (piece.y[::2].astype(int) + offsets[:, None]).clip(0, len(marks) - 1)
+    profile = marks[rows, np.arange(piece.left, piece.right, 2)].mean(axis=1)
+    profile = ndimage.gaussian_filter1d(profile, spacing / 40)
+    sides = np.minimum(np.maximum.accumulate(profile), np.maximum.accumulate(profile[::-1])[::-1])
+    valley = int(np.argmax(np.where(abs(offsets) < 0.3 * spacing, sides - profile, -1)))
+    if sides[valley] < 0.6 * profile.max() or profile[valley] > 0.3 * sides[valley]:
+        return [piece]
+    middles = (
+        np.average(offsets[part], weights=profile[part] ** 3 + 1e-9)
+        for part in (slice(valley + 1), slice(valley, None))
+    )
+    return [Ridge(piece.left, piece.y + middle, piece.ink / 2) for middle in middles]
 
 
 def _unshadowed(pieces: list[Ridge], spacing: float) -> list[Ridge]:

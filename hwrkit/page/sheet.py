@@ -5,24 +5,30 @@ from PIL import Image, ImageDraw
 from scipy import ndimage
 
 from hwrkit.corpora.layout import box_polygon
-from hwrkit.corpora.line_cutting import PAPER, evenly_lit, shade_of_paper, with_dark_ink
+from hwrkit.corpora.line_cutting import PAPER, evenly_lit, has_light_ink, shade_of_paper
 from hwrkit.kernels.arrays import Array
-from hwrkit.page.view import View, homography
+from hwrkit.page.view import View, homography, mapped
 
 _EDGE = 0.035  # a change of the log shade over one coarse pixel, which uneven light never makes
 # Shares of the image: of a part of the paper, of all of it, and of paper that leaves no desk.
 _MIN_PART, _MIN_PAPER, _ALL_PAPER = 0.03, 0.15, 0.97
 _AS_BRIGHT, _SHADED = 0.8, 0.35  # shares of the main part's shade
+_COARSE_SIDE = 750  # pixels
 _DIRECTIONS = 64  # in which the hull is touched
 
 
 def find_sheet(image: Array, side: int) -> View:
     """Dark ink on paper of the shade PAPER, reduced to about so many pixels on its longer side."""
-    view = View.of(image).reduced(round(max(image.shape) / side))
-    grey = with_dark_ink(view.image)
-    view = view._replace(image=evenly_lit(grey))
-    if (hull := _hull_of_paper(shade_of_paper(grey), view.image)) is None:
+    coarse = View.of(image).reduced(max(image.shape) // _COARSE_SIDE)
+    if has_light_ink(coarse.image):
+        image, coarse = ~image, coarse._replace(image=~coarse.image)
+    hull = _hull_of_paper(shade_of_paper(coarse.image), evenly_lit(coarse.image))
+    extent = max(image.shape) if hull is None else np.ptp(mapped(coarse.to_original, hull), 0).max()
+    view = View.of(image).reduced(int(extent / side + 0.3))
+    view = view._replace(image=evenly_lit(view.image))
+    if hull is None:
         return view
+    hull = mapped(np.linalg.inv(view.to_original) @ coarse.to_original, hull)
     inside = Image.new("1", view.size)
     ImageDraw.Draw(inside).polygon(hull.ravel().tolist(), fill=1)
     view.image[~np.asarray(inside)] = PAPER
@@ -32,7 +38,8 @@ def find_sheet(image: Array, side: int) -> View:
     if not is_whole or _area(corners) < 0.96 * _area(hull):
         return view
     top, right, bottom, left = np.hypot(*(np.roll(corners, -1, axis=0) - corners).T)
-    width, height = (top + bottom) / 2, (left + right) / 2
+    size = np.array([top + bottom, left + right]) / 2
+    width, height = size * min(side / size.max(), 1)
     margin = 0.015 * max(width, height)
     flat = box_polygon(0, 0, width, height) + margin
     return view.warped(
@@ -49,16 +56,20 @@ def _hull_of_paper(shade: Array, lit: Array) -> Array | None:
     if min(shade.shape) < 20:
         return None
     regions, _ = ndimage.label(ndimage.gaussian_gradient_magnitude(np.log(shade + 8), 1) < _EDGE)
-    coarse = Image.fromarray(lit < 0.7 * PAPER).convert("L").resize(shade.shape[::-1], Image.Resampling.BOX)
-    areas = np.bincount(regions.flat)
-    shades, inks = (
+    areas, size = np.bincount(regions.flat), shade.shape[::-1]
+    shares = (
+        np.asarray(Image.fromarray(mask.astype(np.float32)).resize(size, Image.Resampling.BOX))
+        for mask in (lit < 0.75 * PAPER, lit > 0.97 * PAPER)
+    )
+    shades, inked, bare = (
         np.bincount(regions.flat, values.ravel()) / np.maximum(areas, 1)
-        for values in (shade, np.asarray(coarse) / 255)
+        for values in (shade, *shares)
     )
     areas[0] = 0
-    is_written = (inks > 0.002) & (inks < 0.2)
-    main = np.argmax(areas * shades**2 * (1 + 3 * is_written))
-    is_bright = shades > _AS_BRIGHT * shades[main]
+    # The grain of a desk has all shades, where paper is mostly either bare or inked.
+    is_written = (inked > 0.002) & (bare > 0.6) & (inked > 0.08 * (1 - bare))
+    main = np.argmax(areas * shades**2 * bare * (1 + 3 * is_written))
+    is_bright = (shades > _AS_BRIGHT * shades[main]) & (bare > 0.75 * bare[main])
     is_paper = is_bright | (is_written & (shades > _SHADED * shades[main]))
     is_paper &= areas > _MIN_PART * shade.size
     mask = is_paper[regions]

@@ -7,7 +7,7 @@ import numpy as np
 
 from hwrkit.corpora.documents import Document
 from hwrkit.corpora.layout import LayoutLine, clipped
-from hwrkit.corpora.line_cutting import cut_line, evenly_lit, with_dark_ink
+from hwrkit.corpora.line_cutting import cut_line, ready_to_cut
 from hwrkit.kernels.arrays import Array
 from hwrkit.page.finding import Writing
 from hwrkit.page.results import Line, Page, as_polygon
@@ -48,7 +48,7 @@ class PageReader:
 
     def fill_in(self, image: Array, shapes: Sequence[LayoutLine]) -> Page:
         """Read lines that are known. All are kept."""
-        view = View.of(evenly_lit(with_dark_ink(image)))
+        view = View.of(ready_to_cut(image))
         readings = self._read_shapes(view, shapes, self.decoder)
         return _page(image, view, list(zip(shapes, readings, strict=True)))
 

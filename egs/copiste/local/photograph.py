@@ -1,6 +1,6 @@
 """Unpack pages with their ground truth, and make of each what a phone would: a simulated photo.
 
-The page lies askew and in perspective on a grained desk, in uneven light, with blur, noise and JPEG.
+The page lies askew and in perspective on a grained desk, in uneven light, blurred and noisy.
 """
 
 import argparse
@@ -48,7 +48,9 @@ def write_page(path: Path, image: Image.Image, lines: list[LayoutLine], matrix: 
     def placed(points: Array) -> tuple[tuple[float, float], ...]:
         return as_polygon(mapped(matrix, points))
 
-    moved = (Line(each.text, 1.0, placed(each.polygon), (), placed(each.baseline)) for each in lines)
+    moved = (
+        Line(each.text, 1.0, placed(each.polygon), (), placed(each.baseline)) for each in lines
+    )
     kind = Image.registered_extensions()[path.suffix]
     image.save(content := io.BytesIO(), kind, quality=80, compress_level=1)
     alto = as_alto(Page(tuple(moved), *image.size), path.name)
