@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.given import as_sample
+from hwrkit.io.samples import Ink
 from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.search.guesses import Guess
 from hwrkit.search.readings import Reading
 from hwrkit.search.words import WordGuess
 from hwrkit.system import model_file
+from hwrkit.system.ink_stream import InkStream
 from hwrkit.system.line_model import LineModel
 from hwrkit.system.model_file import AnyModel, for_characters, for_lines
 
@@ -74,6 +76,12 @@ class Model:
         """
         for_lines(self.trained, "read_lines")
         return self._read(samples, count, pattern, words, True)
+
+    def stream(self, pattern: str | None = None, words: Iterable[str] | None = None) -> InkStream:
+        """For one line of ink that is being written: `add(stroke)` returns the text so far."""
+        trained = for_lines(self.trained, "stream")
+        is_free = pattern is None and words is None
+        return InkStream(trained, None if is_free else trained.decoder(pattern, words))
 
     def align(self, samples: Iterable[Any], transcripts: Iterable[str]) -> list[Reading]:
         """Where the words and characters of the known transcripts lie in the lines."""
@@ -146,7 +154,7 @@ def load(path: StrPath, settings: Mapping[str, object] | None = None) -> Model:
 def read(page: Any, model: Model | StrPath | None = None) -> "Page":
     """The lines of one page, with their text and their places. The default is builtin:latin.
 
-    `page` is an image or its path, or the path of an ALTO or PAGE file, whose lines are kept.
+    `page` is an image or ink, or the path of either. An ALTO or PAGE file keeps its lines.
     """
     from hwrkit.corpora.documents import list_documents
     from hwrkit.system.page_reader import PageReader
@@ -154,9 +162,16 @@ def read(page: Any, model: Model | StrPath | None = None) -> "Page":
     if not isinstance(model, Model):
         model = _latin() if model is None else load(model)
     reader = PageReader(for_lines(model.trained, "read"))
-    if isinstance(page, str | os.PathLike) and os.fspath(page).lower().endswith(".xml"):
-        return reader.read_document(list_documents([os.fspath(page)])[0])[0]
-    return reader.read(as_sample(page))
+    if isinstance(page, str | os.PathLike):
+        if not os.path.isfile(page):
+            raise HwrkitError(f"{page}: is not a file. Check the path.")
+        documents = list_documents([os.fspath(page)])
+        first, *others = reader.read_document(documents[0])
+        if others or documents[1:]:
+            raise HwrkitError(f"{page}: has several pages. Give each alone, or run hwrkit read.")
+        return first
+    sample = as_sample(page)
+    return reader.read_ink(sample) if isinstance(sample, Ink) else reader.read(sample)
 
 
 @cache

@@ -17,17 +17,7 @@ if stage 1 "Prepare the data"; then
   find_corpus iam ||
     die "no corpus. Get the IAM Handwriting Database from the University of Bern, split its" \
       "lines into train, dev and test, and give their folder as --corpus."
-  [[ -z $texts || -d $texts ]] || die "$texts: is not a folder. Check --texts."
-  lm_texts=()
-  for text in "${texts:-$corpus/../text}"/*.txt{,.gz,.xz}; do
-    [[ ! -f $text ]] || lm_texts+=("--lm-text=$text")
-  done
-  ((${#lm_texts[@]})) || say "no texts, so the language model learns from the transcripts alone"
-  prepare_lines train "${lm_texts[@]}"
-  prepare_lines dev
-  prepare_lines test
-  # Many dev lines repeat a text of the training set, and would flatter the language model.
-  hwrkit subset-data-dir --unseen-in "$work/data/train" "$work/data/dev" "$work/data/dev_unseen"
+  prepare_lines_with_texts "$texts"
 fi
 
 if stage 2 "Train, and tune the search on dev"; then

@@ -60,6 +60,22 @@ prepare_lines() {
   hwrkit prepare-data --kind=lines "${@:2}" "$source" "$work/data/$1"
 }
 
+# prepare_lines_with_texts TEXTS_DIR: make train, dev, dev_unseen and test. The language model gets
+# the texts in that folder, or if its name is empty in text/ beside the corpus.
+prepare_lines_with_texts() {
+  local texts=$1 text lm_texts=()
+  [[ -z $texts || -d $texts ]] || die "$texts: is not a folder. Check --texts."
+  for text in "${texts:-$corpus/../text}"/*.txt{,.gz,.xz}; do
+    [[ ! -f $text ]] || lm_texts+=("--lm-text=$text")
+  done
+  ((${#lm_texts[@]})) || say "no texts, so the language model learns from the transcripts alone"
+  prepare_lines train "${lm_texts[@]}"
+  prepare_lines dev
+  prepare_lines test
+  # Many dev lines repeat a text of the training set, and would flatter the language model.
+  hwrkit subset-data-dir --unseen-in "$work/data/train" "$work/data/dev" "$work/data/dev_unseen"
+}
+
 # run_local SCRIPT ARGUMENT...: run a Python script of local/, which may import its neighbours.
 run_local() {
   PYTHONPATH=$recipe/local${PYTHONPATH:+:$PYTHONPATH} hwrkit_python "$recipe/local/$1" "${@:2}"

@@ -1,6 +1,7 @@
 """Serve a page on this machine, on which to write, see a model's guesses, and teach it.
 
-Without MODEL it starts empty. What you teach is saved only under the names that you give.
+A model for lines reads as you write. Without MODEL, builtin:latin does, and the symbols start
+empty. What you teach or correct is saved only under the names that you give.
 
 example:
   pad --save=taught.mdl --samples=taught.jsonl final.mdl

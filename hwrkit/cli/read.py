@@ -1,7 +1,7 @@
 """Read pages of handwriting, and print their text.
 
 INPUT is a scan or a photo, a TIFF or a PDF, or a folder or an archive of them. Given an ALTO or
-PAGE file, it keeps those lines and fills in their text.
+PAGE file, it keeps those lines and fills in their text. Ink, such as InkML, is grouped into lines.
 
 example:
   read page.jpg

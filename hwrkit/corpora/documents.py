@@ -1,6 +1,7 @@
-"""The files that `read` takes: images of one or more pages, and ALTO or PAGE with its image."""
+"""The files that `read` takes: images of pages, ALTO or PAGE with its image, and ink."""
 
 import posixpath
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,11 +9,14 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+from hwrkit.corpora.inkml import whole_ink
 from hwrkit.corpora.layout import Layout
 from hwrkit.corpora.pages import find_image, layout_members
+from hwrkit.corpora.reader import ReadOptions, read_corpus
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError
 from hwrkit.io.images import decode_pages, decode_pictures, is_image_name
+from hwrkit.io.samples import Ink
 from hwrkit.kernels.arrays import Array
 
 if TYPE_CHECKING:
@@ -20,6 +24,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+_INK_SUFFIXES = (".inkml", ".ink", ".json", ".jsonl", ".ndjson", ".unp", ".unipen", ".dat")
 _open_source = lru_cache(2)(Source)  # so that a job lists an archive once
 
 
@@ -37,8 +42,25 @@ class Document:
 
     @cached_property
     def layout(self) -> Layout | None:
-        is_xml = self.member.lower().endswith(".xml")
-        return Layout.parse(self.content(), self.place) if is_xml else None
+        is_layout = self.member.lower().endswith(".xml") and not self.is_ink
+        return Layout.parse(self.content(), self.place) if is_layout else None
+
+    @cached_property
+    def is_ink(self) -> bool:
+        if not self.member.lower().endswith(".xml"):
+            return self.member in self._source.ending_in(*_INK_SUFFIXES)
+        return bool(re.search(rb"2003/InkML|<ink>|<WhiteboardCapture", self.content()[:4096]))
+
+    def inks(self) -> Iterator[Ink]:
+        """All the traces of an InkML file are one page. In other formats, each sample is one."""
+        if b"<WhiteboardCapture" not in (content := self.content()) and b"<" in content[:8]:
+            return iter([whole_ink(content, self.place)])
+        if self._source.is_archive:
+            raise HwrkitError(
+                f"{self.place}: lies in an archive. Unpack it, or convert it to InkML."
+            )
+        records = read_corpus(Source(self.place), ReadOptions(False))
+        return (record.sample for record in records if isinstance(record.sample, Ink))
 
     @property
     def image_name(self) -> str:
@@ -57,6 +79,8 @@ class Document:
         return self._of_each_page(decode_pictures)
 
     def _of_each_page(self, decode: Callable[[bytes, str], Iterator[T]]) -> Iterator[T]:
+        if self.is_ink:
+            raise HwrkitError(f"{self.place}: is ink, and this needs an image. Give a scan.")
         source, member = self._image
         pages = decode(source.read(member), source.place(member))
         return iter([next(pages)]) if self.layout else pages
@@ -74,9 +98,9 @@ class Document:
 
 
 def list_documents(paths: Sequence[str], output: Path | None = None) -> list[Document]:
-    """A file is itself. A folder or an archive gives its images, or without any its XML files.
+    """A file is itself. A folder or an archive gives its InkML and its images.
 
-    What an earlier run wrote to `output` is left out.
+    Without images, it gives its ALTO and PAGE files. What was written to `output` is left out.
     """
     _open_source.cache_clear()
     documents = []
@@ -85,8 +109,9 @@ def list_documents(paths: Sequence[str], output: Path | None = None) -> list[Doc
         if not source.is_single_file:
             members = [name for name in members if is_image_name(name)]
             members = _not_written(source, members, output) or [*layout_members(source)]
+            members += source.ending_in(".inkml")
         if not members:
-            raise HwrkitError(f"{source.given}: holds no images of pages. Check the path.")
+            raise HwrkitError(f"{source.given}: holds no pages. Check the path.")
         documents += [
             Document(source.given, name, source.place(name), posixpath.splitext(name)[0])
             for name in members

@@ -1,4 +1,4 @@
-"""IDX, the format of MNIST and its relatives, plain or gzipped.
+"""IDX, the format of MNIST and its relatives, plain or compressed.
 
 A file opens with two zero bytes, a type code and the number of axes. The length of each axis
 follows as a big-endian int32, and then the values. Images are (count, rows, columns) bytes.
@@ -114,8 +114,8 @@ def _whole(path: StrPath) -> tuple[Source, str]:
 
 
 def _labels_beside(source: Source, member: str) -> tuple[Source, str]:
-    plain = _IMAGES_NAME.sub(r"labels\1idx1", member).removesuffix(".gz")
-    for name in (plain, f"{plain}.gz") if _IMAGES_NAME.search(member) else ():
+    plain = _IMAGES_NAME.sub(r"labels\1idx1", member).removesuffix(".gz").removesuffix(".xz")
+    for name in (plain, f"{plain}.gz", f"{plain}.xz") if _IMAGES_NAME.search(member) else ():
         if source.is_single_file and source.path.with_name(name).is_file():
             return _whole(source.path.with_name(name))
         if name in source.members:

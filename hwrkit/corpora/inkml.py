@@ -45,6 +45,13 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
             yield Record(name, ink, _label(group), writer)
 
 
+def whole_ink(data: bytes, name: str) -> Ink:
+    """All the traces of a file, whatever groups they are in."""
+    document = _Document(_parse(data, name))
+    with located(name):
+        return document.ink(document.root)
+
+
 def _parse(data: bytes, name: str) -> "Element":
     if (root := parse_xml(data, name)).tag != "ink":
         raise HwrkitError(f"{name}: starts with <{root.tag}>, not <ink>. Give an InkML file.")

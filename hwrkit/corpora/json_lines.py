@@ -1,6 +1,7 @@
 """Ink as JSON: one object on each line, or an array of them.
 
-ours           {"label": "a", "strokes": [[[x, y], ...], ...], "writer": "ann", "box": [w, h]}
+ours           {"label": "a", "strokes": [[[x, y], ...], ...], "writer": "ann", "box": [w, h],
+               "key": "ann-7"}
 Quick, Draw!   {"word": "cat", "drawing": [[[x, ...], [y, ...]], ...]}
 signature_pad  [{"points": [{"x": 1, "y": 2}, ...]}, ...], a file for each sample
 """
@@ -16,7 +17,7 @@ from hwrkit.corpora.sheets import start_of
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.images import is_image_name
-from hwrkit.io.samples import Ink, Record
+from hwrkit.io.samples import Ink, OwnKey, Record
 from hwrkit.io.text import decode_text, numbered_lines
 
 _SUFFIXES = (".jsonl", ".ndjson")
@@ -28,6 +29,7 @@ def detect(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Record]:
+    keys: set[str] = set()
     for member in source.members if source.is_single_file else _members(source):
         place = source.place(member)
         text = decode_text(source.read(member), place, options.encoding)
@@ -44,9 +46,12 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
                 label = _text(fields, "label") or _text(fields, "word")
                 if options.labelled and not label:
                     raise HwrkitError('has no "label". Add one, or pass --unlabelled.')
-                record = Record(
-                    f"{member}:{number:06}", _ink(fields), label, _text(fields, "writer")
-                )
+                key = fields.get("key")
+                # Some files say with it which key of a keyboard was meant, and so repeat it.
+                is_own = isinstance(key, str) and key.strip() and key not in keys
+                name = OwnKey(key) if is_own else f"{member}:{number:06}"
+                keys.add(name)
+                record = Record(name, _ink(fields), label, _text(fields, "writer"))
             yield record
 
 
@@ -89,7 +94,7 @@ def _is_sample(value: Any) -> bool:
 
 def _fields(value: Any) -> dict[str, Any]:
     if value is None:
-        raise HwrkitError("is not one whole JSON object. Write one on each line.")
+        raise HwrkitError("is not whole JSON. Write one object on each line, or an array of them.")
     items = value.items() if isinstance(value, dict) else ()
     return {name.strip().lower(): item for name, item in items}
 

@@ -4,13 +4,15 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib import import_module
+from itertools import chain, islice
 from typing import Protocol, cast
 
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.images import is_image_name
-from hwrkit.io.samples import Record
+from hwrkit.io.samples import Ink, Record
+from hwrkit.io.transcripts import Transcript, look_like_transcripts, spread_out
 
 # Modules of this package, in the order in which they are tried.
 FORMATS = (
@@ -20,6 +22,7 @@ FORMATS = (
     "inkml",
     "json_lines",
     "pages",
+    "iamondb",
     "zinnia",
     "pylaia",
     "image_list",
@@ -30,6 +33,7 @@ FORMATS = (
     "images",
     "idx",
 )
+_RECORDS_TO_LOOK_AT = 2000
 
 
 @dataclass(frozen=True)
@@ -84,9 +88,21 @@ def read_corpus(
             "images are PNG, JPEG, TIFF, BMP, GIF, WebP, Netpbm, HEIC, AVIF or PDF). "
             "Check the path, or name the format with --format."
         )
-    is_empty = True
-    for record in reader.read(source, options):
-        is_empty = False
-        yield record
-    if is_empty:
+    records = reader.read(source, options)
+    if not (first := next(records, None)):
         raise HwrkitError(f"{source.given}: holds no samples in the format {name}. Check the path.")
+    records = chain([first], records)
+    yield from _with_transcripts(records) if isinstance(first.sample, Ink) else records
+
+
+def _with_transcripts(records: Iterator[Record]) -> Iterator[Record]:
+    """No format of ink says whether its labels are classes, so the first samples tell."""
+    first = list(islice(records, _RECORDS_TO_LOOK_AT))
+    samples = (first[index].sample for index in spread_out(len(first)))
+    are_lines = look_like_transcripts([record.label or "" for record in first], samples)
+    for record in chain(first, records):
+        yield (
+            record._replace(label=Transcript(record.label))
+            if are_lines and record.label
+            else record
+        )

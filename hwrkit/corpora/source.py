@@ -14,9 +14,10 @@ from typing import IO, Any, cast
 from hwrkit.corpora.archives import UNPACKING_ERRORS, Opener, damaged, list_archive
 from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
+from hwrkit.io.samples import OwnKey
 
 MAX_MEMBER_BYTES = 1 << 30
-_TAR_SUFFIXES = (".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz")
+_TAR_SUFFIXES = (".tar", ".tgz", ".txz", ".tar.gz", ".tar.bz2", ".tar.xz")
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open}
 
 
@@ -92,6 +93,8 @@ class Source:
 
     def name_of(self, record_name: str) -> str:
         """A record that is a whole file goes by its path, and one inside a file by PATH:NUMBER."""
+        if isinstance(record_name, OwnKey):
+            return record_name
         member, colon, number = record_name.rpartition(":")
         if record_name in self._names:
             return self.place(record_name)

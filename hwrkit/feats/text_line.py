@@ -7,6 +7,7 @@ import numpy as np
 
 from hwrkit.feats._line_geometry import measure, redraw
 from hwrkit.feats._line_ink import ink_of
+from hwrkit.feats.ink_drawing import InkDrawing
 from hwrkit.kernels.arrays import Array
 
 SPAN = 8  # columns from one knot of a mesh to the next, and of margin at each end
@@ -32,6 +33,7 @@ class TextLine(NamedTuple):
     spread: float
     slant: float
     pitch: float
+    drawing: InkDrawing | None = None  # if the image was made from strokes
 
     @classmethod
     def find(cls, image: Array) -> Self | None:

@@ -39,7 +39,7 @@ cdef class Ink:
         if count == 0:
             arrays, count = [np.zeros((1, 2))], 1
         if count > MAX_POINTS:
-            raise HwrkitError(f"the ink has over {MAX_POINTS:,} points. Give one character.")
+            raise HwrkitError(f"the ink has over {MAX_POINTS:,} points. Give less at once.")
         self.points, self.nbytes = empty((count, 3)), count * 3 * sizeof(double)
         cdef Py_buffer view
         PyObject_GetBuffer(self.points, &view, PyBUF_C_CONTIGUOUS | PyBUF_WRITABLE)

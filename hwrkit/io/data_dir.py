@@ -18,7 +18,7 @@ from hwrkit.io.given import as_sample
 from hwrkit.io.images import decode_image, is_image_name
 from hwrkit.io.kaldi_objects import ONE_BYTE_INTEGERS
 from hwrkit.io.labels import composed, one_form_each, warn_of_odd_labels
-from hwrkit.io.samples import Ink, Record, Sample, as_image, as_matrix
+from hwrkit.io.samples import Ink, OwnKey, Record, Sample, as_image, as_matrix
 from hwrkit.io.script import ScriptReader
 from hwrkit.io.streams import is_command
 from hwrkit.io.tables import TableWriter
@@ -239,7 +239,8 @@ def create_data_dir(
                     f"{name}: ink and images cannot share a data directory. Make two."
                 )
             table.compression = ONE_BYTE_INTEGERS if kind == IMAGES else None
-            key = to_token(f"{writer}-{name}" if writer else name)
+            has_writer = isinstance(name, OwnKey) and name.startswith(f"{writer}-")
+            key = to_token(f"{writer}-{name}" if writer and not has_writer else name)
             table.write(key, as_matrix(sample))
             writers[key] = to_token(writer) if writer else key
             if isinstance(sample, Ink) and sample.box:

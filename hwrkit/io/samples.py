@@ -23,6 +23,12 @@ _WHITES = (1, 255, 65535)
 _OVERSHOOT = 0.5
 
 
+class OwnKey(str):
+    """A name that a corpus gave to its sample. It serves as the key, as it is."""
+
+    __slots__ = ()
+
+
 class Record(NamedTuple):
     """A sample as a corpus holds it."""
 

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from statistics import median
 
+import numpy as np
+
 from hwrkit.io.samples import Ink, Sample
 
 SAMPLES_TO_LOOK_AT = 25
@@ -16,7 +18,7 @@ class Transcript(str):
 
 
 def look_like_transcripts(labels: Sequence[str], samples: Iterable[Sample]) -> bool:
-    """Classes recur, and their images are about square. Transcripts are many, and lie on strips.
+    """Classes recur, and their samples are about square. Transcripts are many, and lie on strips.
 
     `samples` are a few of those that are labelled. They are read only if the labels leave a doubt.
     """
@@ -24,8 +26,13 @@ def look_like_transcripts(labels: Sequence[str], samples: Iterable[Sample]) -> b
     unique = sum(count == 1 for count in Counter(labels).values())
     if several_characters < 0.7 * len(labels) or unique < 0.15 * len(labels):
         return False
-    aspects = [s.shape[1] / s.shape[0] for s in samples if not isinstance(s, Ink)]
+    aspects = [*map(_aspect, samples)]
     return bool(aspects) and median(aspects) >= 1.6
+
+
+def _aspect(sample: Sample) -> float:
+    height, width = np.ptp(sample.points[:, 1::-1], 0) if isinstance(sample, Ink) else sample.shape
+    return float(width / (height or 1))
 
 
 def spread_out(count: int) -> range:

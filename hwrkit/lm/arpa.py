@@ -2,10 +2,13 @@
 
 import gzip
 import io
+import lzma
 import math
 import os
 import re
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError
@@ -13,9 +16,14 @@ from hwrkit.io.atomic import StrPath, atomic_write
 from hwrkit.io.text import decode_text
 from hwrkit.lm.ngrams import NEVER, Entry, Gram, NGrams
 
+_PACKERS: dict[str, Callable[[bytes], bytes]] = {
+    ".gz": partial(gzip.compress, mtime=0),
+    ".xz": lzma.compress,
+}
+
 
 def write_arpa(model: NGrams, path: StrPath) -> None:
-    """Gzipped if the name ends in .gz."""
+    """Compressed if the name ends in .gz or .xz."""
     # KenLM reads nothing below a bigram model, so a unigram model gets an empty second section.
     sizes, orders = Counter(map(len, model.entries)), range(1, max(model.order, 2) + 1)
     lines = ["\\data\\", *(f"ngram {n}={sizes[n]}" for n in orders)]
@@ -29,11 +37,11 @@ def write_arpa(model: NGrams, path: StrPath) -> None:
         ]
     data = "\n".join([*lines, "", "\\end\\", ""]).encode()
     with atomic_write(path) as stream:
-        stream.write(gzip.compress(data, mtime=0) if os.fspath(path).endswith(".gz") else data)
+        stream.write(_PACKERS.get(os.path.splitext(path)[1], bytes)(data))
 
 
 def read_arpa(path: StrPath) -> NGrams:
-    """Plain or gzipped. Refuses a file whose counts or contexts do not add up."""
+    """Plain or compressed. Refuses a file whose counts or contexts do not add up."""
     source = Source(path)
     if not source.is_single_file:
         raise HwrkitError(f"{path}: is a folder or an archive. Give the ARPA file itself.")

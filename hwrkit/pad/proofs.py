@@ -18,7 +18,8 @@ from hwrkit.io.atomic import atomic_write
 from hwrkit.io.text import tidy_text
 from hwrkit.kernels.arrays import Array
 from hwrkit.page.alto import as_alto, is_alto_4, with_lines
-from hwrkit.page.results import Line, Page, as_polygon
+from hwrkit.page.results import Line, Page
+from hwrkit.search.readings import as_polygon
 from hwrkit.system.page_reader import PageReader
 
 DOUBTFUL = 0.8  # the confidence below which a word is marked

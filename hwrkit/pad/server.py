@@ -8,6 +8,7 @@ from hwrkit.errors import HwrkitError
 from hwrkit.io.samples import Ink
 from hwrkit.pad.guards import field_of, guarded_app
 from hwrkit.pad.session import Session
+from hwrkit.pad.writing import other_readings, read_text
 
 MAX_LETTERS, MAX_LABEL = 64, 100
 
@@ -29,13 +30,30 @@ def make_app(session: Session) -> Flask:
 
     @app.post("/teach")
     def teach() -> Response:
-        label = field_of(request.json, "label", str).strip()
-        if not (0 < len(label) <= MAX_LABEL and label.isprintable()):
-            raise HwrkitError(f"a label is 1 to {MAX_LABEL} printable characters. Type one.")
-        session.teach(_ink(request.json), label)
+        session.teach(_ink(request.json), _label(request.json))
+        return jsonify(session.status())
+
+    @app.post("/text")
+    def text() -> Response:
+        return jsonify(read_text(session.line_model(), _ink(request.json)))
+
+    @app.post("/readings")
+    def readings() -> Response:
+        return jsonify(other_readings(session.line_model(), _ink(request.json)))
+
+    @app.post("/correct")
+    def correct() -> Response:
+        session.correct(_ink(request.json), _label(request.json))
         return jsonify(session.status())
 
     return app
+
+
+def _label(body: Any) -> str:
+    label = field_of(body, "label", str).strip()
+    if not (0 < len(label) <= MAX_LABEL and label.isprintable()):
+        raise HwrkitError(f"a label is 1 to {MAX_LABEL} printable characters. Type one.")
+    return label
 
 
 def _ink(body: Any) -> Ink:

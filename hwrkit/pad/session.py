@@ -12,7 +12,9 @@ from hwrkit.io.atomic import write_text
 from hwrkit.io.data_dir import in_memory
 from hwrkit.io.samples import Ink
 from hwrkit.io.text import read_text
-from hwrkit.system.model_file import for_characters, load_character_model, save_model
+from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.line_model import LineModel
+from hwrkit.system.model_file import for_characters, for_lines, load_model, save_model
 from hwrkit.training.presets import choose_system, train_in_memory
 from hwrkit.training.updating import update_on
 
@@ -25,7 +27,14 @@ class Session:
     def __init__(
         self, model_path: str | None, save_path: str | None, samples_path: str | None
     ) -> None:
-        self._model = load_character_model(model_path) if model_path else None
+        given = load_model(model_path) if model_path else None
+        self._model = given if isinstance(given, CharacterModel) else None
+        self._line_model = given if isinstance(given, LineModel) else None
+        self._reads_symbols, self._reads_text = not self._line_model, not self._model
+        if save_path and self._line_model:
+            raise HwrkitError(
+                f"{model_path}: reads lines, which train --from learns. Give --samples, not --save."
+            )
         if save_path and os.path.lexists(save_path):
             raise HwrkitError(
                 f"{save_path}: exists, and the pad overwrites no model. Name a new file."
@@ -40,12 +49,17 @@ class Session:
             raise HwrkitError(f"{samples_path}: is not JSON Lines of ink. Name a new file.")
         self._save_path, self._samples_path = save_path, samples_path
         self._taught: list[tuple[Ink, str]] = []
+        self._corrected = 0
         self._starts_empty, self._lock = self._model is None, threading.Lock()
 
     def status(self) -> dict[str, Any]:
         return {
             "labels": len(self._model.labels) if self._model else 0,
             "taught": len(self._taught),
+            "corrected": self._corrected,
+            "reads_symbols": self._reads_symbols,
+            "reads_text": self._reads_text,
+            "saves_model": bool(self._save_path),
             "saves_to": [path for path in (self._save_path, self._samples_path) if path],
         }
 
@@ -67,14 +81,23 @@ class Session:
         ]
         return {"letters": model.best_guesses(probabilities, scores, GUESSES), "words": words}
 
+    def line_model(self) -> LineModel:
+        """The given one, or else the built-in one."""
+        self._line_model = self._line_model or for_lines(load_model("builtin:latin"), "the pad")
+        return self._line_model
+
+    def correct(self, ink: Ink, text: str) -> None:
+        """Keep a word as training data."""
+        with self._lock:
+            self._keep(ink, text)
+            self._corrected += 1
+
     def teach(self, ink: Ink, label: str) -> None:
         """The ink is saved first, so that it is kept even if the model cannot learn."""
+        if not self._reads_symbols:
+            raise HwrkitError("the model reads lines, and learns no symbols. Correct a word.")
         with self._lock:
-            if self._samples_path:
-                old = read_text(self._samples_path) if os.path.exists(self._samples_path) else ""
-                write_text(
-                    self._samples_path, (old.rstrip() + "\n").lstrip() + format_line(ink, label)
-                )
+            self._keep(ink, label)
             self._taught.append((ink, label))
             if self._model is None or self._starts_empty:
                 # A few samples are quickly learned afresh, which also refits the front end.
@@ -88,3 +111,8 @@ class Session:
                 self._model = update_on(self._model, in_memory([ink], [label]), None)
             if self._save_path:
                 save_model(self._model, self._save_path)
+
+    def _keep(self, ink: Ink, label: str) -> None:
+        if path := self._samples_path:
+            old = read_text(path) if os.path.exists(path) else ""
+            write_text(path, (old.rstrip() + "\n").lstrip() + format_line(ink, label))

@@ -7,9 +7,9 @@ import numpy as np
 
 from hwrkit.corpora.xml_files import parse_xml
 from hwrkit.kernels.arrays import Array
-from hwrkit.page.results import Line, Page, as_polygon, blocks_of, box_of, spelled_points
+from hwrkit.page.results import Line, Page, blocks_of, box_of, spelled_points
 from hwrkit.page.xml_writing import add, encoded
-from hwrkit.search.readings import Polygon, Word
+from hwrkit.search.readings import Polygon, Word, as_polygon
 
 NAMESPACE = "http://www.loc.gov/standards/alto/ns-v4#"
 

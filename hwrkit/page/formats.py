@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
 from hwrkit.corpora.documents import Document
+from hwrkit.errors import HwrkitError
 from hwrkit.page.results import Page
 from hwrkit.search.readings import as_plain
 
@@ -30,6 +31,8 @@ def files_of(
     images, since the programs that read those formats open neither.
     """
     suffix = SUFFIXES[format_name]
+    if document.is_ink and format_name not in ("text", "json"):
+        raise HwrkitError(f"{document.place}: is ink, which {format_name} cannot hold. Use json.")
     if suffix != ".xml":
         yield suffix, _whole(document, pages, format_name)
     elif len(pages) == 1 and not document.image_name.lower().endswith(".pdf"):

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hwrkit.corpora.layout import box_polygon
-from hwrkit.kernels.arrays import Array
-from hwrkit.search.readings import Polygon, Word
+from hwrkit.search.readings import Polygon, Word, as_polygon
 
 
 class Line(NamedTuple):
@@ -65,10 +64,6 @@ def box_of(points: Iterable[tuple[float, float]]) -> tuple[int, int, int, int]:
     """Left, top, right and bottom."""
     array = np.rint(list(points)).astype(int)
     return (*array.min(axis=0).tolist(), *array.max(axis=0).tolist())
-
-
-def as_polygon(points: Array) -> Polygon:
-    return tuple(map(tuple, points.round(1).tolist()))
 
 
 def spelled_points(points: Polygon, within_a_point: str) -> str:

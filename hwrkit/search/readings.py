@@ -1,19 +1,18 @@
 """What is read in a line: its text, and the place of each word and character in the image."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hwrkit.confidence.line_calibration import word_spans
-from hwrkit.feats.line_front_ends import DrawnLine
+from hwrkit.feats.line_front_end import DrawnLine
 from hwrkit.io.text import to_token
 from hwrkit.kernels.arrays import Array
 from hwrkit.search.guesses import Guess
 
-Polygon = tuple[tuple[float, float], ...]  # (x, y) in pixels, clockwise from the top left
-_FAINT = 0.17  # a drawn column with no more ink than this is paper
+Polygon = tuple[tuple[float, float], ...]  # (x, y) in the sample, clockwise from the top left
 
 
 class Character(NamedTuple):
@@ -22,12 +21,13 @@ class Character(NamedTuple):
 
 
 class Word(NamedTuple):
-    """`confidence` is the chance that it is wholly right."""
+    """`confidence` is the chance that it is wholly right. In ink, it has `strokes`, from 0."""
 
     text: str
     confidence: float
     polygon: Polygon
     characters: tuple[Character, ...] = ()
+    strokes: tuple[int, ...] = ()
 
 
 class Reading(NamedTuple):
@@ -44,13 +44,24 @@ class Reading(NamedTuple):
         return [Guess(self.text, self.confidence), *self.alternatives]
 
 
+def as_polygon(points: Array) -> Polygon:
+    """Rounded to a tenth, or more finely if it is small, as ink in metres is."""
+    decimals = 1 if abs(points).max(initial=100) >= 100 else 6
+    return tuple(map(tuple, points.round(decimals).tolist()))
+
+
+def renumbered(words: tuple[Word, ...], numbers: Sequence[int]) -> tuple[Word, ...]:
+    """For words that were read from some of the strokes, which have these numbers among all."""
+    return tuple(word._replace(strokes=tuple(numbers[n] for n in word.strokes)) for word in words)
+
+
 def as_plain(value: Any) -> Any:
     """For JSON: named tuples become dictionaries, and numbers are rounded."""
     if hasattr(value, "_asdict"):
         return {name: as_plain(field) for name, field in value._asdict().items()}
     if isinstance(value, tuple):
         return [*map(as_plain, value)]
-    return round(value, 4) if isinstance(value, float) else value
+    return round(value, 6) if isinstance(value, float) else value
 
 
 def as_json_line(key: str, reading: Reading) -> str:
@@ -84,21 +95,22 @@ def placed_words(
     """
     spans = word_spans(text)
     polygons: list[Polygon] = [()] * (len(text) + len(spans))
-    if spans and drawn and drawn.line and drawn.mesh is not None:
-        has_ink = drawn.columns.max(axis=1) > _FAINT
+    strokes: list[tuple[int, ...]] = [()] * len(spans)
+    if spans and drawn and len(drawn.columns) > 1:
+        has_ink = drawn.has_ink
         edges = _edges_between_peaks(text, columns, has_ink) if are_peaks else columns
         edges = np.append(edges, len(has_ink)).astype(float)
         of_characters = np.column_stack([edges[:-1], edges[1:]])
         of_words = np.array([_inked(has_ink, edges[start], edges[end]) for start, end in spans])
         for (start, end), (left, right) in zip(spans, of_words, strict=True):
             of_characters[start:end] = of_characters[start:end].clip(left, right)
-        corners = drawn.line.polygons(drawn.mesh, np.vstack([of_characters, of_words]))
-        polygons = [tuple(map(tuple, polygon)) for polygon in corners.round(1).tolist()]
+        polygons = [*map(as_polygon, drawn.polygons(np.vstack([of_characters, of_words])))]
+        strokes = drawn.strokes(of_words)
     characters = list(map(Character, text, polygons))
     return tuple(
-        Word(text[start:end], confidence, polygon, tuple(characters[start:end]))
-        for (start, end), confidence, polygon in zip(
-            spans, confidences.tolist(), polygons[len(text) :], strict=True
+        Word(text[start:end], confidence, polygon, tuple(characters[start:end]), numbers)
+        for (start, end), confidence, polygon, numbers in zip(
+            spans, confidences.tolist(), polygons[len(text) :], strokes, strict=True
         )
     )
 

@@ -10,7 +10,7 @@ import numpy as np
 from hwrkit.confidence.line_calibration import LineCalibration, word_evidence, word_spans
 from hwrkit.errors import HwrkitError, located
 from hwrkit.feats.batch import Batch
-from hwrkit.feats.line_front_ends import DrawnLine
+from hwrkit.feats.line_front_end import DrawnLine
 from hwrkit.io.given import checked_batches
 from hwrkit.io.samples import Sample
 from hwrkit.io.text import tidy_text

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hwrkit.feats.line_front_ends import LinePixels
+from hwrkit.feats.line_front_end import LineFrontEnd
 from hwrkit.kernels.arrays import Arrays
 from hwrkit.lm.line_language import LanguageOptions
 from hwrkit.models.hmm.frame_scorer import FrameScorer
@@ -15,7 +15,7 @@ from hwrkit.system.system import BaseSystem
 class LineSystem(BaseSystem):
     """docs/lines.md explains its sections."""
 
-    front_end: LinePixels
+    front_end: LineFrontEnd
     training: LineTraining
     language: LanguageOptions
     search: LineSearch

@@ -1,4 +1,4 @@
-"""Read the image of a page with a model for lines."""
+"""Read a page, as an image or as ink, with a model for lines."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,14 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from hwrkit.corpora.documents import Document
-from hwrkit.corpora.layout import LayoutLine, clipped
+from hwrkit.corpora.layout import LayoutLine, box_polygon, clipped
 from hwrkit.corpora.line_cutting import cut_line, ready_to_cut
+from hwrkit.errors import located
+from hwrkit.io.samples import Ink
 from hwrkit.kernels.arrays import Array
 from hwrkit.page.finding import Writing
-from hwrkit.page.results import Line, Page, as_polygon
+from hwrkit.page.results import Line, Page
+from hwrkit.page.stroke_lines import group_strokes
 from hwrkit.page.view import View, mapped
 from hwrkit.search.line_decoder import LineDecoder
-from hwrkit.search.readings import Character, Polygon, Reading, Word
+from hwrkit.search.readings import Character, Polygon, Reading, Word, as_polygon, renumbered
 from hwrkit.system.line_model import LineModel
 
 # Of `_sureness`. A page that is read less surely than the first is tried the other ways up, and
@@ -29,6 +32,10 @@ class PageReader:
     decoder: LineDecoder | None = None  # with a pattern or a list of words
 
     def read_document(self, document: Document) -> list[Page]:
+        if document.is_ink:
+            return [self.read_ink(ink) for ink in document.inks()]
+        with located(document.place):
+            self.model.system.front_end.check(np.zeros((1, 1), np.uint8))
         if layout := document.layout:
             return [self.fill_in(image, layout.lines_on(image)) for image in document.images()]
         return [self.read(image) for image in document.images()]
@@ -45,6 +52,20 @@ class PageReader:
                 readings = self._read_shapes(writing.view, shapes, self.decoder)
         pairs = zip(shapes, readings, strict=True)
         return _page(image, writing.view, [pair for pair in pairs if _is_writing(pair[1][0])])
+
+    def read_ink(self, ink: Ink) -> Page:
+        """Group the strokes into lines, and read them. Points stay in the ink's own units."""
+        strokes, lines = ink.strokes, []
+        groups = group_strokes(strokes)
+        inks = [Ink([strokes[number] for number in group]) for group in groups]
+        for group, reading in zip(groups, self.model.read(inks, 1, self.decoder), strict=True):
+            if reading.words:
+                corners = np.vstack([word.polygon for word in reading.words])
+                polygon = as_polygon(box_polygon(*corners.min(axis=0), *corners.max(axis=0)))
+                lines.append(Line(*reading[:2], polygon, renumbered(reading.words, group), ()))
+        return Page(
+            tuple(lines), *np.ceil(ink.box or ink.points[:, :2].max(0)).astype(int).tolist()
+        )
 
     def fill_in(self, image: Array, shapes: Sequence[LayoutLine]) -> Page:
         """Read lines that are known. All are kept."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from hwrkit.errors import HwrkitError, located
 from hwrkit.feats.batch import Batch
-from hwrkit.feats.line_front_ends import DrawnLine
+from hwrkit.feats.line_front_end import DrawnLine
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import BATCH_SAMPLES, Sample, in_batches
 from hwrkit.io.specifiers import is_specifier

@@ -12,8 +12,9 @@ FRONT_ENDS = {
     "chain_codes": "hwrkit.feats.chain_codes:ChainCodes",
     "lines": "hwrkit.feats.scan_lines:ScanLines",
     "grid_exits": "hwrkit.feats.grid_exits:GridExits",
-    "line_pixels": "hwrkit.feats.line_front_ends:LinePixels",
-    "line_windows": "hwrkit.feats.line_front_ends:LineWindows",
+    "line_pixels": "hwrkit.feats.image_lines:LinePixels",
+    "line_windows": "hwrkit.feats.image_lines:LineWindows",
+    "ink_path": "hwrkit.feats.ink_lines:InkPath",
 }
 
 SCORERS = {

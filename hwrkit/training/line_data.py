@@ -59,9 +59,9 @@ def why_unusable(model: LineModel, text: str, rows: int) -> str | None:
     if unknown := set(text).difference(model.labels):
         return f"the model has no character {min(unknown)!r}"
     if rows == 1:
-        return "its image is blank"
+        return "it is blank"
     if model.scorer.frames(rows) < model.scorer.topology.fewest_frames(model.symbols_of(text)):
-        return "its transcript is too long for its image"
+        return "its transcript is too long for its writing"
     return None
 
 
@@ -91,7 +91,7 @@ def usable_lines(
 
 
 def nothing_to_learn(place: object) -> HwrkitError:
-    return HwrkitError(f"{place}: every line was skipped. Check the images and the transcripts.")
+    return HwrkitError(f"{place}: every line was skipped. Check the samples and the transcripts.")
 
 
 def _runs_backwards(text: str) -> bool:

@@ -6,11 +6,10 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
-from hwrkit.feats.text_line import TextLine
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import in_batches
 from hwrkit.kernels.arrays import Array
@@ -21,7 +20,7 @@ from hwrkit.models.nnet.ctc_training import STRIPS, CtcTrainer, Example, trainin
 from hwrkit.runners.progress import progress
 from hwrkit.search.line_decoder import LineDecoder
 from hwrkit.system.line_model import LineModel
-from hwrkit.training.line_data import is_usable, nothing_to_learn
+from hwrkit.training.line_data import is_usable, nothing_to_learn, why_unusable
 from hwrkit.training.line_tuning import count_errors, some_scored
 
 log = logging.getLogger(__name__)
@@ -34,7 +33,7 @@ FINE_TUNING_RATE = 0.4
 MAX_STRENGTH = 1.3  # of the distortions
 MIN_SECONDS = 2.0  # of training, however long the preparations took
 
-Line = tuple[TextLine | None, Array]  # and the symbols of its transcript
+Line = tuple[Any, Array]  # as the front end measured it, and the symbols of its transcript
 
 
 @dataclass
@@ -94,10 +93,16 @@ def train_network(
 
 def _measured_lines(model: LineModel, data: DataDir) -> list[Line]:
     front_end, transcripts, lines = model.system.front_end, data.transcripts(), []
+    rng = np.random.default_rng(model.system.training.seed)
     for keys, samples in in_batches(progress(data.samples(), "lines", len(data))):
-        for key, line in zip(keys, map_in_threads(front_end.measure, samples), strict=True):
+        measured = map_in_threads(front_end.measure, samples)
+        for key, sample, line in zip(keys, samples, measured, strict=True):
             if is_usable(model, key, transcripts[key], front_end.rows_of(line)):
                 lines.append((line, model.symbols_of(transcripts[key])))
+                for excerpt, text in front_end.excerpts(sample, transcripts[key], rng):
+                    part = front_end.measure(excerpt)
+                    if not why_unusable(model, text, front_end.rows_of(part)):
+                        lines.append((part, model.symbols_of(text)))
     if not lines:
         raise nothing_to_learn(data.path)
     return lines

@@ -24,6 +24,13 @@ from hwrkit.training import line_schedule, schedule
 log = logging.getLogger(__name__)
 
 FINE_TUNING_MINUTES = 5
+# By whether the samples are ink, and whether they are lines.
+_DEFAULT_PRESETS = {
+    (False, False): "images",
+    (False, True): "lines",
+    (True, False): "ink",
+    (True, True): "ink_lines",
+}
 # A preset makes up for fewer samples a class than this with distorted copies.
 ENOUGH_SAMPLES, MAX_COPIES = 300, 20
 
@@ -55,14 +62,12 @@ def choose_system(
 
     Fine-tuning an `origin` keeps its system, with the default schedule.
     """
-    preset = preset or (
-        None if origin else "lines" if data.has_lines else "ink" if data.script == INK else "images"
-    )
+    preset = preset or (None if origin else _DEFAULT_PRESETS[data.script == INK, data.has_lines])
     if minutes is not None:
         if not wants_lines(preset, origin):
             raise HwrkitError(
                 "the labels are classes, and minutes is for lines. Leave it out, or use the "
-                "preset lines."
+                "preset lines or ink_lines."
             )
         with located("--minutes"):
             parse_options(LineTraining, {"minutes": minutes}, "training")
@@ -71,12 +76,12 @@ def choose_system(
         config = {**origin.system.to_config(), "training": {"minutes": FINE_TUNING_MINUTES}}
         with located(origin_of(settings)):
             return LineSystem.parse(overridden(overridden(config, timed), settings))
-    if preset == "lines" and not find_spec("torch"):
+    if preset in ("lines", "ink_lines") and not find_spec("torch"):
         log.warning(
             "PyTorch is missing, so this trains a GMM-HMM. For a network, which makes far fewer "
             "errors, install hwrkit[torch] and train again."
         )
-        preset = "lines_hmm"
+        preset = f"{preset}_hmm"
     assert preset
     if preset not in PRESETS or wants_lines(preset):
         return read_system(_path_of(preset), settings, timed)

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 from hwrkit.feats._line_geometry import redraw
-from hwrkit.feats.line_front_ends import LinePixels, LineWindows
+from hwrkit.feats.image_lines import LinePixels, LineWindows
 from hwrkit.feats.text_line import TextLine
 
 from toy_lines import printed

@@ -17,8 +17,9 @@ from hwrkit.corpora.source import Source
 from hwrkit.io.atomic import atomic_write
 from hwrkit.kernels.arrays import Array
 from hwrkit.page.alto import as_alto
-from hwrkit.page.results import Line, Page, as_polygon
+from hwrkit.page.results import Line, Page
 from hwrkit.page.view import homography, mapped
+from hwrkit.search.readings import as_polygon
 
 SIZE = 2250, 3000  # pixels
 

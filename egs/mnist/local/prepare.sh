@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Make DATA/train and DATA/test from MNIST's four IDX files, plain or gzipped.
+# Make DATA/train and DATA/test from MNIST's four IDX files, plain or compressed.
 #
 # usage: prepare.sh CORPUS DATA
 #
@@ -14,7 +14,7 @@ corpus=${operands[0]} data=${operands[1]}
 # Some copies have a dot in place of the second hyphen.
 find_file() {
   local path
-  for path in "$corpus/$1"[-.]"$2"{,.gz}; do
+  for path in "$corpus/$1"[-.]"$2"{,.gz,.xz}; do
     if [[ -f $path ]]; then echo "$path"; return; fi
   done
   return 1

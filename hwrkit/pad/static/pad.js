@@ -1,30 +1,23 @@
 import { ask, byId, element } from "./common.js";
+import { listenToPen, paint } from "./pen.js";
+import { chosenStrokes, readText, startText } from "./text.js";
 
+const SQUARE_PAD = { width: 720, height: 720 };
+const WIDE_PAD = { width: 1560, height: 480 };
 const pad = byId("pad");
 const blank = () => ({ strokes: [], label: null, box: [pad.width, pad.height] });
 
 let letters = [blank()];
 let current = 0;
 let newestRequest = 0;
-
-function paint(canvas, strokes, penWidth) {
-  const context = canvas.getContext("2d");
-  context.setTransform(canvas.width / pad.width, 0, 0, canvas.height / pad.height, 0, 0);
-  context.clearRect(0, 0, pad.width, pad.height);
-  context.beginPath();
-  Object.assign(context, { lineWidth: penWidth, lineCap: "round", lineJoin: "round" });
-  for (const stroke of strokes) {
-    context.moveTo(...stroke[0]);
-    for (const [x, y] of stroke) context.lineTo(x + 0.01, y);
-  }
-  context.stroke();
-}
+let readsText = false;
+let readsSymbols = true;
 
 function showLetters() {
-  paint(pad, letters[current].strokes, 10);
+  paintPad();
   byId("letters").replaceChildren(...letters.map((letter, index) => {
-    const canvas = element("canvas", { width: 88, height: 88 });
-    paint(canvas, letter.strokes, 36);
+    const canvas = element("canvas", { width: 88 * pad.width / pad.height, height: 88 });
+    paint(canvas, pad, letter.strokes, 36);
     const onclick = () => select(index);
     return element("button", { ariaLabel: `Letter ${index + 1}`, ariaCurrent: index === current, onclick }, canvas);
   }));
@@ -32,6 +25,10 @@ function showLetters() {
 
 async function refresh() {
   showLetters();
+  await Promise.all([readsSymbols && readLetters(), readsText && readText(letters[current].strokes)]);
+}
+
+async function readLetters() {
   const request = ++newestRequest;
   const written = letters.filter((letter) => letter.strokes.length);
   const answer = await ask("/read", { letters: written });
@@ -53,9 +50,11 @@ function showStatus(status) {
   if (!status) return;
   const saved = status.saves_to.length
     ? `Saving to ${status.saves_to.join(" and ")}.`
-    : "Nothing is saved: start the pad with --save to keep it.";
+    : "Nothing is saved: start the pad with --samples or --save to keep it.";
   const known = status.labels ? `${status.labels} labels` : "No labels yet: write each symbol five times, and teach it";
-  byId("status").textContent = `${known}. ${status.taught} samples taught. ${saved}`;
+  const symbols = status.reads_symbols ? `${known}. ${status.taught} samples taught. ` : "";
+  const text = status.reads_text ? `${status.corrected} words corrected. ` : "";
+  byId("status").textContent = symbols + text + saved;
 }
 
 function select(index) {
@@ -92,56 +91,28 @@ async function teach(label) {
   showStatus(status);
 }
 
-function place(event) {
-  const box = pad.getBoundingClientRect();
-  const scale = pad.width / box.width;
-  return [event.clientX - box.left, event.clientY - box.top].map((value) => Math.round(10 * scale * value) / 10);
-}
+const paintPad = (...more) => paint(pad, pad, [...letters[current].strokes, ...more], pad.width === WIDE_PAD.width ? 4 : 10, chosenStrokes());
 
-// Several things may touch the pad at once. The one that writes is a pen or a mouse, or else the
-// first finger that moves. A finger that lifts again alone, without moving, has made a dot.
-const PALM_SIZE = 50; // pixels of contact
-const MIN_MOVE = 6;
-const contacts = new Map();
-let writer = null;
-
-pad.onpointerdown = (event) => {
-  const isTouch = event.pointerType === "touch";
-  if (event.button || (isTouch && Math.max(event.width, event.height) > PALM_SIZE)) return;
-  const contact = { stroke: [place(event)], isTouch, isAlone: writer === null };
-  contacts.set(event.pointerId, contact);
-  if (event.isTrusted) pad.setPointerCapture(event.pointerId);
-  if (!isTouch && (writer === null || writer.isTouch)) takeOver(contact);
-};
-
-function takeOver(contact) {
-  writer = contact;
-  for (const other of contacts.values()) other.isAlone = other === contact;
-}
-
-pad.onpointermove = (event) => {
-  const contact = contacts.get(event.pointerId);
-  if (!contact) return;
-  const coalesced = event.getCoalescedEvents?.() ?? [];
-  contact.stroke.push(...(coalesced.length ? coalesced : [event]).map(place));
-  const [[x0, y0], [x, y]] = [contact.stroke[0], contact.stroke.at(-1)];
-  if (writer === null && contact.isAlone && Math.hypot(x - x0, y - y0) > MIN_MOVE) takeOver(contact);
-  if (writer === contact) paint(pad, [...letters[current].strokes, contact.stroke], 10);
-};
-
-pad.onpointerup = pad.onpointercancel = (event) => {
-  const contact = contacts.get(event.pointerId);
-  contacts.delete(event.pointerId);
-  if (!contact?.isAlone) return;
-  if (writer === contact) writer = null;
-  // The browser cancels a touch that it finds to be a palm.
-  if (event.type === "pointerup" || !contact.isTouch) {
-    letters[current].strokes.push(contact.stroke);
+listenToPen(pad, paintPad, (stroke) => {
+  if (stroke) {
+    letters[current].strokes.push(stroke);
     letters[current].label = null;
   }
   refresh();
-};
+});
 
+// A line of text wants a wide pad, and a symbol a square one.
+function widen(isWide) {
+  Object.assign(pad, isWide ? WIDE_PAD : SQUARE_PAD);
+  byId("writing").classList.toggle("wide", isWide);
+  byId("shape").textContent = isWide ? "Square" : "Wide";
+  letters[current].box = [pad.width, pad.height];
+}
+
+byId("shape").onclick = () => {
+  widen(pad.width === SQUARE_PAD.width);
+  newWord();
+};
 byId("next").onclick = nextLetter;
 byId("undo").onclick = undo;
 byId("clear").onclick = newWord;
@@ -150,12 +121,22 @@ byId("teach").onsubmit = (event) => {
   teach(byId("label").value);
 };
 document.onkeydown = (event) => {
-  const action = { " ": nextLetter, Backspace: undo, Escape: newWord }[event.key];
+  const action = { " ": readsSymbols && nextLetter, Backspace: undo, Escape: newWord }[event.key];
   if (action && event.target === document.body) {
     event.preventDefault();
     action();
   }
 };
 
+const status = await ask("/status");
+if (status?.reads_text) {
+  readsText = true;
+  readsSymbols = status.reads_symbols;
+  widen(!status.saves_model);
+  byId("shape").hidden = !readsSymbols;
+  byId("for-text").hidden = false;
+  for (const part of document.querySelectorAll(".for-symbols")) part.hidden = !readsSymbols;
+  startText(paintPad, showStatus);
+}
 showLetters();
-showStatus(await ask("/status"));
+showStatus(status);

@@ -10,83 +10,88 @@ from hwrkit.config.options import Between
 from hwrkit.errors import HwrkitError
 from hwrkit.feats._directions import DirectionWindows
 from hwrkit.feats.batch import Batch, PackedImages
-from hwrkit.feats.front_end import FrontEnd
 from hwrkit.feats.gradients import DIRECTIONS
+from hwrkit.feats.ink_drawing import InkDrawing
+from hwrkit.feats.ink_lines import check_ink_line
 from hwrkit.feats.layouts import LineFrames
+from hwrkit.feats.line_front_end import DrawnLine, LineFrontEnd
 from hwrkit.feats.pca import MAX_DIM, WithPca
 from hwrkit.feats.text_line import SPAN, TextLine
 from hwrkit.io.samples import Ink, Sample
 from hwrkit.kernels.arrays import Array
-from hwrkit.kernels.threads import map_in_threads, thread_count
+from hwrkit.kernels.threads import thread_count
 
 MAX_WIDTH = 100_000  # pixels
+_FAINT = 0.17  # a drawn column with no more ink than this is paper
 
 
-class DrawnLine(NamedTuple):
-    """A normalised line, and the way back to its image. A blank one is a single column."""
+class DrawnImage(NamedTuple):
+    """A `DrawnLine`, with a value for each row of the line in each column."""
 
-    columns: Array  # float32 (columns, height)
+    columns: Array
     line: TextLine | None = None
-    mesh: Array | None = None
+    mesh: Array = np.zeros(0)
+
+    @property
+    def has_ink(self) -> Array:
+        return self.columns.max(axis=1) > _FAINT
+
+    def polygons(self, spans: Array) -> Array:
+        assert self.line
+        corners = self.line.polygons(self.mesh, spans)
+        return self.line.drawing.in_ink(corners) if self.line.drawing else corners
+
+    def strokes(self, spans: Array) -> list[tuple[int, ...]]:
+        if not (self.line and self.line.drawing):
+            return [()] * len(spans)
+        return self.line.drawing.strokes_in(self.polygons(spans))
 
 
 @dataclass(frozen=True)
-class LinePixels(FrontEnd):
-    """The columns of the line, after its contrast, slope, slant and size are normalised."""
+class LinePixels(LineFrontEnd):
+    """The columns of the line, after its contrast, slope, slant and size are normalised.
+
+    Ink is drawn as an image first.
+    """
 
     height: Annotated[int, Between(8, 128)] = 32
     density: Annotated[float, Between(1, 40)] = 7.0
-
-    batch_samples = 64
 
     @property
     def layout(self) -> LineFrames:
         return LineFrames(self.height, 1)
 
-    @property
-    def columns_per_row(self) -> int:
-        """How many columns of the drawn line lie between two rows of the features."""
-        return 1
-
-    def extract(self, samples: Sequence[Sample]) -> Batch:
-        return self.describe(self.draw_all(samples))
-
-    def draw_all(self, samples: Sequence[Sample]) -> list[DrawnLine]:
-        return map_in_threads(lambda sample: self.draw(self.measure(sample)), samples)
-
-    def measure(self, sample: Sample) -> TextLine | None:
-        """The slow half of the work, which training does once. None is a blank line."""
-        return TextLine.find(self.check(sample))
-
-    def check(self, image: Sample) -> Array:
-        """The sample, unless it is one that this front end refuses."""
-        if isinstance(image, Ink):
-            raise HwrkitError("the model reads images of lines, and this is ink. Give it images.")
-        if image.shape[1] > MAX_WIDTH:
+    def check(self, sample: Sample) -> None:
+        if isinstance(sample, Ink):
+            check_ink_line(sample)
+        elif sample.shape[1] > MAX_WIDTH:
             raise HwrkitError(
-                f"a line is {image.shape[1]:,} pixels wide, and the limit is {MAX_WIDTH:,}. "
+                f"a line is {sample.shape[1]:,} pixels wide, and the limit is {MAX_WIDTH:,}. "
                 "Shrink it, or cut it in two."
             )
-        return image
+
+    def measure(self, sample: Sample) -> TextLine | None:
+        self.check(sample)
+        if not isinstance(sample, Ink):
+            return TextLine.find(sample)
+        drawing = InkDrawing.of(sample)
+        line = drawing and TextLine.find(drawing.image())
+        return line._replace(drawing=drawing) if line else None
 
     def draw(
         self, line: TextLine | None, rng: np.random.Generator | None = None, strength: float = 1
-    ) -> DrawnLine:
+    ) -> DrawnImage:
         """With `rng`, its shape, its pen and its paper are distorted."""
         if line is None:
-            return DrawnLine(np.zeros((1, self.height), np.float32))
+            return DrawnImage(np.zeros((1, self.height), np.float32))
         mesh = line.mesh(self.height, self.density, rng, strength)
         columns = line.draw(mesh)
-        return DrawnLine(_with_other_pen(columns, rng, strength) if rng else columns, line, mesh)
+        return DrawnImage(_with_other_pen(columns, rng, strength) if rng else columns, line, mesh)
 
     def rows_of(self, line: TextLine | None) -> int:
         """How many rows its features have, undistorted."""
         columns = (len(line.mesh(1, self.density)) - 1) * SPAN if line else 1
         return -(-columns // self.columns_per_row)
-
-    def describe(self, lines: Sequence[DrawnLine]) -> Batch:
-        """The raw features."""
-        return Batch.of([line.columns for line in lines], np.float32)
 
 
 @dataclass(frozen=True)

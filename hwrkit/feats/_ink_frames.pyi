@@ -1,0 +1,6 @@
+from hwrkit.kernels.arrays import Array
+
+CHANNELS: int
+
+def resample(places: Array, step: float) -> Array: ...
+def describe(rows: Array, step: float) -> Array: ...

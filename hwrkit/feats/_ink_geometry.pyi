@@ -1,0 +1,3 @@
+from hwrkit.kernels.arrays import Array
+
+def normalise(points: Array) -> Array | None: ...

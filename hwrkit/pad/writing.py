@@ -1,0 +1,27 @@
+"""Joined writing on the pad: what a model for lines reads in it."""
+
+from typing import Any
+
+from hwrkit.io.samples import Ink
+from hwrkit.system.line_model import LineModel
+from hwrkit.system.page_reader import PageReader
+
+READINGS = 6
+
+
+def read_text(model: LineModel, ink: Ink) -> dict[str, Any]:
+    """The words of each line, with their strokes."""
+    lines = [
+        [
+            {key: getattr(word, key) for key in ("text", "confidence", "strokes")}
+            for word in line.words
+        ]
+        for line in PageReader(model).read_ink(ink).lines
+    ]
+    return {"lines": lines}
+
+
+def other_readings(model: LineModel, ink: Ink) -> dict[str, Any]:
+    """Of one word alone, the best first."""
+    guesses = next(model.read([ink], READINGS, with_places=False)).guesses
+    return {"readings": [text for text, _ in guesses if text]}

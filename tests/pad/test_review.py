@@ -1,0 +1,91 @@
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import hwrkit
+from hwrkit.corpora.documents import list_documents
+from hwrkit.pad.proofs import open_proofs
+from hwrkit.pad.review_server import make_app
+from hwrkit.page.page_xml import as_page_xml
+from hwrkit.system.page_reader import PageReader
+
+from helpers import ROOT, image_bytes, read_records, write
+from toy_pages import SAMPLE, TEXTS
+from toy_pages import page as printed_page
+
+SMALL = printed_page((40, TEXTS[:2]), size=(600, 220))
+
+
+def client_of(*paths, output=None):
+    reader = PageReader(hwrkit.load("builtin:latin").trained)
+    return make_app(open_proofs(list_documents(paths), reader, output)).test_client()
+
+
+def test_a_correction_is_saved_and_a_later_run_goes_on_from_it():
+    write("in/a.png", image_bytes(SMALL))
+    assert (
+        client_of("in", output=Path("out")).post("/pages/0/lines/1", json={"text": " <a>\n&"}).json
+    )
+    lines = client_of("in", output=Path("out")).get("/pages/0").json["lines"]
+    assert [(line["checked"], line["text"][:5]) for line in lines] == [
+        (False, "The m"),
+        (True, "<a> &"),
+    ]
+    assert read_records("out")[1].label == "<a> &"
+
+
+def test_a_page_file_is_never_overwritten_and_its_correction_is_trained_on():
+    write("in/a.png", image_bytes(SMALL))
+    before = as_page_xml(hwrkit.read(SMALL), "a.png")
+    write("in/a.xml", before)
+    client_of("in/a.xml").post("/pages/0/lines/0", json={"text": "mine"})
+    assert Path("in/a.xml").read_bytes() == before
+    assert [record.label[:4] for record in read_records("in")] == ["mine", "when"]
+
+
+@pytest.mark.parametrize(
+    ("route", "options", "status"),
+    [
+        ("/pages/0/lines/0", {"json": {"text": "a"}, "headers": {"Host": "example.org"}}, 403),
+        ("/pages/0/lines/0", {"json": {"text": "a"}, "headers": {"Origin": "null"}}, 403),
+        ("/pages/0/lines/0", {"data": '{"text": "a"}'}, 415),
+        ("/pages/0/lines/0", {"json": {"text": 1}}, 400),
+        ("/pages/0/lines/2", {"json": {"text": "a"}}, 400),
+        ("/pages/1/lines/0", {"json": {"text": "a"}}, 404),
+    ],
+)
+def test_requests_are_checked(route, options, status):
+    write("a.png", image_bytes(SMALL))
+    assert client_of("a.png").post(route, **options).status_code == status
+    assert not Path("a.xml").exists()
+
+
+def test_proofreading_by_the_keyboard_alone(page):
+    write("in/b.png", image_bytes(SMALL))
+    shutil.copy(SAMPLE, "in/a.png")
+    command = [ROOT / "bin/review", "--port=0", "in"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            page.set_viewport_size({"width": 1280, "height": 800})
+            page.goto(server.stdout.readline())
+            page.locator("#status", has_text="0 of 17").wait_for()
+            for key in ("Enter", "ArrowDown", "ArrowDown", "Alt+ArrowDown"):
+                page.keyboard.press(key)
+            page.wait_for_function("() => [...document.images].every((each) => each.naturalWidth)")
+            page.screenshot(path="review.png")
+            marks = page.locator("mark").count()
+            page.keyboard.type("<i>x</i>")
+            assert page.locator("mark").count() == marks - 1
+            page.keyboard.press("PageDown")
+            page.locator("#status", has_text="0 of 2 ").wait_for()
+            page.keyboard.type("oops")
+            page.keyboard.press("Escape")
+            page.keyboard.press("PageUp")
+            page.locator("#status", has_text="2 of 17").wait_for()
+            assert page.locator("#lines i").count() == 0
+        finally:
+            server.terminate()
+    assert sum("<i>x</i>" in record.label for record in read_records("in")) == 1
+    assert not Path("in/b.xml").exists()
