@@ -35,13 +35,14 @@ class PageReader:
         if document.is_ink:
             return [self.read_ink(ink) for ink in document.inks()]
         with located(document.place):
-            self.model.system.front_end.check(np.zeros((1, 1), np.uint8))
+            self._check_reads_images()
         if layout := document.layout:
             return [self.fill_in(image, layout.lines_on(image)) for image in document.images()]
         return [self.read(image) for image in document.images()]
 
     def read(self, image: Array) -> Page:
         """Find the lines, and read them."""
+        self._check_reads_images()
         writing = Writing.find(image)
         shapes = writing.lines()
         readings = self._read_shapes(writing.view, shapes, self.decoder)
@@ -72,6 +73,9 @@ class PageReader:
         view = View.of(ready_to_cut(image))
         readings = self._read_shapes(view, shapes, self.decoder)
         return _page(image, view, list(zip(shapes, readings, strict=True)))
+
+    def _check_reads_images(self) -> None:
+        self.model.system.front_end.check(np.zeros((1, 1), np.uint8))
 
     def _read_shapes(
         self, view: View, shapes: Sequence[LayoutLine], decoder: LineDecoder | None

@@ -60,7 +60,7 @@ def test_a_file_of_several_pages(run, name):
 def test_given_lines_are_kept_and_their_text_is_filled_in(run):
     write("a.png", image_bytes(small_page(0)))
     lines = "".join(
-        f'<TextLine id="l{n}"><Coords points="-50,{y} 900,{y} 900,{y + 46} -50,{y + 46}"/></TextLine>'
+        f'<TextLine id="l{n}"><Coords points="-5,{y} 900,{y} 900,{y + 46} -5,{y + 46}"/></TextLine>'
         for n, y in enumerate([122, 66, 400])
     )
     write(

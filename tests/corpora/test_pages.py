@@ -30,7 +30,8 @@ PAGE = """<pc:PcGts xmlns:pc="http://schema.primaresearch.org/PAGE/gts/pageconte
 <pc:TextRegion id="r1"><pc:TextLine><pc:Coords points="0,10 90,10 90,40 0,40"/>
 <pc:TextEquiv index="2"><pc:Unicode>rival</pc:Unicode></pc:TextEquiv>
 <pc:TextEquiv index="1"><pc:Unicode>second</pc:Unicode></pc:TextEquiv></pc:TextLine></pc:TextRegion>
-<pc:TableRegion><pc:TextRegion id="r2"><pc:TextLine><pc:Coords points="140,10 170,10 170,90 140,90"/>
+<pc:TableRegion><pc:TextRegion id="r2"><pc:TextLine>
+<pc:Coords points="140,10 170,10 170,90 140,90"/>
 <pc:Baseline points="160,90 160,10"/><pc:Word><pc:TextEquiv><pc:Unicode>first</pc:Unicode>
 </pc:TextEquiv></pc:Word></pc:TextLine></pc:TextRegion></pc:TableRegion></pc:Page></pc:PcGts>"""
 

@@ -1,4 +1,5 @@
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -8,9 +9,16 @@ import hwrkit
 from hwrkit.pad.server import make_app
 from hwrkit.pad.session import Session
 
+import toy_ink
 from helpers import ROOT, read_records, shaky_strokes, write
+from toy_lines import error_rate
 
 RNG = np.random.default_rng(0)
+REPLAY = """(points) => [...points, points.at(-1)].forEach(([clientX, clientY], index) => {
+  const kind = index === 0 ? "down" : index < points.length ? "move" : "up";
+  const event = new PointerEvent(`pointer${kind}`, { clientX, clientY, pointerType: "pen" });
+  document.getElementById("pad").dispatchEvent(event);
+})"""
 
 
 def strokes(label):
@@ -133,3 +141,56 @@ def test_a_palm_or_a_second_finger_does_not_break_a_stroke(page):
             )
         finally:
             pad.terminate()
+
+
+def test_a_model_for_lines_reads_and_keeps_corrections(run):
+    model = ROOT / "tests/formats/lines/ink-v1.mdl"
+    client = make_app(Session(model, None, "ink.jsonl")).test_client()
+    word = [stroke.tolist() for stroke in toy_ink.written("file", RNG)[0]]
+    [[found]] = client.post("/text", json={"strokes": word}).json["lines"]
+    assert (found["text"], found["strokes"]) == ("file", list(range(len(word))))
+    assert client.post("/text", json={"strokes": []}).json == {"lines": []}
+    assert client.post("/readings", json={"strokes": word}).json["readings"][0] == "file"
+    assert client.post("/correct", json={"strokes": word, "label": "fi le"}).json["corrected"] == 1
+    assert client.post("/teach", json={"strokes": word, "label": "a"}).status_code == 400
+    assert [record.label for record in read_records("ink.jsonl")] == ["fi le"]
+    assert "Give --samples" in run.refuses("pad", "--save=new.mdl", model)
+
+
+def test_real_lines_are_read_as_they_are_written(page, corpus):
+    records = read_records(corpus("iamondb") / "dev.jsonl.xz")[:2]
+    points = np.vstack([record.sample.points[:, :2] for record in records])
+    command = [ROOT / "bin/pad", "--port=0", "--samples=ink.jsonl"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as pad:
+        try:
+            page.set_viewport_size({"width": 1000, "height": 680})
+            page.goto(pad.stdout.readline())
+            page.locator("#writing.wide").wait_for()
+            box = page.locator("#pad").bounding_box()
+            scale = 0.9 * min((box["width"], box["height"]) / np.ptp(points, axis=0))
+            corner = np.array([box["x"], box["y"]]) + 15 - scale * points.min(axis=0)
+            texts = []
+
+            def wait_for_text(action):
+                with page.expect_response("**/text") as response:
+                    action()
+                lines = response.value.json()["lines"]
+                texts.append(" ".join(word["text"] for line in lines for word in line))
+
+            for stroke in (stroke for record in records for stroke in record.sample.strokes):
+                wait_for_text(partial(page.evaluate, REPLAY, (corner + scale * stroke).tolist()))
+            page.locator("#text", has_text=texts[-1]).wait_for()
+            assert error_rate(texts[-1:], [" ".join(record.label for record in records)]) < 0.2
+            wait_for_text(partial(page.click, "#undo"))
+            assert texts[-1] == texts[-3]
+            page.locator("#text button").first.click()
+            other = page.locator("#readings button").first.text_content()
+            page.screenshot(path="pad.png")
+            page.locator("#readings button").first.click()
+            page.locator("#status", has_text="1 words corrected").wait_for()
+            assert page.locator("#text button").first.text_content() == other
+        finally:
+            pad.terminate()
+    (saved,) = read_records("ink.jsonl")
+    assert saved.label == other
+    assert 0 < len(saved.sample.strokes) < len(records[0].sample.strokes) / 2

@@ -21,7 +21,7 @@ from hwrkit.search.readings import Word, as_polygon
 from helpers import ROOT, write
 from toy_pages import page
 
-TEXT = "<b>&amp; \"é\" (a)\\ 'x' 中𝒜 ]]>"  # noqa: RUF001
+TEXT = "<b>&amp; \"é\" (a)\\ 'x' 中𝒜 ]]>"
 NAME = 'a <"&> b.png'
 
 
@@ -96,8 +96,8 @@ def test_a_pdf_shows_the_scan_and_finds_each_word_in_its_place():
     _, sheet = pypdfium2.PdfDocument(as_pdf([PAGE, PAGE], [picture, picture]))
     text = sheet.get_textpage()
     assert text.get_text_bounded().split() == [*TEXT.split(), "b"]
-    left, bottom, right, top = text.get_charbox(text.search("(a)").get_next()[0] + 1, loose=True)
-    assert (left + right, 200 - top - bottom) == pytest.approx((230, 25), abs=4)
+    left, bottom, _, top = text.get_charbox(text.search("(a)").get_next()[0] + 1, loose=True)
+    assert (2 * left, 200 - top - bottom) == pytest.approx((190 + 80 / 3, 25), abs=2)
     assert np.ptp(sheet.render().to_numpy()[2:-2, 2:-2], axis=(0, 1)).max() < 3
 
 

@@ -50,6 +50,7 @@ function makeLine({ text, polygon, doubtful, checked }, number, path) {
   const item = element("li", {}, image, element("div", { className: "text" }, marks, input));
   const outline = shape("polygon", { points: polygon.join(" ") });
   const line = { text, checked, route, path, input, marks, item, outline, doubtful: new Set(doubtful.map((n) => words[n])) };
+  item.style.setProperty("--letters", text.length);
   outline.onclick = image.onclick = () => input.focus();
   input.oninput = input.onscroll = () => showMarks(line);
   input.onfocus = () => {
