@@ -91,6 +91,12 @@ def check(agrees: object, what: str) -> None:
         sys.exit(f"run.sh: {what}, so the timing would mean nothing.")
 
 
+def corpus(name: str) -> Path:
+    if not (folder := Path(os.environ.get("HWRKIT_CORPORA", ""), name)).is_dir():
+        sys.exit(f"run.sh: this row needs the corpus {name}. Set HWRKIT_CORPORA.")
+    return folder
+
+
 def debian_packages(*names: str) -> None:
     """Install the peers that are missing, if this user may."""
     if subprocess.run(["sh", "-c", f"dpkg -s {' '.join(names)}"], capture_output=True).returncode:

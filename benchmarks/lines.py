@@ -30,10 +30,10 @@ from hwrkit.training.line_data import sentences_of
 from harness import Row, Workspace, median_seconds, race
 
 KRAKEN, FLASHLIGHT = "kraken==7.1.1", "flashlight-text==0.0.7"
-# kraken imports these for training, segmentation and its files. Reading never calls them.
-UNUSED = re.compile(
-    r"(coremltools|regex|google|lightning|lxml|shapely|skimage|torchvision|kraken\.lib\.dataset)\b"
-)
+# What kraken's pages need, without the requirements of its training.
+FOR_PAGES = ("coremltools==9.0", "protobuf")
+# kraken imports these for training, and for transforms that the rows do themselves.
+UNUSED = re.compile(r"(regex|lightning|torchvision|kraken\.lib\.dataset)\b")
 TIMED_LINES = 40
 TOLERANCE = 1.02  # each search is tuned for speed, within this factor of the lowest error
 
@@ -56,11 +56,15 @@ class Absent(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         module.__getattr__ = lambda name: type(name, (MagicMock,), {"__getattr__": None})
 
 
+def import_kraken(workspace: Workspace) -> None:
+    for requirement in (KRAKEN, *FOR_PAGES):
+        install(workspace, requirement)
+    sys.meta_path.insert(0, Absent())
+
+
 def kraken_readers(symbols: int) -> list[Callable[[Sample], object]]:
     """Its default network in two memory layouts. The weights are random, which costs the same."""
     import torch
-
-    sys.meta_path.insert(0, Absent())
     from kraken.configs import VGSLRecognitionTrainingConfig
     from kraken.lib.ctc_decoder import greedy_decoder
     from kraken.lib.vgsl import TorchVGSLModel
@@ -89,7 +93,7 @@ def line_vs_kraken(workspace: Workspace) -> Row:
     model = hwrkit.load(workspace.trained("iam", "ctc"))
     images = workspace.samples("iam", "test")
     images = images[:: len(images) // TIMED_LINES]
-    install(workspace, KRAKEN)
+    import_kraken(workspace)
     readers = kraken_readers(len(model.labels))
     seconds = median_seconds([lambda read=read: [*map(read, images[:4])] for read in readers], 3)
     peer = readers[int(np.argmin(seconds))]

@@ -20,6 +20,8 @@ ROWS = {
     "best_vs_cnn": "cnn",
     "line_vs_kraken": "lines",
     "beam_vs_flashlight": "lines",
+    "page_vs_kraken": "pages",
+    "ink_line_vs_torch": "ink",
     "start_up": "scale",
     "tenfold_samples": "scale",
     "classes_3755_vs_50": "scale",

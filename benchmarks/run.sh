@@ -10,5 +10,6 @@ here=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd)
 source "$here/../egs/utils/environment.sh"
 
 install_extra peers
+install_extra page-peers
 install_torch
 OPENBLAS_NUM_THREADS=1 PYTHONPATH=$here hwrkit_python "$here/main.py" "$@"

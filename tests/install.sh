@@ -28,6 +28,7 @@ fi
 alone() { env -u HWRKIT_PYTHON -u PYTHONPATH PATH=/usr/bin:/bin "$@"; }
 alone venv/bin/hwrkit copy-recipes "my recipes"
 alone "my recipes/mini_mnist/run.sh" | awk '{ print } $2 < 6 { good++ } END { exit !good }'
+alone venv/bin/hwrkit read "my recipes/samples/page.png" | grep -c "est une commune italienne"
 alone venv/bin/hwrkit subset-data-dir --per-class 10 "my recipes/mini_mnist/work/data/train" few
 alone venv/bin/hwrkit train few few.mdl
 alone venv/bin/python -c '

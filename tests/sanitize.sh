@@ -13,7 +13,7 @@ HWRKIT_CHECKED=1 hwrkit_python setup.py --quiet build_ext --inplace >build.log 2
   die "the build failed: $(tail -n 5 build.log)"
 
 (($#)) || set -- tests/{models,feats,lm,formats} tests/search/test_{words,line_decoder}.py tests/test_api.py \
-  -k "not (jobs or about_as_well)"
+  -k "not (jobs or about_as_well or form_cells)"
 # Threads that spin while they wait are very slow beside other work, as in .ci/run.
 export OMP_WAIT_POLICY=${OMP_WAIT_POLICY:-passive}
 # Python leaks at exit by design. The C++ peers need their runtime loaded before the first throw.

@@ -3,12 +3,15 @@
 import dataclasses
 import os
 import re
+import shutil
 import subprocess
 
 import numpy as np
 import pytest
 
+from hwrkit.corpora.json_lines import format_line
 from hwrkit.feats.distortions import Distortion
+from hwrkit.io.samples import Ink
 from hwrkit.lm.line_language import LanguageOptions
 from hwrkit.models.discriminative import Discrimination
 from hwrkit.models.nnet.line_layers import LineLayer
@@ -16,10 +19,12 @@ from hwrkit.search.options import LineSearch, Search
 from hwrkit.system.registry import FRONT_ENDS, SCORERS, look_up
 from hwrkit.system.sections import FusionOptions, LineTraining, Training
 
+import toy_ink
 import toy_lines
+import toy_pages
 from helpers import LETTERS, ROOT, draw, image_bytes, shaky_strokes, write
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("egs/*/RESULTS.md")]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("egs/*/*.md")]
 
 
 def blocks(language):
@@ -41,6 +46,14 @@ def test_the_commands_and_the_python_run():
     for folder in ("lines", "my_hand"):
         toy_lines.write_lines(folder, line_images, texts)
     write("line.png", image_bytes(line_images[0]))
+    for name in ("page.jpg", "pages/a.png"):
+        write(
+            name, image_bytes(toy_pages.page(size=(600, 330)), "JPEG" if "jpg" in name else "PNG")
+        )
+    shutil.copytree(ROOT / "egs/samples", "egs/samples")
+    inks, ink_texts = toy_ink.lines(20, 0)
+    write("ink_lines.jsonl", "".join(map(format_line, map(Ink, inks), ink_texts)))
+    write("notes.inkml", toy_ink.as_inkml(inks[0]))
     write("words.txt", "\n".join(toy_lines.WORDS))
     write("book.txt", "Life, if I feel ill, I flee.")
     commands = [line[2:] for block in blocks("console") for line in block.splitlines()]

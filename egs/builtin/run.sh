@@ -58,3 +58,8 @@ if stage 5 "Measure them"; then
     measure digits cheques "$corpus/cheques/test.zip"
   fi
 fi
+
+if wants latin && [[ -e $corpus/iam ]] && stage 6 "Measure a copy of latin that learns one more hand"; then
+  hwrkit prepare-data "$corpus/iam/train.zip" "$data/iam_train"
+  run_local one_hand.py "$exp/latin/final.mdl" "$data/iam_train"
+fi

@@ -63,6 +63,16 @@ class Writing(NamedTuple):
         scale = ridge_scale(marks)[0] if quarters % 2 else self.scale
         return self._replace(view=view, marks=marks, scale=scale)
 
+    def strokes_across(self, polygon: Array) -> int:
+        """How many strokes an outline cuts."""
+        corners = np.vstack([polygon, polygon[:1]]) @ (1, 1j)
+        lengths = np.append(0, np.cumsum(abs(np.diff(corners))))
+        points = np.interp(np.arange(lengths[-1]), lengths, corners)
+        x, y = points.real.astype(int), points.imag.astype(int)
+        is_inside = (x > 0) & (x < self.view.size[0]) & (y > 0) & (y < self.view.size[1])
+        is_ink = self.marks[y[is_inside], x[is_inside]] > 127
+        return int((is_ink[1:] > is_ink[:-1]).sum())
+
     def lines(self) -> list[LayoutLine]:
         """In reading order, and in pixels of the view."""
         pieces, spacing = trace_ridges(self.marks, self.scale)

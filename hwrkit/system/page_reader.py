@@ -51,8 +51,12 @@ class PageReader:
             if best[0] is not writing:
                 writing, shapes = best
                 readings = self._read_shapes(writing.view, shapes, self.decoder)
-        pairs = zip(shapes, readings, strict=True)
-        return _page(image, writing.view, [pair for pair in pairs if _is_writing(pair[1][0])])
+        lines = [
+            (shape, read)
+            for shape, read in zip(shapes, readings, strict=True)
+            if _is_writing(read[0], writing.strokes_across(shape.polygon))
+        ]
+        return _page(image, writing.view, lines)
 
     def read_ink(self, ink: Ink) -> Page:
         """Group the strokes into lines, and read them. Points stay in the ink's own units."""
@@ -110,8 +114,10 @@ def _sureness(readings: list[tuple[Reading, Array]]) -> float:
     return total / (sum(len(word.text) - 1 for word in words) + 3)
 
 
-def _is_writing(reading: Reading) -> bool:
+def _is_writing(reading: Reading, cut_strokes: int) -> bool:
     letters = sum(character.isalnum() for character in reading.text)
+    if cut_strokes > letters:  # they go on outside the line, as those of a drawing do
+        return False
     return letters >= _STRAY_LENGTH or (letters > 0 and reading.confidence >= _STRAY_CONFIDENCE)
 
 

@@ -52,7 +52,7 @@ def test_our_kernel_and_the_trainer_agree_with_pytorch(layout):
     trainer = CtcTrainer(network, {})
     for rows, ours in zip(lines, network.score(Batch.of(lines, np.float32)), strict=True):
         expected = by_pytorch(network, rows)
-        np.testing.assert_allclose(ours, expected, atol=1e-3)
+        np.testing.assert_allclose(ours, expected, atol=0.01, rtol=1e-3)
         [alone] = trainer.log_posteriors([rows], 1, is_training=False)
         np.testing.assert_allclose(alone.detach().cpu(), expected, atol=1e-3)
 

@@ -1,0 +1,76 @@
+"""Strokes to text by IAM-OnDB's `ctc`, against its network alone in PyTorch."""
+
+import time
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+import torch
+from torch import nn
+
+import hwrkit
+from hwrkit.models.nnet.ctc_scorer import CtcNetwork
+from hwrkit.models.nnet.line_layers import NORM_EPSILON
+
+from harness import Row, Workspace, check, median_seconds, race
+
+TIMED_LINES = 200
+
+
+class Layer(nn.Module):
+    """With its batch norm folded into the weights, as ours is."""
+
+    def __init__(self, network: CtcNetwork, number: int) -> None:
+        super().__init__()
+        shape, arrays = network.shapes[number], network.arrays()
+        gain, bias, mean, variance = torch.tensor(arrays[f"norm{number}"])
+        factor = gain / (variance + NORM_EPSILON).sqrt()
+        sizes = shape.size[1], shape.stride[1], shape.padding[1], shape.dilation
+        self.convolution = nn.Conv1d(shape.channels, shape.units, *sizes)
+        weights = torch.tensor(arrays[f"weights{number}"]).float()[:, :, 0]
+        self.convolution.weight.data = weights * factor[:, None, None]
+        self.convolution.bias.data = bias - mean * factor
+        self.is_residual = shape.is_residual
+
+    def forward(self, values: torch.Tensor) -> torch.Tensor:
+        units = self.convolution(values).relu_()
+        return values + units if self.is_residual else units
+
+
+def forms_of(network: CtcNetwork) -> list[Callable[[torch.Tensor], torch.Tensor]]:
+    """Eager, frozen TorchScript, and that with oneDNN's own layouts."""
+    output = torch.tensor(network.arrays()["output"])
+    last = nn.Conv1d(output.shape[1] - 1, len(output), 1)
+    last.weight.data, last.bias.data = output[:, :-1, None].clone(), output[:, -1].clone()
+    layers = [Layer(network, number) for number in range(len(network.shapes))]
+    eager = nn.Sequential(*layers, last, nn.LogSoftmax(1)).eval()
+    with warnings.catch_warnings(action="ignore"):
+        frozen = [torch.jit.freeze(torch.jit.script(eager)) for _ in range(2)]
+        return [eager, frozen[0], torch.jit.optimize_for_inference(frozen[1])]
+
+
+@torch.inference_mode()
+def ink_line_vs_torch(workspace: Workspace) -> Row:
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    model = hwrkit.load(workspace.trained("iamondb", "ctc"))
+    inks = workspace.samples("iamondb", "test")
+    inks = inks[:: len(inks) // TIMED_LINES]
+    lines, network = [ink.strokes for ink in inks], model.trained.scorer
+    features = model.trained.features(inks)
+    padded = (np.pad(rows, [(0, -len(rows) % network.stride), (0, 0)]) for rows in features)
+    inputs = [torch.tensor(rows.T.copy())[None] for rows in padded]
+    forms = forms_of(network)
+    peer = forms[np.argmin(median_seconds([lambda f=f: [*map(f, inputs)] for f in forms], 3))]
+    chances = np.exp(next(iter(network.score(features))))
+    check(np.allclose(peer(inputs[0])[0].T.exp(), chances, atol=0.02), "the networks disagree")
+    row = race(
+        lambda: [model.predict([line]) for line in lines], lambda: [*map(peer, inputs)], len(lines)
+    )
+    start = time.perf_counter()
+    for line in lines:
+        stream = model.stream()
+        for stroke in line:
+            stream.add(stroke)
+    stroke_time = 1e6 * (time.perf_counter() - start) / sum(map(len, lines))
+    return row._replace(ours=f"{row.ours}, {stroke_time:.0f} us a stroke in a stream")
