@@ -15,6 +15,10 @@ data=$work/data exp=$work/exp fonts=${fonts:-$work/fonts}
 find_corpus . || die "no corpora. Give their folder as --corpus."
 
 wants() { [[ " $systems " == *" $1 "* ]]; }
+latin_lines() {
+  run_local latin_lines.py "${@:1:$#-1}" "$fonts" "$data/copiste_train" \
+    "$corpus"/text/{pride-and-prejudice,sherlock-holmes}.txt "${@: -1}"
+}
 train() { before_training "$1" && "$steps/train.sh" --cmd "$cmd" --dev "$2" "$recipe/conf/$1.yaml" "$data/$1" "$3"; }
 
 # measure SYSTEM SET SOURCE
@@ -34,13 +38,16 @@ if stage 1 "Prepare the fonts and the real data"; then
 fi
 
 if wants latin && stage 2 "Generate lines of English, and train latin's network on them and Copiste"; then
-  run_local latin_lines.py "$fonts" "$data/copiste_train" "$corpus"/text/{pride-and-prejudice,sherlock-holmes}.txt "$data/latin"
+  latin_lines "$data/latin"
   train latin "$data/copiste_dev_unseen" "$exp/latin_network"
 fi
 
-if wants latin && stage 3 "Give it a language model of French and English"; then
-  hwrkit train-lm --running-text --order=7 --max-ngrams=300000 "$data/latin.txt" "$exp/latin/lm.arpa"
-  hwrkit add-lm --arpa="$exp/latin/lm.arpa" --dev="$data/copiste_dev_unseen" "$exp"/{latin_network,latin}/final.mdl
+if wants latin && stage 3 "Go on with more of the real lines, and add a model of both languages"; then
+  latin_lines --lines=4500 --repeats=2 "$data/latin_end"
+  hwrkit train --from="$exp/latin_network/final.mdl" --set=training.{minutes=null,epochs=2,held_out=0} \
+    "$data/latin_end" "$exp/latin/network.mdl"
+  hwrkit train-lm --running-text --order=7 --max-ngrams=300000 "$data/latin_end.txt" "$exp/latin/lm.arpa"
+  hwrkit add-lm --arpa="$exp/latin/lm.arpa" --dev="$data/copiste_dev_unseen" "$exp"/latin/{network,final}.mdl
 fi
 
 if wants digits && stage 4 "Generate strings of digits, and train digits"; then

@@ -21,11 +21,11 @@ from pathlib import Path
 from typing import TypeVar
 
 from hwrkit.cli.arguments import Parser, explain, line_decoder, searching_model
-from hwrkit.corpora.documents import Document, list_documents
+from hwrkit.corpora.documents import FIRST_OF_SEVERAL, Document, list_documents
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import atomic_write
 from hwrkit.kernels.threads import thread_count
-from hwrkit.page.formats import FIRST_OF_SEVERAL, SUFFIXES, files_of
+from hwrkit.page.formats import SUFFIXES, files_of
 from hwrkit.runners.processes import outcomes
 from hwrkit.runners.progress import progress
 from hwrkit.system.model_file import for_lines
@@ -135,7 +135,9 @@ def _still_to_do(documents: list[Document], args: Namespace) -> list[Document]:
         if stems[document.stem] > 1:
             raise HwrkitError(f"{target}: two inputs have this name. Give their common folder.")
         is_itself = target.resolve() == Path(document.place).resolve()
-        if is_itself and not (args.overwrite and args.format == "alto"):
+        # In a folder, a file that is its own target is one that an earlier run wrote.
+        is_meant = args.overwrite or document.place in args.inputs
+        if is_itself and is_meant and not (args.overwrite and args.format == "alto"):
             raise HwrkitError(f"{target}: is the input itself. Give --output another folder.")
         first_page = args.output / (document.stem + FIRST_OF_SEVERAL + suffix)
         is_split = suffix == ".xml" and document.stem + FIRST_OF_SEVERAL not in stems

@@ -4,6 +4,7 @@ import posixpath
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+FIRST_OF_SEVERAL = "-0001"  # after the stem, where each page gets files of its own
+_BOOK_SUFFIXES = (".tif", ".tiff", ".pdf")
 _INK_SUFFIXES = (".inkml", ".ink", ".json", ".jsonl", ".ndjson", ".unp", ".unipen", ".dat")
 _open_source = lru_cache(2)(Source)  # so that a job lists an archive once
 
@@ -98,19 +101,14 @@ class Document:
 
 
 def list_documents(paths: Sequence[str], output: Path | None = None) -> list[Document]:
-    """A file is itself. A folder or an archive gives its InkML and its images.
+    """A file is itself. In a folder or an archive, an ALTO or PAGE file stands for its image.
 
-    Without images, it gives its ALTO and PAGE files. What was written to `output` is left out.
+    What was written to `output` is left out.
     """
     _open_source.cache_clear()
     documents = []
     for source in map(Source, paths):
-        members = source.members
-        if not source.is_single_file:
-            members = [name for name in members if is_image_name(name)]
-            members = _not_written(source, members, output) or [*layout_members(source)]
-            members += source.ending_in(".inkml")
-        if not members:
+        if not (members := source.members if source.is_single_file else _pages_in(source, output)):
             raise HwrkitError(f"{source.given}: holds no pages. Check the path.")
         documents += [
             Document(source.given, name, source.place(name), posixpath.splitext(name)[0])
@@ -118,6 +116,24 @@ def list_documents(paths: Sequence[str], output: Path | None = None) -> list[Doc
         ]
     stems = Counter(document.stem for document in documents)
     return [replace(each, stem=each.member) if stems[each.stem] > 1 else each for each in documents]
+
+
+def _pages_in(source: Source, output: Path | None) -> list[str]:
+    images = [name for name in source.members if is_image_name(name)]
+    by_image: dict[str, str] = {}
+    for name in _not_written(source, [*layout_members(source)], output):
+        image = name
+        with suppress(HwrkitError):  # which it gives again when it is read
+            image = find_image(source, name, Layout.parse(source.read(name), name))[1]
+        by_image.setdefault(image, name)
+    for image in _not_written(source, images, output):
+        stem = posixpath.splitext(image)[0]
+        was_split = image.lower().endswith(_BOOK_SUFFIXES) and (
+            by_image.keys() & {f"{stem}.png", f"{stem}{FIRST_OF_SEVERAL}.png"}
+        )
+        if not was_split:
+            by_image.setdefault(image, image)
+    return sorted([*by_image.values(), *source.ending_in(".inkml")])
 
 
 def _not_written(source: Source, members: list[str], output: Path | None) -> list[str]:
@@ -128,7 +144,7 @@ def _not_written(source: Source, members: list[str], output: Path | None) -> lis
         is_inside = output.is_relative_to(folder)
         return [m for m in members if not (is_inside and (folder / m).is_relative_to(output))]
     # Beside their sources lie the PDFs of images, and the pages of PDFs and TIFFs.
-    books = {m.rpartition(".")[0] for m in members if m.lower().endswith((".tif", ".tiff", ".pdf"))}
+    books = {m.rpartition(".")[0] for m in members if m.lower().endswith(_BOOK_SUFFIXES)}
     images = {m.rpartition(".")[0] for m in members if not m.endswith(".pdf")}
     return [
         m

@@ -32,6 +32,7 @@ class Proof:
     def __init__(self, document: Document, reader: PageReader, output: Path | None) -> None:
         self.document, self._reader = document, reader
         self.path = _alto_path(document, output)
+        self._copies_image = output is not None
         self._draft: bytes | None = None
         self._lock = threading.RLock()
 
@@ -63,7 +64,7 @@ class Proof:
             line = _checked(self._line(number)._replace(text=tidy_text(text)))
             content = with_lines(self._alto(), str(self.path), self._blank(), {number: line})
             image = self.path.with_name(self.document.image_name)
-            if not image.exists() and self.path != Path(self.document.place):
+            if self._copies_image and not image.exists():
                 with atomic_write(image) as stream:
                     stream.write(self.document.image_file())
             with atomic_write(self.path) as stream:

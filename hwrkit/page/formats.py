@@ -19,7 +19,6 @@ SUFFIXES = {
     "pdf": ".pdf",
 }
 JSON_VERSION = 1
-FIRST_OF_SEVERAL = "-0001"
 
 
 def files_of(

@@ -106,13 +106,16 @@ def ridge_scale(marks: Array) -> tuple[float, float]:
     """The scale at which the marks form the strongest ridges, in pixels; and that strength."""
     factor = max(max(marks.shape) // 800, 1)
     coarse = np.asarray(Image.fromarray(marks).reduce(factor))
-    scales = 2.5 * 1.3 ** np.arange(max(math.log(min(coarse.shape) / 12.5, 1.3), 0) + 1)[:14]
-    strengths = [float(np.mean(ridge_map(coarse, scale)[0].clip(0) ** 1.5)) for scale in scales]
-    # The first peak, since paragraphs make ridges too.
+    scales = 2.5 * 1.3 ** np.arange(max(math.log(min(coarse.shape) / 7, 1.3), 0) + 1)[:14]
+    # Single strokes make ridges too, so larger scales get a start. So do paragraphs, so the first
+    # peak counts.
+    strengths = [
+        float(np.mean(ridge_map(coarse, scale)[0].clip(0) ** 1.5) * scale**0.35) for scale in scales
+    ]
     best = next(
         index
         for index, strength in enumerate(strengths)
-        if strength >= max(strengths[index : index + 3]) and strength >= 0.3 * max(strengths)
+        if strength >= max(strengths[index : index + 3]) and strength >= 0.5 * max(strengths)
     )
     shift = 0.0
     if 0 < best < len(scales) - 1:

@@ -52,7 +52,7 @@ def test_a_file_of_several_pages(run, name):
     assert difference(content["text"].split("\f")[1], " ".join(TEXTS[4:6])) < 0.1
     assert "Use --output" in run.refuses("read", "--format=alto", "in")
     run("read", "--format=alto", "--output=in", "in")
-    assert "1 are done" in run.attempt("read", "--format=alto", "--output=in", "in").err
+    assert "2 are done" in run.attempt("read", "--format=alto", "--output=in", "in").err
     run("prepare-data", "in", "data")
     assert len(Path("data/text").read_text().splitlines()) == 4
 
@@ -71,6 +71,7 @@ def test_given_lines_are_kept_and_their_text_is_filled_in(run):
     assert [line.id for line in found] == ["l0", "l1", "l2"]
     assert difference(" ".join(line.text for line in found), f"{TEXTS[1]} {TEXTS[0]}") < 0.1
     assert (found[0].polygon.min(), found[0].polygon.max()) == (0, 600)
+    assert run("read", ".").splitlines() == [found[0].text, found[1].text]
     assert hwrkit.read("a.xml").lines[0].text == found[0].text
     assert "input itself" in run.refuses("read", "--format=page", "--output=.", "a.xml")
 

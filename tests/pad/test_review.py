@@ -39,10 +39,12 @@ def test_a_correction_is_saved_and_a_later_run_goes_on_from_it():
 def test_a_page_file_is_never_overwritten_and_its_correction_is_trained_on():
     write("in/a.png", image_bytes(SMALL))
     before = as_page_xml(hwrkit.read(SMALL), "a.png")
-    write("in/a.xml", before)
-    client_of("in/a.xml").post("/pages/0/lines/0", json={"text": "mine"})
-    assert Path("in/a.xml").read_bytes() == before
-    assert [record.label[:4] for record in read_records("in")] == ["mine", "when"]
+    before = before.replace(b"when", b"WHEN")
+    write("in/page/a.xml", before)
+    for text in ("first try", "mine"):
+        client_of("in").post("/pages/0/lines/0", json={"text": text})
+    assert Path("in/page/a.xml").read_bytes() == before
+    assert [record.label[:4] for record in read_records("in")] == ["mine", "WHEN"]
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from hwrkit.page.marks import running
 from hwrkit.page.outlines import _BENDING, _cheapest_paths
 from hwrkit.page.view import homography, mapped
 
+from helpers import read_records
 from toy_pages import SAMPLE, TEXTS, difference, page
 
 
@@ -111,6 +112,11 @@ def test_facing_pages(scan):
 @pytest.mark.parametrize("rows", [slice(60, 120), slice(0, 125)])
 def test_one_line_is_a_page(rows):
     assert difference(hwrkit.read(page()[rows]).text, TEXTS[0]) < 0.1
+
+
+def test_real_lines_with_thick_pens_are_one_line_each(corpus):
+    for record in read_records(corpus("iam") / "dev.zip")[::40]:
+        assert len(hwrkit.read(record.sample).lines) == 1, record.name
 
 
 def test_blank_pages_give_no_text():

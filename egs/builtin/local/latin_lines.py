@@ -67,7 +67,8 @@ def main() -> None:
     transcripts = real.transcripts()
     french = " ".join(dict.fromkeys(transcripts.values()))
     english = spelled_with(" ".join(map(read_running_text, args.texts)), ALPHABET)
-    write_text(f"{args.out}.txt", f"{french}\n{english}\n")
+    # The French counts twice, since there is so much less of it.
+    write_text(f"{args.out}.txt", f"{french}\n{' '.join(transcripts.values())}\n{english}\n")
     fonts, rng = read_fonts(args.fonts, ALPHABET), np.random.default_rng(0)
     words = english.split(), french.split()
 

@@ -1,6 +1,7 @@
 """Unpack pages with their ground truth, and make of each what a phone would: a simulated photo.
 
 The page lies askew and in perspective on a grained desk, in uneven light, blurred and noisy.
+The ALTO files go to SCANS_OUT_truth and PHOTOS_OUT_truth, where `read` does not see them.
 """
 
 import argparse
@@ -55,7 +56,8 @@ def write_page(path: Path, image: Image.Image, lines: list[LayoutLine], matrix: 
     kind = Image.registered_extensions()[path.suffix]
     image.save(content := io.BytesIO(), kind, quality=80, compress_level=1)
     alto = as_alto(Page(tuple(moved), *image.size), path.name)
-    for target, data in ((path, content.getvalue()), (path.with_suffix(".xml"), alto)):
+    truth = Path(f"{path.parent}_truth", f"{path.stem}.xml")
+    for target, data in ((path, content.getvalue()), (truth, alto)):
         with atomic_write(target) as stream:
             stream.write(data)
 
