@@ -47,7 +47,8 @@ class Model:
         """The best label or text for each sample. A tie goes to the earlier of `labels`."""
         if not isinstance(self.trained, LineModel) and pattern is None and words is None:
             return self.trained.predict(samples)
-        return [reading.text for reading in self._read(samples, 1, pattern, words, False)]
+        trained = for_lines(self.trained, "a pattern or a list of words")
+        return trained.predict(samples, trained.decoder(pattern, words))
 
     def nbest(
         self,

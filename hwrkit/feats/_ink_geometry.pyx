@@ -21,6 +21,7 @@ cdef double STRAY_BESIDE = 6, STRAY_ABOVE = 3  # from where a stroke is no part 
 cdef double MIN_SPREAD = 0.12
 # In spreads:
 cdef double LETTER = 3  # its width; a stroke that lies further back than that was delayed
+cdef double FLAT = 1.3  # the height of a dot or a bar
 
 
 cdef struct Place:
@@ -240,20 +241,28 @@ cdef void stand_upright(Place* places, Py_ssize_t count) noexcept nogil:
 
 
 cdef void writing_order(const Place* places, Py_ssize_t count, double* keys) noexcept nogil:
-    """Keys to sort by: how far right the pen had come, or for a delayed stroke where it lies."""
-    cdef double frontier = -INFINITY, key = -INFINITY, left, right
+    """Keys to sort by: how far right the pen had come, or for a delayed stroke where it lies.
+
+    A flat stroke always counts as delayed, so that it does not matter when it was written.
+    """
+    cdef double frontier = -INFINITY, key = -INFINITY, left, right, top, bottom
     cdef Py_ssize_t i, first = 0, end
+    cdef bint is_delayed
     while first < count:
         left = right = places[first].x
+        top = bottom = places[first].y
         end = first + 1
         while end < count and not places[end].starts_stroke:
             left, right = min(left, places[end].x), max(right, places[end].x)
+            top, bottom = min(top, places[end].y), max(bottom, places[end].y)
             end += 1
+        is_delayed = right < frontier - LETTER or bottom - top < FLAT
         for i in range(first, end):
-            if right < frontier - LETTER:
+            if is_delayed:
                 keys[i] = (left + right) / 2 + LETTER / 3
             else:
                 # Only a stroke that is wider than a letter is cut open for another.
                 key = max(key, places[i].x if right - left > LETTER else (left + right) / 2)
                 keys[i] = key
-        frontier, first = max(frontier, right), end
+                frontier = max(frontier, right)
+        first = end

@@ -144,9 +144,9 @@ def _cut_at_gaps(strokes: list[Array], count: int, margin: float) -> list[list[A
 
 def _distorted(places: Array, rng: np.random.Generator, strength: float) -> Array:
     """Another size, slant and rhythm; strokes that shift; and at times a slower device."""
-    if rng.random() < 0.25:
-        is_end = places[:, 2] + np.roll(places[:, 2], -1) > 0
-        places = places[is_end | (rng.random(len(places)) < 0.6)]
+    if rng.random() < 0.35:
+        sources = places[:, 3].astype(int) + rng.integers(2)
+        places = places[(places[:, 2] > 0) | (sources % 2 == 0)]
     x, y, starts, sources = places.T
     size, wider, lean, lower, lopsided = strength * rng.uniform(-1, 1, 5)
     numbers = np.cumsum(starts > 0) - 1

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from PIL import Image
 
-from hwrkit.feats.kinds import as_images
+from hwrkit.feats.ink_drawing import InkDrawing
 from hwrkit.io.data_dir import DataDir
-from hwrkit.io.samples import Sample
+from hwrkit.io.samples import Ink, Sample
 from hwrkit.report.decodes import mcnemar
 from hwrkit.report.html import Rate, as_png, render
 from hwrkit.report.line_decodes import LineOutcome, confusions_of, surest_words
@@ -59,6 +59,9 @@ def _comparison(first: list[LineOutcome], second: list[LineOutcome]) -> dict[str
 
 
 def _picture(sample: Sample) -> str:
-    image = Image.fromarray(as_images([sample]).unpacked()[0])
+    if isinstance(sample, Ink):
+        drawing = InkDrawing.of(sample)
+        sample = drawing.image() if drawing else np.full((1, 1), 255, np.uint8)
+    image = Image.fromarray(sample)
     image.thumbnail(MAX_PICTURE)
     return as_png(np.asarray(image))

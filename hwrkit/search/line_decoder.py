@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.threads import map_in_threads
 from hwrkit.lm.line_language import LineLanguage
 from hwrkit.lm.word_model import WordModel
 from hwrkit.models.hmm.topology import Topology
@@ -95,6 +96,10 @@ class LineDecoder:
             of_language[kept],
             lattice,
         )
+
+    def decode_all(self, lines: Sequence[Array]) -> list[Hypothesis]:
+        """On all threads. A blank line, which has one frame, gives NOTHING."""
+        return map_in_threads(lambda each: self.decode(each) if len(each) > 1 else NOTHING, lines)
 
     def rivals(self, best: Hypothesis, count: int) -> dict[str, float]:
         """Up to `count` other texts from the lattice, each with how far it is behind, best first.

@@ -51,6 +51,13 @@ class LineModel:
             frames = self.scorer.score(features)
             yield from self.read_frames(frames, count, decoder, drawn if with_places else None)
 
+    def predict(self, samples: Iterable[Any], decoder: LineDecoder) -> list[str]:
+        """Only the texts, which spares the time of the confidences."""
+        texts = []
+        for _, features in self._drawn(samples):
+            texts += [best.text for best in decoder.decode_all(list(self.scorer.score(features)))]
+        return texts
+
     def read_frames(
         self,
         frames: Batch,

@@ -12,8 +12,7 @@ from hwrkit.confidence.line_calibration import LineCalibration
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.data_split import shuffled
 from hwrkit.kernels.arrays import Array
-from hwrkit.kernels.threads import map_in_threads
-from hwrkit.search.line_decoder import NOTHING, Hypothesis, LineDecoder
+from hwrkit.search.line_decoder import Hypothesis, LineDecoder
 from hwrkit.search.options import LineSearch
 from hwrkit.search.text_errors import right_words
 from hwrkit.system.line_model import LineModel, evidence_of
@@ -63,9 +62,7 @@ def some_scored(model: LineModel, dev: DataDir, frames: int) -> list[Scored]:
 
 
 def decode_all(decoder: LineDecoder, lines: list[Scored]) -> list[Hypothesis]:
-    return map_in_threads(
-        lambda line: decoder.decode(line[0]) if len(line[0]) > 1 else NOTHING, lines
-    )
+    return decoder.decode_all([scores for scores, _ in lines])
 
 
 def count_errors(decoder: LineDecoder, lines: list[Scored]) -> int:

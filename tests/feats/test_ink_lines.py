@@ -62,6 +62,11 @@ def test_a_dot_that_comes_last_goes_back_to_its_letter():
     assert places[place : place + 2, 2].all()
 
 
+def test_it_does_not_matter_when_the_dots_and_bars_are_written():
+    late = sorted(STROKES, key=lambda stroke: np.ptp(stroke[:, 1]) < 15)
+    assert path_of(late) == pytest.approx(path_of(STROKES), abs=1e-6)
+
+
 def test_resampling_and_describing_against_numpy():
     places = normalise(Ink(STROKES).points)
     rows, expected = resample(places, 0.7), []

@@ -1,5 +1,5 @@
-# Trains in about 10 minutes, with PyTorch.
+# Trains in about 7 minutes, with PyTorch.
 # The preset for lines of ink.
 extends: preset:ink_lines
 training:
-  minutes: 10
+  minutes: 7

@@ -20,3 +20,7 @@ training:
 
 language:
   max_ngrams: 450000
+
+search:
+  beam: 7
+  max_active: 32
