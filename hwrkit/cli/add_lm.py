@@ -18,6 +18,7 @@ from hwrkit.io.text import read_prose
 from hwrkit.kernels.arrays import pack_strings
 from hwrkit.lm.arpa import read_arpa
 from hwrkit.lm.automaton import Automaton
+from hwrkit.lm.line_language import LanguageOptions
 from hwrkit.lm.ngrams import SPACE
 from hwrkit.search.words import spelled
 from hwrkit.system.line_model import LineModel
@@ -46,6 +47,10 @@ def run(args: Namespace) -> None:
         if args.word_list:
             raise HwrkitError(f"{args.model}: reads lines. Give the list to recognize --words.")
         model = replace(model, language=model.language._replace(characters=_automaton(model, args)))
+        if not (options := model.system.language).order:
+            # So that fine-tuning, too, learns a language model from now on.
+            system = replace(model.system, language=replace(options, order=LanguageOptions.order))
+            model = replace(model, system=system)
         save_model(line_tuning.calibrate_on(model, dev) if dev else model, args.model_out)
         return
     language = dict(model.language) | (_automaton(model, args)._asdict() if args.arpa else {})

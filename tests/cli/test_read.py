@@ -80,6 +80,7 @@ def test_fine_tuning_on_what_was_read(run, pages):
     pytest.importorskip("torch")
     run("read", "--format=page", "--output=pages", "--threads=1", "pages")
     run("train", "pages", "my.mdl", "--from=builtin:latin", "--set=training.epochs=1")
+    assert hwrkit.load("my.mdl").trained.language.adapted
     assert difference(run("read", "--model=my.mdl", "pages/a.png"), " ".join(TEXTS[:2])) < 0.1
 
 
