@@ -18,7 +18,7 @@ from hwrkit.page.marks import (
     without_rules,
 )
 from hwrkit.page.outlines import outline
-from hwrkit.page.ridges import trace_ridges
+from hwrkit.page.ridges import parted, trace_ridges
 from hwrkit.page.sheet import find_sheet
 from hwrkit.page.view import View
 
@@ -77,6 +77,10 @@ class Writing(NamedTuple):
         """In reading order, and in pixels of the view."""
         pieces, spacing = trace_ridges(self.marks, self.scale)
         blocks = into_blocks(pieces, spacing) if len(pieces) <= _MAX_PIECES else []
+        blocks = [
+            [part for line in block for part in parted(line, self.marks, spacing)]
+            for block in blocks
+        ]
         names = [f"block{number}" for number, block in enumerate(blocks, 1) for _ in block]
         ridges = [ridge for block in blocks for ridge in block]
         shapes = outline(ridges, self.marks, spacing) if ridges else []

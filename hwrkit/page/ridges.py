@@ -69,8 +69,31 @@ def trace_ridges(marks: Array, scale: float) -> tuple[list[Ridge], float]:
         )
         y = down * np.interp(x / across - 0.5, np.arange(columns.start, columns.stop), crest)
         pieces += _inked_pieces(marks, x, y, spacing)
-    pieces = _unshadowed(pieces, spacing)
-    return [part for piece in pieces for part in _parted(piece, marks, spacing)], spacing
+    return _unshadowed(pieces, spacing), spacing
+
+
+def parted(line: Ridge, marks: Array, spacing: float) -> list[Ridge]:
+    """Two lines of much smaller writing make one ridge, with bare paper between them.
+
+    The ridge wavers from one to the other, so they are sought along a straight line.
+    """
+    if len(line.y) < 4 * spacing:
+        return [line]
+    x = np.arange(line.left, line.right)
+    y = np.polyval(np.polyfit(x, line.y, 1), x)
+    offsets = np.arange(-int(0.55 * spacing), int(0.55 * spacing) + 1)
+    rows = (y[::2].astype(int) + offsets[:, None]).clip(0, len(marks) - 1)
+    profile = marks[rows, x[::2]].mean(axis=1)
+    profile = ndimage.gaussian_filter1d(profile, spacing / 40)
+    sides = np.minimum(np.maximum.accumulate(profile), np.maximum.accumulate(profile[::-1])[::-1])
+    valley = int(np.argmax(np.where(abs(offsets) < 0.3 * spacing, sides - profile, -1)))
+    if sides[valley] < 0.6 * profile.max() or profile[valley] > 0.3 * sides[valley]:
+        return [line]
+    middles = (
+        np.average(offsets[part], weights=profile[part] ** 3 + 1e-9)
+        for part in (slice(valley + 1), slice(valley, None))
+    )
+    return [Ridge(line.left, y + middle, line.ink / 2) for middle in middles]
 
 
 def _spacing(marks: Array, scale: float) -> float:
@@ -103,25 +126,6 @@ def _inked_pieces(marks: Array, x: Array, y: Array, spacing: float) -> list[Ridg
             span = slice(near[0], near[-1] + 1)
             pieces.append(Ridge(int(x[span.start]), y[span], float(ink[span].sum())))
     return pieces
-
-
-def _parted(piece: Ridge, marks: Array, spacing: float) -> list[Ridge]:
-    """Two lines of much smaller writing make one ridge, with bare paper between them."""
-    if len(piece.y) < 4 * spacing:
-        return [piece]
-    offsets = np.arange(-int(0.55 * spacing), int(0.55 * spacing) + 1)
-    rows = (piece.y[::2].astype(int) + offsets[:, None]).clip(0, len(marks) - 1)
-    profile = marks[rows, np.arange(piece.left, piece.right, 2)].mean(axis=1)
-    profile = ndimage.gaussian_filter1d(profile, spacing / 40)
-    sides = np.minimum(np.maximum.accumulate(profile), np.maximum.accumulate(profile[::-1])[::-1])
-    valley = int(np.argmax(np.where(abs(offsets) < 0.3 * spacing, sides - profile, -1)))
-    if sides[valley] < 0.6 * profile.max() or profile[valley] > 0.3 * sides[valley]:
-        return [piece]
-    middles = (
-        np.average(offsets[part], weights=profile[part] ** 3 + 1e-9)
-        for part in (slice(valley + 1), slice(valley, None))
-    )
-    return [Ridge(piece.left, piece.y + middle, piece.ink / 2) for middle in middles]
 
 
 def _unshadowed(pieces: list[Ridge], spacing: float) -> list[Ridge]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -51,11 +52,9 @@ class PageReader:
             if best[0] is not writing:
                 writing, shapes = best
                 readings = self._read_shapes(writing.view, shapes, self.decoder)
-        lines = [
-            (shape, read)
-            for shape, read in zip(shapes, readings, strict=True)
-            if _is_writing(read[0], writing.strokes_across(shape.polygon))
-        ]
+        cut_strokes = [writing.strokes_across(shape.polygon) for shape in shapes]
+        are_writing = _are_writing([reading for reading, _ in readings], cut_strokes)
+        lines = list(compress(zip(shapes, readings, strict=True), are_writing))
         return _page(image, writing.view, lines)
 
     def read_ink(self, ink: Ink) -> Page:
@@ -114,11 +113,14 @@ def _sureness(readings: list[tuple[Reading, Array]]) -> float:
     return total / (sum(len(word.text) - 1 for word in words) + 3)
 
 
-def _is_writing(reading: Reading, cut_strokes: int) -> bool:
-    letters = sum(character.isalnum() for character in reading.text)
-    if cut_strokes > letters:  # they go on outside the line, as those of a drawing do
-        return False
-    return letters >= _STRAY_LENGTH or (letters > 0 and reading.confidence >= _STRAY_CONFIDENCE)
+def _are_writing(readings: list[Reading], cut_strokes: list[int]) -> Array:
+    """A drawing's strokes go on outside the lines that are found in it."""
+    letters = np.array([sum(map(str.isalnum, reading.text)) for reading in readings])
+    is_drawn = np.array(cut_strokes) > letters
+    is_sure = np.array([reading.confidence for reading in readings]) >= _STRAY_CONFIDENCE
+    is_long = letters >= _STRAY_LENGTH
+    trusts_short_lines = is_drawn.sum() <= max((is_long & ~is_drawn).sum(), 1)
+    return ~is_drawn & (is_long | (is_sure & (letters > 0) & trusts_short_lines))
 
 
 def _page(image: Array, view: View, lines: list[tuple[LayoutLine, tuple[Reading, Array]]]) -> Page:

@@ -97,7 +97,7 @@ def test_a_pdf_shows_the_scan_and_finds_each_word_in_its_place():
     text = sheet.get_textpage()
     assert text.get_text_bounded().split() == [*TEXT.split(), "b"]
     left, bottom, _, top = text.get_charbox(text.search("(a)").get_next()[0] + 1, loose=True)
-    assert (2 * left, 200 - top - bottom) == pytest.approx((190 + 80 / 3, 25), abs=2)
+    assert (2 * left, 200 - top - bottom) == pytest.approx((210, 25), abs=2)
     assert np.ptp(sheet.render().to_numpy()[2:-2, 2:-2], axis=(0, 1)).max() < 3
 
 

@@ -19,7 +19,7 @@ from hwrkit.kernels.arrays import Array
 from hwrkit.runners.progress import progress
 
 HEIGHT = 1.3  # of a digit, in x-heights
-DIGITS, MARKS = "0123456789", ".,-=$'/"
+DIGITS, MARKS = "0123456789", ".,-=$"  # a slash is too like a leaning 1
 ENDINGS = ["", "", "", "", ".", "-", ".-", ".-", ".=", "=", "--", " -", ",-"]
 _STROKE = np.linspace(0, 1, 40)[:, None]
 
@@ -65,7 +65,7 @@ def invent_number(rng: np.random.Generator) -> str:
     if len(digits) > 1 and rng.random() < 0.3:
         digits = digits[: rng.integers(1, len(digits))].ljust(len(digits), "0")
     if len(digits) in (4, 6) and rng.random() < 0.15:
-        return rng.choice([*"/-. "]).join(re.findall("..", digits))
+        return rng.choice([*"-. "]).join(re.findall("..", digits))
     grouped = re.sub(r"(?<=.)(?=(...)+$)", rng.choice(["", "", ".", ".", ".", ",", " "]), digits)
     return "$" * (rng.random() < 0.04) + grouped + rng.choice(ENDINGS)
 

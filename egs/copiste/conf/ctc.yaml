@@ -1,5 +1,5 @@
-# Trains in about 5 minutes, with PyTorch.
+# Trains in about 4 minutes, with PyTorch.
 # The preset for lines.
 extends: preset:lines
 training:
-  minutes: 5
+  minutes: 4
