@@ -62,7 +62,7 @@ class Form(NamedTuple):
 
 def _check_keys(content: object) -> None:
     keys = content if isinstance(content, dict) else {}
-    if (version := keys.get("version", FORM_VERSION)) != FORM_VERSION:
+    if str(version := keys.get("version", FORM_VERSION)) != str(FORM_VERSION):
         raise HwrkitError(
             f"form format {version} is not the {FORM_VERSION} of this release. Upgrade hwrkit."
         )
