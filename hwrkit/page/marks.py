@@ -115,10 +115,11 @@ def ridge_scale(marks: Array) -> tuple[float, float]:
     best = next(
         index
         for index, strength in enumerate(strengths)
-        if strength >= max(strengths[index : index + 3]) and strength >= 0.5 * max(strengths)
+        if strength >= max(strengths[index : index + 3]) and strength >= (0.3 if index else 0.8) * max(strengths)
     )
     shift = 0.0
     if 0 < best < len(scales) - 1:
         before, peak, after = strengths[best - 1 : best + 2]
         shift = np.clip((after - before) / (2 * (2 * peak - before - after) + 1e-9), -0.5, 0.5)
-    return float(factor * scales[best] * 1.3**shift), strengths[best]
+    # At the finest scale, the ridges may be only the stems of tall letters.
+    return float(factor * scales[best] * 1.3**shift), strengths[best] * (1 if best else 0.5)

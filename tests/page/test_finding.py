@@ -88,6 +88,10 @@ def test_each_line_is_found_once(image):
     assert max(difference(line.text, text) for line, text in zip(lines, TEXTS, strict=True)) < 0.2
 
 
+def test_three_close_lines_are_no_single_one():
+    assert len(hwrkit.read(page((80, TEXTS[:3]), spacing=31)).lines) == 3
+
+
 def test_baselines_lie_under_the_letters():
     heights = centres(hwrkit.read(page()))[:, 1]
     assert heights == pytest.approx(100 + 56 * np.arange(8), abs=3)
