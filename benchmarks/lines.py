@@ -31,7 +31,7 @@ from harness import Row, Workspace, median_seconds, race
 
 KRAKEN, FLASHLIGHT = "kraken==7.1.1", "flashlight-text==0.0.7"
 # What kraken's pages need, without the requirements of its training.
-FOR_PAGES = ("coremltools==9.0", "protobuf")
+FOR_PAGES = ("coremltools==9.0", "protobuf", "attrs", "cattrs", "pyaml")
 # kraken imports these for training, and for transforms that the rows do themselves.
 UNUSED = re.compile(r"(regex|lightning|torchvision|kraken\.lib\.dataset)\b")
 TIMED_LINES = 40
@@ -53,6 +53,7 @@ class Absent(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         return importlib.machinery.ModuleSpec(name, self, is_package=True) if is_unused else None
 
     def exec_module(self, module: object) -> None:
+        module.__file__ = __file__  # which `inspect` asks every module for
         module.__getattr__ = lambda name: type(name, (MagicMock,), {"__getattr__": None})
 
 

@@ -17,7 +17,7 @@ from hwrkit.version import VERSION
 _FOLDER = Path(__file__).parent
 # In the order of --help. A program's module is its name, with _ for -.
 GROUPS = {
-    "Start here": "read review train recognize pad copy-recipes",
+    "Start here": "read train recognize review pad copy-recipes",
     "Change a model": "update-model merge-models calibrate-model compress-tables model-info",
     "Data": "prepare-data validate-data-dir subset-data-dir split-data-dir "
     "compute-feats copy-feats",

@@ -115,7 +115,8 @@ def ridge_scale(marks: Array) -> tuple[float, float]:
     best = next(
         index
         for index, strength in enumerate(strengths)
-        if strength >= max(strengths[index : index + 3]) and strength >= (0.3 if index else 0.8) * max(strengths)
+        if strength >= max(strengths[index : index + 3])
+        and strength >= (0.3 if index else 0.8) * max(strengths)
     )
     shift = 0.0
     if 0 < best < len(scales) - 1:

@@ -75,16 +75,22 @@ def trace_ridges(marks: Array, scale: float) -> tuple[list[Ridge], float]:
 def parted(line: Ridge, marks: Array, spacing: float) -> list[Ridge]:
     """Two lines of much smaller writing make one ridge, with bare paper between them.
 
-    The ridge wavers from one to the other, so they are sought along a straight line.
+    The ridge wavers from one to the other, so they are sought along the straight line on
+    which the ink piles up most.
     """
     if len(line.y) < 4 * spacing:
         return [line]
     x = np.arange(line.left, line.right)
-    y = np.polyval(np.polyfit(x, line.y, 1), x)
     offsets = np.arange(-int(0.55 * spacing), int(0.55 * spacing) + 1)
-    rows = (y[::2].astype(int) + offsets[:, None]).clip(0, len(marks) - 1)
-    profile = marks[rows, x[::2]].mean(axis=1)
-    profile = ndimage.gaussian_filter1d(profile, spacing / 40)
+
+    def profile_along(y: Array) -> Array:
+        rows = (y[::4].astype(int) + offsets[:, None]).clip(0, len(marks) - 1)
+        return ndimage.gaussian_filter1d(marks[rows, x[::4]].mean(axis=1), spacing / 40)
+
+    tilts = np.outer(np.linspace(-0.3, 0.3, 9) * spacing, np.linspace(-1, 1, len(x)))
+    straight = np.polyval(np.polyfit(x, line.y, 1), x)
+    y = max(straight + tilts, key=lambda each: np.square(profile_along(each)).sum())
+    profile = profile_along(y)
     sides = np.minimum(np.maximum.accumulate(profile), np.maximum.accumulate(profile[::-1])[::-1])
     valley = int(np.argmax(np.where(abs(offsets) < 0.3 * spacing, sides - profile, -1)))
     if sides[valley] < 0.6 * profile.max() or profile[valley] > 0.3 * sides[valley]:

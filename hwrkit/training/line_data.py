@@ -59,7 +59,7 @@ def why_unusable(model: LineModel, text: str, rows: int) -> str | None:
     if unknown := set(text).difference(model.labels):
         return f"the model has no character {min(unknown)!r}"
     if rows == 1:
-        return "it is blank"
+        return "its sample is blank"
     if model.scorer.frames(rows) < model.scorer.topology.fewest_frames(model.symbols_of(text)):
         return "its transcript is too long for its writing"
     return None

@@ -226,7 +226,7 @@ def test_the_wrong_kind_of_model_says_so(run, trained, toy):
         ["update-model", trained.path, trained.test, "x"],
         ["merge-models", trained.path, trained.path, "x"],
         ["compress-tables", trained.path, "x"],
-        ["pad", trained.path],
+        ["pad", "--save=x", trained.path],
     ):
         assert f"{trained.path}: the model reads lines" in run.refuses(*words)
     assert "Use a model for lines" in run.refuses("train-model", toy.conf, trained.test, "x")
