@@ -33,7 +33,7 @@ class Session:
         self._reads_symbols, self._reads_text = not self._line_model, not self._model
         if save_path and self._line_model:
             raise HwrkitError(
-                f"{model_path}: the model reads lines, and saves no symbols. Give --samples instead."
+                f"{model_path}: the model reads lines, and learns no symbols. Give --samples."
             )
         if save_path and os.path.lexists(save_path):
             raise HwrkitError(
