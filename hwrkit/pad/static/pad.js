@@ -135,6 +135,7 @@ if (status?.reads_text) {
   widen(!status.saves_model);
   byId("shape").hidden = !readsSymbols;
   byId("for-text").hidden = false;
+  byId("clear").textContent = "Clear";
   for (const part of document.querySelectorAll(".for-symbols")) part.hidden = !readsSymbols;
   startText(paintPad, showStatus);
 }
