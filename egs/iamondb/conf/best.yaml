@@ -1,4 +1,4 @@
-# Trains in about 10 minutes, with PyTorch.
+# Trains in about 6 minutes, with PyTorch.
 # A wider and deeper network, a larger character model, and a word bigram.
 extends: ctc.yaml
 model:
@@ -14,7 +14,7 @@ model:
     - {units: 176}
 
 training:
-  minutes: 10
+  minutes: 6
 
 language:
   order: 9
