@@ -1,4 +1,4 @@
-# Trains in about 6 minutes, with PyTorch.
+# Trains in about 8 minutes, with PyTorch.
 # A wider and deeper network, a larger character model, and a word bigram.
 extends: ctc.yaml
 model:
