@@ -14,7 +14,7 @@ from hwrkit.corpora.inkml import whole_ink
 from hwrkit.corpora.layout import Layout
 from hwrkit.corpora.pages import find_image, layout_members
 from hwrkit.corpora.reader import ReadOptions, read_corpus
-from hwrkit.corpora.source import Source
+from hwrkit.corpora.source import Source, has_suffix
 from hwrkit.errors import HwrkitError
 from hwrkit.io.images import decode_pages, decode_pictures, is_image_name
 from hwrkit.io.samples import Ink
@@ -51,7 +51,7 @@ class Document:
     @cached_property
     def is_ink(self) -> bool:
         if not self.member.lower().endswith(".xml"):
-            return self.member in self._source.ending_in(*_INK_SUFFIXES)
+            return has_suffix(self.member, _INK_SUFFIXES)
         return bool(re.search(rb"2003/InkML|<ink>|<WhiteboardCapture", self.content()[:4096]))
 
     def inks(self) -> Iterator[Ink]:

@@ -54,11 +54,7 @@ class Source:
         """The members with one of these suffixes, in any case, compressed or not."""
         if or_the_only_file and self.is_single_file:
             return self.members
-        return [
-            name
-            for name in self.members
-            if name.lower().removesuffix(".gz").removesuffix(".xz").endswith(suffixes)
-        ]
+        return [name for name in self.members if has_suffix(name, suffixes)]
 
     def text_starts_with(self, start: str) -> bool:
         """Whether it is a single file that does, in any encoding and after any white space."""
@@ -136,6 +132,11 @@ class Source:
     @cached_property
     def _packed(self) -> dict[str, Opener]:
         return list_archive(self.given, self._is_zip)
+
+
+def has_suffix(name: str, suffixes: tuple[str, ...]) -> bool:
+    """In any case, compressed or not."""
+    return name.lower().removesuffix(".gz").removesuffix(".xz").endswith(suffixes)
 
 
 def _walk(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[str]:
