@@ -10,7 +10,7 @@ from torch import nn
 
 import hwrkit
 from hwrkit.models.nnet.ctc_scorer import CtcNetwork
-from hwrkit.models.nnet.line_layers import NORM_EPSILON
+from hwrkit.models.nnet.layers import NORM_EPSILON
 
 from harness import Row, Workspace, check, median_seconds, race
 

@@ -1,20 +1,27 @@
 """The one error that bad input raises."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 
 
 class HwrkitError(ValueError):
     """Bad input. The message is one line: the place, the cause and the way out."""
 
 
-@contextmanager
-def located(place: object) -> Iterator[None]:
-    """Put `place` before the message of any HwrkitError, for code that sees no file names."""
-    try:
-        yield
-    except HwrkitError as error:
-        raise HwrkitError(f"{place}: {error}") from None
+class located:  # noqa: N801
+    """Put `place` before the message of any HwrkitError, for code that sees no file names.
+
+    It is a class, since a generator would take longer than reading a sample does.
+    """
+
+    def __init__(self, place: object) -> None:
+        self._place = place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, HwrkitError):
+            raise HwrkitError(f"{self._place}: {error}") from None
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

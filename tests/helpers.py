@@ -54,6 +54,20 @@ CONFIGS["hmm2d_dnn"] = (
     .replace("type: hmm2d", "type: hmm2d_dnn, layers: [{units: 16}]")
     .replace("iterations: 3", "iterations: 2, discriminate: {epochs: 40}")
 )
+CONFIGS["hmm2d_mmi"] = CONFIGS["hmm2d"].replace(
+    "iterations: 3", "iterations: 2, distort: {copies: 1}, discriminate: {epochs: 2, scale: 0.002}"
+)
+CONFIGS["mqdf"] = """\
+features: {type: gradients, size: 20, margin_down: 2, margin_across: 2, cell: 6, pca: null, lda: 8,
+  window_height: 24, window_width: 24}
+model: {type: mqdf, axes: 3}
+"""
+CONFIGS["cnn"] = """\
+features: {type: gradients, size: 20, margin_down: 2, margin_across: 2, cell: 4, pca: null,
+  window_height: 4, window_width: 4, shift_down: 4, shift_across: 4}
+model: {type: cnn, hidden: 16, layers: [{units: 8, width: 4, height: 4, stride_across: 2}]}
+training: {refit_iterations: 0, distort: {copies: 12}, discriminate: {epochs: 2}}
+"""
 CONFIGS["fusion"] = (
     FCM_CONFIG + f"fusion: {{members: [{json.dumps(yaml.safe_load(CONFIGS['hmm2d']))}]}}"
 )
@@ -61,6 +75,7 @@ CONFIGS["fusion"] = (
 INK_CONFIGS = {
     "grid": "features: {type: grid_exits}\nmodel: {type: grid}\n",
     "chain_codes": "features: {type: chain_codes}\nmodel: {type: ntuple, length: 2}\n",
+    "pen_directions": "features: {type: pen_directions, lda: 8}\nmodel: {type: mqdf, axes: 3}\n",
 }
 
 PROSE = """the little letter that he left at the hotel tells the whole tale of the old theatre
@@ -95,7 +110,7 @@ ODD_INK = [
 
 def write_config(family):
     """Skips the test if the family cannot be trained here."""
-    if family == "hmm2d_dnn":
+    if family in ("hmm2d_dnn", "cnn"):
         pytest.importorskip("torch")
     return write("conf.yaml", (CONFIGS | INK_CONFIGS)[family])
 
@@ -130,6 +145,15 @@ def image_bytes(array, kind="PNG"):
 
 def idx_bytes(array, code=0x08):
     return struct.pack(f">HBB{array.ndim}I", 0, code, array.ndim, *array.shape) + array.tobytes()
+
+
+def many_classes(classes, each, seed):
+    """Ink of made-up characters of five strokes, with labels from the start of Unicode's Han."""
+    shapes, rng = np.random.default_rng(99).random((classes, 5, 2, 2)), np.random.default_rng(seed)
+    for writer in range(each):
+        for number, shape in enumerate(shapes):
+            ink = Ink(100 * (shape + rng.normal(0, 0.02, shape.shape)))
+            yield Record(f"{number:04}", ink, chr(0x4E00 + number), f"w{seed}{writer:02}")
 
 
 def write(path, content):

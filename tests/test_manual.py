@@ -14,7 +14,7 @@ from hwrkit.feats.distortions import Distortion
 from hwrkit.io.samples import Ink
 from hwrkit.lm.line_language import LanguageOptions
 from hwrkit.models.discriminative import Discrimination
-from hwrkit.models.nnet.line_layers import LineLayer
+from hwrkit.models.nnet.layers import ConvLayer
 from hwrkit.search.options import LineSearch, Search
 from hwrkit.system.registry import FRONT_ENDS, SCORERS, look_up
 from hwrkit.system.sections import FusionOptions, LineTraining, Training
@@ -92,7 +92,7 @@ def test_links_lead_somewhere():
 def test_every_config_key_is_documented():
     manual = "".join(page.read_text() for page in PAGES)
     sections = [Training, Distortion, Discrimination, Search, FusionOptions]
-    sections += [LineTraining, LineSearch, LanguageOptions, LineLayer]
+    sections += [LineTraining, LineSearch, LanguageOptions, ConvLayer]
     sections += [look_up(FRONT_ENDS, name, "") for name in FRONT_ENDS]
     sections += [look_up(SCORERS, name, "").options_class for name in SCORERS]
     keys = {field.name for section in sections for field in dataclasses.fields(section)}

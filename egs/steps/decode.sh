@@ -2,12 +2,14 @@
 # Decode a data directory, and write OUT_DIR/{hyp,nbest}. If it has labels, also {ref,wer}.
 # A model for lines also gives ctm, with the place and confidence of each word, and cer.
 #
-# usage: decode.sh [--nj N] [--cmd RUNNER] [--set SECTION.KEY=VALUE] MODEL DATA_DIR OUT_DIR
+# usage: decode.sh [--nj N] [--cmd RUNNER] [--nbest N] [--set SECTION.KEY=VALUE]
+#                  MODEL DATA_DIR OUT_DIR
 #  e.g.: decode.sh exp/fcm_paper/final.mdl data/test exp/fcm_paper/decode_test
 set -euo pipefail
 source "$(dirname -- "$0")/../utils/step.sh"
 
-parse_options "nj cmd set" 3 "$@"
+nbest=5
+parse_options "nj cmd nbest set" 3 "$@"
 check_job_options
 model=${operands[0]} data=${operands[1]} out=${operands[2]}
 
@@ -18,7 +20,7 @@ if $reads_lines; then
   outputs+=(ctm)
   [[ ! -f $data/text ]] || outputs+=(cer)
 fi
-inputs=$(hwrkit fingerprint "${overrides[@]}" "$model" "$data")
+inputs=$nbest-$(hwrkit fingerprint "${overrides[@]}" "$model" "$data")
 lock_folder "$out"
 if is_current "$out/.decoded" "$inputs" "${outputs[@]/#/"$out"/}"; then
   say "$out is up to date"
@@ -28,7 +30,7 @@ open_scratch "$out" "$inputs"
 rm -f -- "$out"/{hyp,nbest,ref,wer,ctm,cer}
 
 parts=$scratch/$nj
-options=("${overrides[@]}" --nbest-file "$parts/JOB/nbest")
+options=("${overrides[@]}" --nbest "$nbest" --nbest-file "$parts/JOB/nbest")
 [[ ! -f $data/text ]] || options+=(--ref "$parts/JOB/ref")
 ! $reads_lines || options+=(--ctm "$parts/JOB/ctm")
 count=$(hwrkit split-data-dir "$data" "$nj" "$parts")

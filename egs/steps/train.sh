@@ -14,35 +14,52 @@ parse_options "nj cmd dev set" 3 "$@"
 check_job_options
 conf=${operands[0]} data=${operands[1]} exp=${operands[2]}
 
-# prepare NAME DATA_DIR: split the data for the jobs, and store its features.
-prepare() {
-  local parts=$scratch/$1.$nj count
-  [[ ! -f $parts/count ]] || return 0
-  count=$(hwrkit split-data-dir "$2" "$nj" "$parts")
-  run_jobs "$count" "$exp/log/feats.$1.JOB.log" \
-    hwrkit compute-feats "$scratch/0.mdl" "$parts/JOB" "ark:$parts/JOB/feats.ark"
-  echo "$count" >"$parts/count.tmp"
-  mv "$parts/count.tmp" "$parts/count"
+field() { hwrkit model-info --field "$1" "$scratch/0.mdl"; }
+
+# split DATA_DIR COUNT PARTS [OPTION]: write PARTS/1 and so on, and their number into PARTS/count.
+split() {
+  [[ ! -f $3/count ]] || return 0
+  mkdir -p -- "$3"
+  hwrkit split-data-dir "${@:4}" "$1" "$2" "$3" >"$3/count.tmp"
+  mv "$3/count.tmp" "$3/count"
 }
 
-# iterate NUMBER NAME...: align the prepared data, accumulate, sum, and estimate NUMBER.mdl.
+# accumulate NUMBER NAME DATA_DIR: gather that data's statistics in jobs, and add them to `stats`.
+accumulate() {
+  local number=$1 name=$2 parts=$scratch/$2.$nj count job reads=() options=()
+  if ((epochs && number > iterations)); then options=(--discriminate); fi
+  if ((${#options[@]})) && $learns_online; then
+    # The network depends on how many jobs share an epoch, so its config says that, and not --nj.
+    parts=$scratch/$name.online
+    split "$3" "$online_jobs" "$parts"
+  else
+    split "$3" "$nj" "$parts" "${split_options[@]}"
+  fi
+  count=$(<"$parts/count")
+  if $stores_features; then
+    run_jobs "$count" "$exp/log/feats.$name.JOB.log" \
+      hwrkit compute-feats "$scratch/0.mdl" "$parts/JOB" "ark:$parts/JOB/feats.ark"
+    reads=(--feats "ark:$parts/JOB/feats.ark")
+  fi
+  reads+=("$scratch/$((number - 1)).mdl" "$parts/JOB")
+  if $stores_features && $aligns && ((${#options[@]} == 0)); then
+    run_jobs "$count" "$exp/log/align.$number.$name.JOB.log" \
+      hwrkit align "${reads[@]}" "ark:$parts/JOB/ali.ark"
+    options=(--alignments "ark:$parts/JOB/ali.ark")
+  fi
+  run_jobs "$count" "$exp/log/acc.$number.$name.JOB.log" \
+    hwrkit acc-stats "${options[@]}" "${reads[@]}" "$parts/JOB/stats"
+  for ((job = 1; job <= count; job++)); do stats+=("$parts/$job/stats"); done
+}
+
+# iterate NUMBER: accumulate, sum, and estimate NUMBER.mdl. The refit takes in the held-out part.
 iterate() {
-  local number=$1 before=$scratch/$(($1 - 1)).mdl name parts job reads stats=()
-  for name in "${@:2}"; do
-    parts=$scratch/$name.$nj
-    reads=(--feats "ark:$parts/JOB/feats.ark" "$before" "$parts/JOB")
-    if $aligns; then
-      run_jobs "$(<"$parts/count")" "$exp/log/align.$number.$name.JOB.log" \
-        hwrkit align "${reads[@]}" "ark:$parts/JOB/ali.ark"
-      reads+=(--alignments "ark:$parts/JOB/ali.ark")
-    fi
-    run_jobs "$(<"$parts/count")" "$exp/log/acc.$number.$name.JOB.log" \
-      hwrkit acc-stats "${reads[@]}" "$parts/JOB/stats"
-    for ((job = 1; job <= $(<"$parts/count"); job++)); do stats+=("$parts/$job/stats"); done
-  done
+  local number=$1 before=$scratch/$(($1 - 1)).mdl stats=()
+  accumulate "$number" train "$data"
+  ((number <= before_refit)) || accumulate "$number" held_out "$dev"
   hwrkit estimate-model "$before" "${stats[@]}" "$scratch/next.mdl" 2>&1 |
     tee "$exp/log/estimate.$number.log" >&2
-  if ((number == iterations)) && [[ $dev ]]; then
+  if ((number == before_refit)) && [[ $dev ]]; then
     hwrkit calibrate-model "$scratch/next.mdl" "$dev" "$scratch/next.mdl" 2>&1 |
       tee "$exp/log/calibrate.log" >&2
   fi
@@ -72,33 +89,34 @@ if [[ ! -f $scratch/0.mdl ]]; then
   [[ $dev ]] || hold_out=(--hold-out "$scratch")
   hwrkit init-model "${overrides[@]}" "${hold_out[@]}" "$conf" "$data" "$scratch/0.mdl"
 fi
-if [[ $(hwrkit model-info --field trains_in_jobs "$scratch/0.mdl") == false ]]; then
+if [[ $(field trains_in_jobs) == false ]]; then
   say "each step of this system needs the one before, so it is one job; see $exp/log/train.1.log"
   run_jobs 1 "$exp/log/train.JOB.log" \
     hwrkit train-model "${overrides[@]}" ${dev:+--dev "$dev"} "$conf" "$data" "$scratch/final.mdl"
   finish "$scratch/final.mdl"
 fi
 
-iterations=$(hwrkit model-info --field training.iterations "$scratch/0.mdl")
-aligns=$(hwrkit model-info --field aligns "$scratch/0.mdl")
-last=$iterations
+iterations=$(field training.iterations) aligns=$(field aligns)
+epochs=0 learns_online=false stores_features=true split_options=()
+if [[ $(field reads_lines) == false ]]; then
+  split_options=(--by-label)
+  epochs=$(field training.discriminate.epochs)
+  if ((epochs)); then
+    learns_online=$(field learns_online) online_jobs=$(field training.discriminate.jobs)
+  fi
+  # Distorted copies are new in each pass, and so is the order in which a network sees the samples.
+  if $learns_online || (($(field training.distort.copies))); then stores_features=false; fi
+fi
+before_refit=$((iterations + epochs))
+last=$before_refit
 if [[ -d $scratch/dev ]]; then
   data=$scratch/rest dev=$scratch/dev
-  last=$((iterations + $(hwrkit model-info --field training.refit_iterations "$scratch/0.mdl")))
+  last=$((before_refit + $(field training.refit_iterations)))
 fi
 
 finished=$last
 until [[ -f $scratch/$finished.mdl ]]; do finished=$((finished - 1)); done
 ((finished == 0)) || say "resuming after iteration $finished"
 
-prepare train "$data"
-for ((number = finished + 1; number <= last; number++)); do
-  if ((number <= iterations)); then
-    iterate "$number" train
-  else
-    prepare held_out "$dev"
-    iterate "$number" train held_out
-  fi
-done
-
+for ((number = finished + 1; number <= last; number++)); do iterate "$number"; done
 finish "$scratch/$last.mdl"

@@ -44,13 +44,13 @@ find_corpus() {
   [[ -n ${HWRKIT_CORPORA:-} && -d $HWRKIT_CORPORA/$1 ]] && corpus=$HWRKIT_CORPORA/$1
 }
 
-# set_of_corpus SET: print the path of the corpus's SET.zip, SET.jsonl.xz or folder SET.
+# set_of_corpus SET: print the path of the corpus's archive or folder of that name.
 set_of_corpus() {
   local source
-  for source in "$corpus/$1"{.zip,.jsonl.xz,}; do
+  for source in "$corpus/$1"{.zip,.jsonl.xz,.tar.xz,}; do
     [[ ! -e $source ]] || { echo "$source" && return; }
   done
-  die "$corpus: has no $1.zip, $1.jsonl.xz or folder $1. Check --corpus."
+  die "$corpus: has no $1.zip, $1.jsonl.xz, $1.tar.xz or folder $1. Check --corpus."
 }
 
 # prepare_lines SET [OPTION...]: make $work/data/SET from that.
@@ -103,12 +103,13 @@ train_systems() {
   done
 }
 
-# decode_systems SET: decode $work/data/SET into decode_SET.
+# decode_systems SET [OPTION OF decode.sh...]: decode $work/data/SET into decode_SET.
 decode_systems() {
   local system exp
   for system in $systems; do
     exp=$work/exp/$system
-    "$steps/decode.sh" --nj "$nj" --cmd "$cmd" "$exp/final.mdl" "$work/data/$1" "$exp/decode_$1"
+    "$steps/decode.sh" --nj "$nj" --cmd "$cmd" "${@:2}" \
+      "$exp/final.mdl" "$work/data/$1" "$exp/decode_$1"
   done
 }
 

@@ -7,6 +7,10 @@ source "$(dirname -- "${BASH_SOURCE[0]}")/options.sh"
 nj=1
 cmd="hwrkit run-jobs"
 
+# The kernel ends a program that takes too much memory without a word.
+trap '(($? != 137)) || say "a program was killed, most likely for lack of memory." \
+  "Free some, and run this again to go on from there."' EXIT
+
 # start_jobs JOB=FIRST:LAST LOG COMMAND...
 start_jobs() {
   local runner

@@ -15,12 +15,12 @@ from hwrkit.models.hmm.scorer import LineHmm
 from hwrkit.models.scorer import Aligner
 from hwrkit.system.character_model import CharacterModel
 from hwrkit.system.line_model import LineModel
-from hwrkit.system.model_file import AnyModel, load_model
+from hwrkit.system.model_file import AnyModel, for_characters, load_model
 from hwrkit.system.pipeline import KeyedBatch, open_features
 from hwrkit.training import line_steps
 from hwrkit.training.alignments import StoredAlignments
 from hwrkit.training.data import stream_with_copies
-from hwrkit.training.steps import accumulate
+from hwrkit.training.steps import accumulate, accumulate_epoch
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +33,9 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument(
         "--alignments", metavar="RSPECIFIER", help="from align; default: find them with MODEL"
     )
+    parser.add_argument(
+        "--discriminate", action="store_true", help="for the next epoch of training.discriminate"
+    )
     parser.add_threads()
 
 
@@ -44,7 +47,13 @@ def run(args: Namespace) -> None:
             if args.alignments
             else None
         )
-    if isinstance(model, LineModel):
+    if args.discriminate:
+        with located(args.model):
+            model = for_characters(model, "--discriminate")
+        if stored or (args.feats and model.scorer.learns_online):
+            raise HwrkitError("--discriminate aligns and shuffles itself. Give it just the data.")
+        statistics = accumulate_epoch(model, _features(model, data, args), data.labels(), len(data))
+    elif isinstance(model, LineModel):
         features = open_features(model, args.feats or data)
         statistics = line_steps.accumulate(model, features, data.transcripts(), stored)
     else:
@@ -66,4 +75,6 @@ def _features(model: CharacterModel, data: DataDir, args: Namespace) -> Iterator
         raise HwrkitError(
             f"{args.model}: trains on distorted copies, which are made anew. Give it just the data."
         )
-    return open_features(model, args.feats) if args.feats else stream_with_copies(model, data)
+    if args.feats:
+        return open_features(model, args.feats)
+    return stream_with_copies(model, data, args.discriminate and model.scorer.learns_online)

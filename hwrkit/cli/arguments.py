@@ -1,6 +1,7 @@
 """Option parsing, and the options that several programs share."""
 
 import argparse
+import errno
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NoReturn
 
@@ -11,6 +12,8 @@ if TYPE_CHECKING:
     from hwrkit.corpora.reader import ReadOptions
     from hwrkit.search.line_decoder import LineDecoder
     from hwrkit.system.model_file import AnyModel
+
+_NO_MEMORY = ("allocate memory", "bad_alloc", "start new thread", "failed to map segment")
 
 
 class Parser(argparse.ArgumentParser):
@@ -212,12 +215,18 @@ def explain(error: Exception) -> str:
     return _cause(error).replace("\n", "\\n")
 
 
+def is_out_of_memory(error: Exception) -> bool:
+    """Libraries each have their own way to say so."""
+    return isinstance(error, MemoryError) or any(sign in str(error).lower() for sign in _NO_MEMORY)
+
+
 def _cause(error: Exception) -> str:
-    if isinstance(error, MemoryError):
-        return "out of memory. Use less data or a smaller model."
+    if not isinstance(error, HwrkitError) and is_out_of_memory(error):
+        return "out of memory. Free some, or use fewer jobs or a smaller model, and run it again."
     if isinstance(error, OSError) and error.strerror:
         place = f"{error.filename}: " if error.filename else ""
-        remedy = "Free some space" if "space" in error.strerror else "Check the path"
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        remedy = "Free some space, and run it again" if is_full else "Check the path"
         return f"{place}{error.strerror}. {remedy}."
     return str(error)
 

@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
-from hwrkit.cli.arguments import Parser, explain
+from hwrkit.cli.arguments import Parser, explain, is_out_of_memory
 from hwrkit.errors import HwrkitError, suggest
 from hwrkit.version import VERSION
 
@@ -65,7 +65,9 @@ def run_program(words: Sequence[str]) -> int:
         return 128 + signal.SIGPIPE
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
-    except (HwrkitError, OSError, MemoryError) as error:
+    except Exception as error:
+        if not (isinstance(error, HwrkitError | OSError) or is_out_of_memory(error)):
+            raise
         log.error("%s", explain(error))
         return 1
     finally:

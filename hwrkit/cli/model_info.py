@@ -14,7 +14,7 @@ import yaml
 from hwrkit.cli.arguments import Parser
 from hwrkit.errors import HwrkitError, suggest
 from hwrkit.models.hmm.frame_scorer import FrameScorer
-from hwrkit.models.scorer import Aligner
+from hwrkit.models.scorer import Aligner, Scorer
 from hwrkit.system.model_file import load_model, model_path
 
 
@@ -37,6 +37,7 @@ def run(args: Namespace) -> None:
         "reads_lines": isinstance(model.scorer, FrameScorer),
         "iterations_done": model.iteration,
         "trains_in_jobs": model.system.trains_in_jobs,
+        "learns_online": isinstance(model.scorer, Scorer) and model.scorer.learns_online,
         "aligns": isinstance(model.scorer, Aligner | FrameScorer),
         **model.scorer.describe(),
         "calibration": asdict(model.calibration),

@@ -8,12 +8,15 @@ from typing import Annotated, Self
 
 import numpy as np
 
+from hwrkit.confidence.contenders import Contenders
 from hwrkit.confidence.logistic import fit_logistic
 from hwrkit.confidence.rejection import fit_thresholds
 from hwrkit.config.options import Between
 from hwrkit.kernels.arrays import Array, require
+from hwrkit.models.coarse_to_fine import is_cut
 
 _LOG_SCALE_RANGE = (-14.0, 7.0)
+_LOSS_OF_A_CUT = 25.0  # nats
 SCRIBBLE_SHARE = 0.1  # of the dev samples' weight
 _Number = Annotated[float, Between(-1e30, 1e30)]
 _Share = Annotated[float, Between(0, 1)]
@@ -37,25 +40,26 @@ class Calibration:
     @classmethod
     def fit(
         cls,
-        scores: Array,
+        dev: Contenders,
+        classes: int,
         outlier_scores: Array,
-        classes: Array,
         of_scribbles: Array,
         reject_error: float,
     ) -> Self:
-        """A class of -1 is one that the model lacks. `of_scribbles` is their outlier scores."""
-        guesses, known = scores.argmax(axis=1), classes >= 0
-        fitted = cls(dev_samples=len(scores), dev_errors=int((guesses != classes).sum()))
-        if known.any() and scores.shape[1] > 1:
-            fitted = replace(fitted, scale=fit_scale(scores[known], classes[known]))
-            losses = -fitted.log_posteriors(scores)[known, classes[known]]
+        """For a model of so many `classes`. `of_scribbles` is the scribbles' outlier scores."""
+        scores, known, is_right = dev.scores, dev.truth >= 0, dev.truth == 0
+        fitted = cls(dev_samples=len(scores), dev_errors=int((~is_right).sum()))
+        # No scale helps a sample whose class the first pass has cut.
+        scored = known & ~is_cut(scores[np.arange(len(scores)), dev.truth])
+        if scored.any() and classes > 1:
+            fitted = replace(fitted, scale=fit_scale(scores[scored], dev.truth[scored]))
+            losses = -fitted.log_posteriors(scores)[known, dev.truth[known]]
+            losses[~scored[known]] = _LOSS_OF_A_CUT
             fitted = replace(fitted, dev_loss=float(losses.mean()))
         if known.sum() >= 10:
             fitted = replace(fitted, doubt=fit_outlier_odds(outlier_scores[known], of_scribbles))
-        confidences = fitted.probabilities(scores, outlier_scores).max(axis=1)
-        thresholds = fit_thresholds(
-            confidences, guesses, guesses == classes, scores.shape[1], reject_error
-        )
+        confidences = fitted.probabilities(scores, outlier_scores)[:, 0]
+        thresholds = fit_thresholds(confidences, dev.classes[:, 0], is_right, classes, reject_error)
         return replace(fitted, reject_error=reject_error, thresholds=tuple(thresholds.tolist()))
 
     def log_posteriors(self, scores: Array) -> Array:
@@ -86,8 +90,11 @@ def fit_scale(scores: Array, classes: Array) -> float:
     rivals = scores.copy()
     rivals[right] = -np.inf
     # Laplace's rule gives the runner-up a share, so a faultless dev set leaves some doubt.
-    doubt = 1 / (len(scores) + 2)
-    target = ((1 - doubt) * scores[right] + doubt * rivals.max(axis=1)).sum()
+    doubt, runners_up = 1 / (len(scores) + 2), rivals.max(axis=1)
+    if is_cut(runners_up).all():
+        return Calibration.scale
+    runners_up[is_cut(runners_up)] = runners_up[~is_cut(runners_up)].min()
+    target = ((1 - doubt) * scores[right] + doubt * runners_up).sum()
     # The loss is convex in the scale, and flat where the expected score meets the target.
     low, high = _LOG_SCALE_RANGE
     for _ in range(24):

@@ -17,6 +17,7 @@ from hwrkit.errors import HwrkitError
 from hwrkit.io.samples import Ink, Record
 
 _HEADER = struct.Struct("<H2s2xH")
+_END_OF_STROKE = 0xFFFF  # (-1, 0) as one number
 
 
 def detect(source: Source) -> bool:
@@ -31,7 +32,10 @@ def _read_body(stream: IO[bytes], size: int, tag: bytes, count: int) -> tuple[st
     if size <= _HEADER.size or size % 4:
         raise HwrkitError(f"a record of {size} bytes cannot hold whole points. {REMEDY}")
     points = np.frombuffer(read_exactly(stream, size - _HEADER.size, "bytes"), "<i2").reshape(-1, 2)
-    ends = np.flatnonzero((points == (-1, 0)).all(axis=1))
-    if len(ends) != count or points[-1].tolist() != [-1, -1]:
+    is_end = points.view("<u4")[:, 0] == _END_OF_STROKE
+    if np.count_nonzero(is_end) != count or points[-1].tolist() != [-1, -1]:
         raise HwrkitError(f"the record does not hold its {count} strokes. {REMEDY}")
-    return gbk_label(tag[::-1]), Ink([stroke[:-1] for stroke in np.split(points, ends + 1)])
+    rows = np.ones((len(points) - 1, 3))
+    rows[:, :2] = points[:-1]
+    rows[1:, 2] = is_end[:-2]
+    return gbk_label(tag[::-1]), Ink.from_points(rows[~is_end[:-1]])

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from hwrkit.kernels.arrays import aligned_zeros
-
 from cython.parallel cimport prange, threadid
 
 from hwrkit.kernels.product cimport Product, multiply
@@ -19,12 +17,15 @@ def affine_map(const float[:, ::1] rows, matrix, const float[::1] offset, int th
     cdef Py_ssize_t depth = rows.shape[1], width = offset.shape[0], stride = whole_vectors(width)
     if matrix.shape != (depth, width) or not matrix.size:
         raise ValueError("the matrix does not fit the rows and the offset")
-    padded = aligned_zeros((depth, stride), np.float32)
-    padded[:, :width] = matrix
+    padded = np.ascontiguousarray(matrix, np.float32)
+    if stride > width:
+        padded = np.zeros((depth, stride), np.float32)
+        padded[:, :width] = matrix
+    threads = min(threads, rows.shape[0] // CHUNK + 1)
     result = np.empty((rows.shape[0], width), np.float32)
     cdef const float[:, ::1] panel = padded
     cdef float[:, ::1] out = result
-    cdef float[:, :, ::1] scratch = aligned_zeros((threads, CHUNK, stride), np.float32)
+    cdef float[:, :, ::1] scratch = np.empty((threads, CHUNK, stride), np.float32)
     cdef Py_ssize_t chunk, first, count, row, column
     cdef float* sums
     for chunk in prange((out.shape[0] + CHUNK - 1) // CHUNK, nogil=True, num_threads=threads):

@@ -8,6 +8,7 @@ from typing import Annotated, cast
 import numpy as np
 
 from hwrkit.config.options import Between
+from hwrkit.feats._rewrite import CHANCES, rewritten
 from hwrkit.feats._warp import FIELD_KNOTS, warp_images, warp_ink
 from hwrkit.feats.batch import Batch, PackedImages
 from hwrkit.feats.kinds import as_ink
@@ -15,7 +16,7 @@ from hwrkit.io.samples import Ink, Sample
 from hwrkit.kernels.arrays import Array
 from hwrkit.kernels.threads import thread_count
 
-_AFFINE, _STROKES = 4, 16  # random numbers
+_AFFINE = 4  # random numbers
 _ELASTIC = 2 * FIELD_KNOTS**2
 
 
@@ -30,13 +31,21 @@ class Distortion:
     elastic: Annotated[float, Between(0, 0.25)] = 0.05
     reverse: Annotated[float, Between(0, 1)] = 0.0
     reorder: Annotated[float, Between(0, 1)] = 0.0
+    shuffle: Annotated[float, Between(0, 1)] = 0.0
+    join: Annotated[float, Between(0, 1)] = 0.0
+    originals: bool = True
+
+    @property
+    def views(self) -> int:
+        """How often a pass sees each sample."""
+        return self.copies + self.originals if self.copies else 1
 
 
 def distorted(
     samples: Sequence[Sample], keys: Sequence[str], options: Distortion, seed: str, margin: float
 ) -> list[Sample]:
     """The samples are all images or all ink."""
-    size = _AFFINE + _ELASTIC + 2 * _STROKES
+    size = _AFFINE + _ELASTIC + CHANCES
     digests = b"".join(hashlib.shake_128(f"{seed} {key}".encode()).digest(2 * size) for key in keys)
     numbers = np.frombuffer(digests, "<i2").reshape(-1, size) / 2**15  # uniform in -1..1
     fields = _fields(numbers[:, :_AFFINE], numbers[:, _AFFINE : _AFFINE + _ELASTIC], options)
@@ -44,10 +53,7 @@ def distorted(
         images = PackedImages.of(cast(Sequence[Array], samples))
         return [*warp_images(images, fields, margin, thread_count()).unpacked()]
     ink = as_ink(samples)
-    chances = abs(numbers[:, -2 * _STROKES :])
-    return [
-        *map(_rewritten, Batch(warp_ink(ink, fields), ink.starts), chances, [options] * len(keys))
-    ]
+    return rewritten(Batch(warp_ink(ink, fields), ink.starts), abs(numbers[:, -CHANCES:]), options)
 
 
 def _fields(affine: Array, elastic: Array, options: Distortion) -> Array:
@@ -61,16 +67,3 @@ def _fields(affine: Array, elastic: Array, options: Distortion) -> Array:
     y, x = np.mgrid[-0.5 : 0.5 : FIELD_KNOTS * 1j, -0.5 : 0.5 : FIELD_KNOTS * 1j]
     moves = np.einsum("ijn,jyx->nyxi", change, [x, y])
     return np.ascontiguousarray(moves + options.elastic * elastic.reshape(moves.shape), np.float32)
-
-
-def _rewritten(points: Array, chances: Array, options: Distortion) -> Ink:
-    """With some strokes drawn backwards, and some in another order."""
-    strokes = np.split(points[:, :2], np.flatnonzero(points[1:, 2]) + 1)
-    strokes = [
-        stroke[::-1] if chances[i % _STROKES] < options.reverse else stroke
-        for i, stroke in enumerate(strokes)
-    ]
-    for i in range(1, len(strokes)):
-        if chances[_STROKES + i % _STROKES] < options.reorder:
-            strokes[i - 1], strokes[i] = strokes[i], strokes[i - 1]
-    return Ink(strokes)

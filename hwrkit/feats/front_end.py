@@ -47,6 +47,11 @@ class FrontEnd(ABC):
 
     # A front end with a last step that is learned from data, such as PCA, overrides the rest.
 
+    @property
+    def learns_by_class(self) -> bool:
+        """Whether `learn` needs each batch to be the samples of one class."""
+        return False
+
     def learn(self, batches: Iterable[Batch], seed: int) -> Arrays:
         """The last step's parameters, from raw features."""
         return {}

@@ -14,7 +14,7 @@ from hwrkit.feats.batch import Batch, PackedImages
 from hwrkit.feats.canvases import moment_canvases
 from hwrkit.feats.front_end import ImageFrontEnd
 from hwrkit.feats.layouts import VectorGrid
-from hwrkit.feats.pca import MAX_DIM, WithPca
+from hwrkit.feats.pca import MAX_DIM, WithProjection
 from hwrkit.io.samples import Sample
 from hwrkit.kernels.threads import thread_count
 
@@ -27,7 +27,7 @@ MAX_ASPECT = 4
 
 
 @dataclass(frozen=True)
-class Gradients(WithPca, ImageFrontEnd):
+class Gradients(WithProjection, ImageFrontEnd):
     """A grid of windows, each a vector of gradient directions. Sizes are in pixels."""
 
     normalise: Literal["moments", "otsu"] = "moments"
@@ -44,6 +44,7 @@ class Gradients(WithPca, ImageFrontEnd):
     blur: Annotated[float, Between(0.1, 2)] = 0.5
     root: bool = True
     pca: Annotated[int, Between(1, MAX_DIM)] | None = 40
+    lda: Annotated[int, Between(1, MAX_DIM)] | None = None
 
     def __post_init__(self) -> None:
         if self.window_height % self.cell or self.window_width % self.cell:
@@ -54,7 +55,7 @@ class Gradients(WithPca, ImageFrontEnd):
             raise HwrkitError("the window is wider than size and both margins. Make it narrower.")
         if self.deskew and self.normalise != "moments":
             raise HwrkitError("deskew works by moments. Set 'normalise: moments', or remove it.")
-        self.check_pca(self.raw_layout.dim)
+        self.check_projection(self.raw_layout.dim)
 
     @property
     def raw_layout(self) -> VectorGrid:
@@ -64,7 +65,7 @@ class Gradients(WithPca, ImageFrontEnd):
 
     @property
     def layout(self) -> VectorGrid:
-        return VectorGrid(self.raw_layout.rows, self.pca or self.raw_layout.dim)
+        return VectorGrid(self.raw_layout.rows, self.projected_dim or self.raw_layout.dim)
 
     @property
     def window(self) -> tuple[int, int]:

@@ -15,7 +15,7 @@ from hwrkit.feats.ink_drawing import InkDrawing
 from hwrkit.feats.ink_lines import check_ink_line
 from hwrkit.feats.layouts import LineFrames
 from hwrkit.feats.line_front_end import DrawnLine, LineFrontEnd
-from hwrkit.feats.pca import MAX_DIM, WithPca
+from hwrkit.feats.pca import MAX_DIM, WithProjection
 from hwrkit.feats.text_line import SPAN, TextLine
 from hwrkit.io.samples import Ink, Sample
 from hwrkit.kernels.arrays import Array
@@ -95,7 +95,7 @@ class LinePixels(LineFrontEnd):
 
 
 @dataclass(frozen=True)
-class LineWindows(WithPca, LinePixels):
+class LineWindows(WithProjection, LinePixels):
     """A window as high as the line slides along it. Its cells hold gradient directions."""
 
     window_width: Annotated[int, Between(1, 128)] = 12
@@ -106,7 +106,7 @@ class LineWindows(WithPca, LinePixels):
     def __post_init__(self) -> None:
         if self.height % self.cell or self.window_width % self.cell:
             raise HwrkitError(f"cell is {self.cell}. Make it divide height and window_width.")
-        self.check_pca(self.raw_layout.dim)
+        self.check_projection(self.raw_layout.dim)
 
     @property
     def raw_layout(self) -> LineFrames:

@@ -100,6 +100,29 @@ class VectorGrid(CharacterLayout):
 
 
 @dataclass(frozen=True)
+class SquareGrid(VectorGrid):
+    """As many columns as rows. It has few zoning features, since each class keeps them."""
+
+    def check(self, matrix: Array) -> None:
+        if matrix.shape != (self.rows**2, self.dim):
+            raise wrong_shape(matrix, f"{self.rows**2} x {self.dim}")
+        check_values(matrix)
+
+    @property
+    def zoning_size(self) -> int:
+        return min(self.rows, 3) ** 2 * self._zoned_dim
+
+    def zoning(self, features: Batch) -> Array:
+        grids = features.rows.reshape(len(features), -1, self.dim)[..., : self._zoned_dim]
+        means = zoning.zone_weights(self.rows, self.rows, *[min(self.rows, 3)] * 2) @ grids
+        return zoning.coarse(means.reshape(len(features), -1).astype(np.float64))
+
+    @property
+    def _zoned_dim(self) -> int:
+        return min(self.dim, 8 if self.rows > 1 else 32)
+
+
+@dataclass(frozen=True)
 class SymbolStreams(CharacterLayout):
     """Sequences of symbols, one after another. A row is (stream, symbol, zone).
 

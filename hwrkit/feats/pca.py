@@ -1,4 +1,4 @@
-"""Principal component analysis, as the learned last step of a front end."""
+"""Principal component and linear discriminant analysis, as the last step of a front end."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple, Self
@@ -9,12 +9,14 @@ from hwrkit.errors import HwrkitError
 from hwrkit.feats._affine import affine_map
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import MAX_VALUE
-from hwrkit.kernels.arrays import Array, Arrays, take
+from hwrkit.kernels.arrays import Array, Arrays, add_by_class, take
 from hwrkit.kernels.threads import thread_count
 
 MAX_DIM = 2048
 # Whitening must not blow up a direction in which the data hardly varies.
 _MIN_VARIANCE = 1e-5
+LDA_SHRINKAGE = 0.01  # of the covariance within classes, towards a sphere
+_CHUNK_ROWS = 4096
 
 
 class Projection(NamedTuple):
@@ -26,17 +28,36 @@ class Projection(NamedTuple):
     @classmethod
     def fit(cls, batches: Iterable[Batch], dim: int) -> Self:
         """Onto the `dim` directions of most variance, each scaled to variance 1."""
-        count, total, products = 0, np.zeros(1), np.zeros(1)
+        everything = _Scatter()
         for batch in batches:
-            for rows in np.array_split(batch.rows, len(batch.rows) // 4096 + 1):
-                exact = rows.astype(np.float64)
-                count, total = count + len(rows), total + exact.sum(axis=0)
-                products = products + exact.T @ exact
-        mean = total / count
-        variances, directions = np.linalg.eigh(products / count - np.outer(mean, mean))
-        variances, directions = variances[::-1][:dim], directions[:, ::-1][:, :dim]
-        signs = np.sign(directions[np.abs(directions).argmax(axis=0), np.arange(dim)])
-        matrix = directions * signs / np.sqrt(np.maximum(variances, _MIN_VARIANCE))
+            everything.add(batch.rows)
+        return cls._centred(_whitening(everything.covariance, dim), everything.mean)
+
+    @classmethod
+    def fit_lda(cls, classes: Iterable[Batch], rows: int, dim: int, pca: int | None) -> Self:
+        """Onto the `dim` directions that part the classes best, each of variance 1 within them.
+
+        Each batch is one class. In grids of several windows, each place counts as a class of its
+        own, as the states of an HMM would. With `pca`, only so many components take part.
+        """
+        everything, centres = _Scatter(), _Scatter()
+        for batch in classes:
+            everything.add(batch.rows)
+            centres.add(*_place_means(batch, rows))
+        total, between = everything.covariance, centres.covariance
+        # Few samples say little about so many covariances.
+        freedom = everything.count - centres.rows
+        shrinkage = max(LDA_SHRINKAGE, len(total) / (len(total) + 4 * freedom))
+        sphere = np.eye(len(total)) * np.trace(total) / len(total)
+        within = (1 - shrinkage) * (total - between) + shrinkage * sphere / 2
+        basis = _whitening(total, pca) if pca else np.eye(len(total))
+        basis = basis @ _whitening(basis.T @ within @ basis, basis.shape[1])
+        # Few classes span few directions. The second term orders the others as PCA would.
+        _, directions = _largest(basis.T @ (between + 1e-3 * total @ total) @ basis, dim)
+        return cls._centred(basis @ directions, everything.mean)
+
+    @classmethod
+    def _centred(cls, matrix: Array, mean: Array) -> Self:
         return cls(matrix.astype(np.float32), (-mean @ matrix).astype(np.float32))
 
     @classmethod
@@ -50,27 +71,102 @@ class Projection(NamedTuple):
         return Batch(affine_map(raw.rows, self.matrix, self.offset, thread_count()), raw.starts)
 
 
-class WithPca:
-    """The learned step of a front end that has the key `pca`."""
+class WithProjection:
+    """The learned step of a front end that has the key `pca`, and perhaps `lda`."""
 
     pca: int | None
+    lda: int | None = None
 
-    def check_pca(self, dim: int) -> None:
+    @property
+    def projected_dim(self) -> int | None:
+        return self.lda or self.pca
+
+    @property
+    def learns_by_class(self) -> bool:
+        return bool(self.lda)
+
+    def check_projection(self, dim: int) -> None:
         """Refuse settings that give a window of `dim` values too many, or too few to reduce."""
         if dim > MAX_DIM:
             raise HwrkitError(f"a window has {dim} values, over {MAX_DIM}. Use larger cells.")
-        if self.pca and self.pca >= dim:
-            raise HwrkitError(
-                f"pca is {self.pca}, and a window has {dim} values. Use fewer, or null."
-            )
+        for name, wanted in (("pca", self.pca), ("lda", self.lda)):
+            if wanted and wanted >= dim:
+                raise HwrkitError(
+                    f"{name} is {wanted}, and a window has {dim} values. Use fewer, or null."
+                )
+        if self.pca and self.lda and self.lda > self.pca:
+            raise HwrkitError(f"lda is {self.lda}, and pca leaves {self.pca}. Set 'pca: null'.")
 
-    def learn(self, batches: Iterable[Batch], seed: int) -> Arrays:
+    def learn(self: Any, batches: Iterable[Batch], seed: int) -> Arrays:
+        if self.lda:
+            return Projection.fit_lda(batches, self.raw_layout.rows, self.lda, self.pca)._asdict()
         return Projection.fit(batches, self.pca)._asdict() if self.pca else {}
 
     def checked(self: Any, learned: Arrays) -> Arrays:
-        if not self.pca:
+        if not self.projected_dim:
             return {}
-        return Projection.from_arrays(learned, self.raw_layout.dim, self.pca)._asdict()
+        return Projection.from_arrays(learned, self.raw_layout.dim, self.projected_dim)._asdict()
 
     def finish(self, raw: Batch, learned: Arrays) -> Batch:
-        return Projection(**learned).apply(raw) if self.pca else raw
+        return Projection(**learned).apply(raw) if learned else raw
+
+
+class _Scatter:
+    """The mean and the covariance of rows that come in parts."""
+
+    def __init__(self) -> None:
+        self.rows = 0
+        self.count = 0.0  # the sum of the rows' weights
+        self._sum = np.zeros(1)
+        self._products = np.zeros(1)
+        self._waiting: list[Array] = []  # small parts, which are multiplied together
+
+    def add(self, rows: Array, weights: Array | None = None) -> None:
+        weights = np.ones(len(rows)) if weights is None else weights
+        self.rows += len(rows)
+        self.count += weights.sum()
+        for first in range(0, len(rows), _CHUNK_ROWS):
+            part = slice(first, first + _CHUNK_ROWS)
+            self._sum = self._sum + weights[part] @ rows[part]
+            self._waiting.append(rows[part] * np.sqrt(weights[part, None]))
+            if sum(map(len, self._waiting)) >= _CHUNK_ROWS // 4:
+                self._multiply()
+
+    @property
+    def mean(self) -> Array:
+        return self._sum / self.count
+
+    @property
+    def covariance(self) -> Array:
+        self._multiply()
+        return self._products / self.count - np.outer(self.mean, self.mean)
+
+    def _multiply(self) -> None:
+        if self._waiting:
+            rows = np.concatenate(self._waiting)
+            self._products = self._products + rows.T @ rows
+            self._waiting.clear()
+
+
+def _place_means(grids: Batch, rows: int) -> tuple[Array, Array]:
+    """The mean of each place, with every grid stretched to the narrowest, and its windows."""
+    lengths = grids.lengths
+    column, row = np.divmod(
+        np.arange(len(grids.rows)) - np.repeat(grids.starts[:-1], lengths), rows
+    )
+    places = column * lengths.min() // np.repeat(lengths, lengths) * rows + row
+    sums, counts = np.zeros((lengths.min(), grids.rows.shape[1])), np.bincount(places)
+    add_by_class(sums, places, grids.rows.astype(np.float64))
+    return sums / counts[:, None], counts
+
+
+def _whitening(covariance: Array, dim: int) -> Array:
+    variances, directions = _largest(covariance, dim)
+    return directions / np.sqrt(np.maximum(variances, _MIN_VARIANCE))
+
+
+def _largest(symmetric: Array, count: int) -> tuple[Array, Array]:
+    """The leading eigenvalues, and their vectors as columns whose largest entry is positive."""
+    values, vectors = np.linalg.eigh(symmetric)
+    values, vectors = values[::-1][:count], vectors[:, ::-1][:, :count]
+    return values, vectors * np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(count)])

@@ -36,7 +36,8 @@ def _zone_means(features: Batch, rows: int, dim: int) -> Array:
             grids = features.rows.reshape(len(chosen), length, -1)[..., :dim]
         else:
             grids = features.rows[features.starts[chosen, None] + np.arange(length), :dim]
-        zoning[chosen] = (_zone_weights(rows, length // rows) @ grids).reshape(len(chosen), -1)
+        weights = zone_weights(rows, length // rows, min(ZONES, rows), ZONES)
+        zoning[chosen] = (weights @ grids).reshape(len(chosen), -1)
     return coarse(zoning)
 
 
@@ -64,5 +65,6 @@ def overlaps(items: int, zones: int) -> Array:
 
 
 @cache
-def _zone_weights(rows: int, columns: int) -> Array:
-    return np.kron(overlaps(columns, ZONES), overlaps(rows, min(ZONES, rows))).astype(np.float32)
+def zone_weights(rows: int, columns: int, down: int, across: int) -> Array:
+    """(zones, windows) for a grid that is cut into so many zones, both column by column."""
+    return np.kron(overlaps(columns, across), overlaps(rows, down)).astype(np.float32)

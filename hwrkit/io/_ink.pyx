@@ -17,6 +17,8 @@ cdef Py_ssize_t MAX_PACKED_POINTS = MAX_POINTS
 cdef double MAX_COORDINATE = 1e15
 cdef object ndarray = np.ndarray, asarray = np.asarray
 cdef object empty = np.empty, float64 = np.dtype(np.float64)
+cdef str NOT_INK = "not ink, whose rows are x, y, and 1 or 0. Run prepare-data again."
+cdef str UNUSABLE = "a stroke holds NaN or a huge coordinate. Remove that point."
 
 
 @cython.final
@@ -52,16 +54,30 @@ cdef class Ink:
 
     @staticmethod
     def from_points(points, box=None):
-        if points.ndim != 2 or points.shape[1] != 3 or not np.isin(points[:, 2], (0, 1)).all():
-            raise HwrkitError("not ink, whose rows are x, y, and 1 or 0. Run prepare-data again.")
-        return Ink(split_strokes(points), box)
+        if points.ndim != 2 or points.shape[1] != 3:
+            raise HwrkitError(NOT_INK)
+        if not 0 < len(points) <= MAX_POINTS:
+            return Ink(split_strokes(points), box)
+        cdef Ink ink = Ink.__new__(Ink)
+        ink.box = None if box is None else as_box(box)
+        ink.points = np.array(points, float64, order="C")
+        ink.nbytes = ink.points.nbytes
+        cdef double[:, ::1] rows = ink.points
+        cdef Py_ssize_t i
+        for i in range(rows.shape[0]):
+            if rows[i, 2] != 0 and rows[i, 2] != 1:
+                raise HwrkitError(NOT_INK)
+            if not (fabs(rows[i, 0]) <= MAX_COORDINATE and fabs(rows[i, 1]) <= MAX_COORDINATE):
+                raise HwrkitError(UNUSABLE)
+        rows[0, 2] = 1
+        return ink
 
     @property
     def strokes(self):
         return split_strokes(self.points)
 
     def __reduce__(self):
-        return Ink, (self.strokes, self.box)
+        return Ink.from_points, (self.points, self.box)
 
 
 def pack_strokes(list samples):
@@ -147,5 +163,5 @@ cdef double* copy_stroke(stroke, double* out) except NULL:
         )
     PyBuffer_Release(&view)
     if not usable:
-        raise HwrkitError("a stroke holds NaN or a huge coordinate. Remove that point.")
+        raise HwrkitError(UNUSABLE)
     return out + 3 * count

@@ -1,32 +1,58 @@
 """The container of model and statistics files: safetensors with a versioned JSON header."""
 
 import json
+import math
 import mmap
 import os
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from safetensors import SafetensorError, safe_open
-from safetensors.numpy import save
 
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import StrPath, atomic_write
-from hwrkit.kernels.arrays import Array, Arrays, require
+from hwrkit.kernels.arrays import Arrays, require
+from hwrkit.kernels.sparse import Rows, parts_of
 
 _METADATA_KEY = "hwrkit"
-_MAPPED_BYTES = 1 << 22
+_LARGE_BYTES = 1 << 22
+_TYPES = {"F32": "<f4", "F64": "<f8"}  # that are worth leaving in the file
 
 
-def checksum(header: Mapping[str, Any], arrays: Arrays) -> int:
+def checksum(header: Mapping[str, Any], arrays: Mapping[str, Rows]) -> int:
     """The CRC-32 of the header, and of the names, types, shapes and values of the arrays."""
     crc = zlib.crc32(json.dumps(header, sort_keys=True).encode())
     for name, array in sorted(arrays.items()):
         crc = zlib.crc32(f"{name} {array.dtype.name} {array.shape}".encode(), crc)
-        crc = zlib.crc32(np.ascontiguousarray(array).reshape(-1).data, crc)
+        for piece in _pieces(array):
+            crc = zlib.crc32(piece, crc)
     return crc
+
+
+def _pieces(array: Rows) -> Iterator[memoryview]:
+    for part in (array[rows] for rows in parts_of(array)) if array.shape else [array]:
+        yield np.ascontiguousarray(part).reshape(-1).data
+
+
+@dataclass(frozen=True)
+class _InFile:
+    """An array whose rows are read when they are asked for."""
+
+    path: StrPath
+    offset: int
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+
+    def __getitem__(self, rows: slice) -> Any:
+        first, end, _ = rows.indices(self.shape[0])
+        size = math.prod(self.shape[1:])
+        start = self.offset + first * size * self.dtype.itemsize
+        values = np.fromfile(self.path, self.dtype, (end - first) * size, offset=start)
+        require(len(values) == (end - first) * size, f"{self.path} changed while it was read")
+        return values.reshape(-1, *self.shape[1:])
 
 
 def has_container_start(path: StrPath) -> bool:
@@ -35,17 +61,21 @@ def has_container_start(path: StrPath) -> bool:
         return stream.read(9)[4:] == b"\0\0\0\0{"
 
 
-def _map_large_floats(path: StrPath) -> dict[str, Array]:
+def _large_floats(path: StrPath, in_parts: bool) -> dict[str, Any]:
     """Processes share what is mapped. Indices are not, so they stay as they were checked."""
     with open(path, "rb") as stream:
         memory = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
-    body, arrays = 8 + int.from_bytes(memory[:8], "little"), {}
+    body = 8 + int.from_bytes(memory[:8], "little")
+    arrays: dict[str, Any] = {}
     for name, entry in json.loads(memory[8:body]).items():
         start, end = entry.get("data_offsets", (0, 0))
-        if entry.get("dtype") == "F32" and end - start >= _MAPPED_BYTES and (body + start) % 4 == 0:
-            arrays[name] = np.frombuffer(memory, "<f4", (end - start) // 4, body + start).reshape(
-                entry["shape"]
-            )
+        if entry.get("dtype") in _TYPES and end - start >= _LARGE_BYTES:
+            kind, shape = np.dtype(_TYPES[entry["dtype"]]), tuple(entry["shape"])
+            if in_parts:
+                arrays[name] = _InFile(path, body + start, shape, kind)
+            elif (body + start) % kind.itemsize == 0:
+                values = np.frombuffer(memory, kind, math.prod(shape), body + start)
+                arrays[name] = values.reshape(shape)
     return arrays
 
 
@@ -56,28 +86,46 @@ class Container:
     kind: str
     version: int
 
-    def write(self, path: StrPath, header: Mapping[str, Any], arrays: Arrays) -> None:
+    def write(self, path: StrPath, header: Mapping[str, Any], arrays: Mapping[str, Rows]) -> None:
         with atomic_write(path) as stream:
-            stream.write(self.encode(header, arrays))
+            stream.writelines(self._encoded(header, arrays))
 
-    def encode(self, header: Mapping[str, Any], arrays: Arrays) -> bytes:
+    def encode(self, header: Mapping[str, Any], arrays: Mapping[str, Rows]) -> bytes:
         """The bytes of the file, with its kind, version and checksum added to the header."""
+        return b"".join(self._encoded(header, arrays))
+
+    def _encoded(
+        self, header: Mapping[str, Any], arrays: Mapping[str, Rows]
+    ) -> Iterator[bytes | memoryview]:
+        """In pieces. The library's own writer needs the whole file in memory."""
         whole = {"kind": self.kind, "version": self.version, **header}
         whole["checksum"] = checksum(whole, arrays)
-        contiguous = {name: np.require(array, requirements="C") for name, array in arrays.items()}
-        # A single entry, because safetensors writes several in random order.
-        metadata = {_METADATA_KEY: json.dumps(whole, sort_keys=True)}
-        return bytes(save(contiguous, metadata))
+        index: dict[str, Any] = {"__metadata__": {_METADATA_KEY: json.dumps(whole, sort_keys=True)}}
+        # The widest types come first, so that every array is aligned.
+        names, end = sorted(arrays, key=lambda name: (-arrays[name].dtype.itemsize, name)), 0
+        for name in names:
+            kind, shape = arrays[name].dtype, arrays[name].shape
+            start, end = end, end + kind.itemsize * math.prod(shape)
+            code = "BOOL" if kind.kind == "b" else f"{kind.kind.upper()}{8 * kind.itemsize}"
+            index[name] = {"dtype": code, "shape": shape, "data_offsets": [start, end]}
+        text = json.dumps(index, separators=(",", ":")).encode()
+        text += b" " * (-len(text) % 8)
+        yield len(text).to_bytes(8, "little") + text
+        for name in names:
+            yield from _pieces(arrays[name])
 
-    def read(self, path: StrPath) -> tuple[dict[str, Any], Arrays]:
-        """The header and the arrays. Refuses a damaged file, another kind, and a newer version."""
+    def read(self, path: StrPath, in_parts: bool = False) -> tuple[dict[str, Any], Arrays]:
+        """The header and the arrays. Refuses a damaged file, another kind, and a newer version.
+
+        With `in_parts`, large arrays stay in the file, and give only slices of their rows.
+        """
         with located(os.fspath(path)):
             if not has_container_start(path):
                 raise HwrkitError(f"not a hwrkit {self.kind} file. Check the argument order.")
             try:
                 with safe_open(os.fspath(path), "numpy") as file:
                     header = dict(json.loads((file.metadata() or {})[_METADATA_KEY]))
-                    mapped = _map_large_floats(path)
+                    mapped = _large_floats(path, in_parts)
                     arrays = {
                         name: file.get_tensor(name) for name in set(file.keys()) - set(mapped)
                     } | mapped

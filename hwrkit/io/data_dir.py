@@ -148,13 +148,16 @@ class DataDir:
             parts.append(f"{writers} writers")
         return ", ".join(parts)
 
-    def samples(self) -> Iterator[tuple[str, Sample]]:
-        """(key, sample), read one at a time."""
+    def samples(self, keys: Iterable[str] | None = None) -> Iterator[tuple[str, Sample]]:
+        """(key, sample), read one at a time: all of them, or those of `keys` in that order."""
+        locations = self.tables[self.script]
+        keys = locations if keys is None else keys
         if self.held is not None:
-            yield from ((key, self.held[key]) for key in self.keys)
+            yield from ((key, self.held[key]) for key in keys)
             return
         with closing(ScriptReader()) as reader, located(self.path / self.script):
-            for key, value in self.tables[self.script].items():
+            for key in keys:
+                value = locations[key]
                 if self.script == IMAGES and is_image_name(value) and not is_command(value):
                     yield key, decode_image(Path(value).read_bytes(), value)
                     continue

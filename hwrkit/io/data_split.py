@@ -28,12 +28,26 @@ def split_evenly(data: DataDir, parts: int) -> list[DataDir]:
     return [data.subset(chain.from_iterable(groups[start:end])) for start, end in pairwise(edges)]
 
 
-def choose_per_class(data: DataDir, count: int, seed: int) -> list[str]:
-    """Up to `count` random keys of each label."""
+def split_by_label(data: DataDir, parts: int) -> list[DataDir]:
+    """Equal parts with as few labels each as can be, so that their statistics hardly overlap."""
+    labels = data.labels()
+    keys = sorted(data.keys, key=lambda key: (labels[key], key))
+    parts = min(parts, len(keys))
+    edges = [len(keys) * part // parts for part in range(parts + 1)]
+    return [data.subset(keys[start:end]) for start, end in pairwise(edges)]
+
+
+def keys_by_class(data: DataDir, seed: int) -> list[list[str]]:
+    """The keys of each label, in random order."""
     labels, keys_of = data.labels(), defaultdict(list)
     for key in shuffled(data.keys, seed):
         keys_of[labels[key]].append(key)
-    return [key for keys in keys_of.values() for key in keys[:count]]
+    return list(keys_of.values())
+
+
+def choose_per_class(data: DataDir, count: int, seed: int) -> list[str]:
+    """Up to `count` random keys of each label."""
+    return [key for keys in keys_by_class(data, seed) for key in keys[:count]]
 
 
 def in_blocks(data: DataDir, per_class: int, seed: int) -> list[DataDir]:

@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import sys
 import unicodedata
 from collections.abc import Iterable, Iterator
 from urllib.parse import quote, unquote
@@ -18,6 +19,7 @@ _MARKS = (
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
 MAX_LINE = 20_000_000
+_SHORT_VALUE = 16
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f\ufeff]")
 _UNSAFE_IN_TOKEN = re.compile(r"[\s\x00-\x1f\x7f\udc80-\udcff]|%(?=[0-9A-Fa-f]{2})")
 
@@ -86,7 +88,8 @@ def parse_text_table(text: str, name: StrPath) -> dict[str, str]:
             raise HwrkitError(
                 f"{os.fspath(name)}, line {number}: the key {key} occurs twice. Remove one line."
             )
-        table[key] = value
+        # The tables of a data directory share their keys, and repeat their labels and writers.
+        table[sys.intern(key)] = sys.intern(value) if len(value) < _SHORT_VALUE else value
     return table
 
 

@@ -37,6 +37,12 @@ def take(
     return np.require(array, requirements="C")
 
 
+def take_rows(arrays: Mapping[str, Any], name: str, shape: tuple[int, ...], rows: slice) -> Array:
+    """Like `take`, for some rows of float64 statistics that need not be in memory."""
+    require(name in arrays and arrays[name].shape == shape, f"{name} is missing or misshapen")
+    return take({name: arrays[name][rows]}, name, np.float64, None, *shape[1:])
+
+
 def sections(**parts: Arrays) -> Arrays:
     """All their arrays, named `part/name`."""
     return {

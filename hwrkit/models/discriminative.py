@@ -17,6 +17,7 @@ class Discrimination:
     rate: Annotated[float, Between(0, 100)] = 1.0  # relative to the family's usual step
     scale: Annotated[float, Between(1e-6, 10)] = 0.02
     margin: Annotated[float, Between(0, 100)] = 2.0
+    jobs: Annotated[int, Between(1, 1000)] = 1  # whose networks are averaged after each epoch
 
     def error_signals(self, scores: Array, classes: Array) -> Array:
         """The gradient of the true class's log posterior, which has to win by the margin."""

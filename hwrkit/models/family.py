@@ -1,6 +1,7 @@
 """What the models for characters and those for lines have in common."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple, Self
 
 from hwrkit.feats.layouts import Layout
@@ -24,6 +25,9 @@ class Family(ABC):
     options_class: ClassVar[type]  # a frozen dataclass with the keys of the `model` section
     reads: ClassVar[type[Layout]]
     search_keys: ClassVar[tuple[str, ...]] = ()  # the options that may change after training
+    # Whether `estimate` takes its matrices of statistics by slices of rows, with `take_rows`.
+    estimates_in_parts: ClassVar[bool] = False
+    class_axes: ClassVar[Mapping[str, int]] = {}  # of statistics whose classes are not their rows
 
     def __init__(self, options: Any, layout: Any, classes: int, arrays: Arrays | None) -> None:
         """Subclasses check `arrays`, which may come from a file. None makes an untrained scorer."""

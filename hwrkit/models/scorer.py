@@ -33,14 +33,24 @@ class TrainingPlan(NamedTuple):
     seed: int
 
 
+class Epoch(NamedTuple):
+    """One pass of discriminative training, or one job's share of it."""
+
+    options: Discrimination
+    number: int  # from 0; `options.epochs` or more while refitting
+    samples: int  # with their copies
+    seed: int
+
+
 class Scorer(Family):
     """A family of models for single characters."""
 
     default_epochs: ClassVar[int] = 0  # of discriminative training, for a family that needs it
+    learns_online: ClassVar[bool] = False  # within an epoch, whose samples must then be shuffled
 
     @abstractmethod
     def score(self, features: Batch) -> Array:
-        """Finite natural-log scores, float64 (samples, classes)."""
+        """Finite natural-log scores, float64 (samples, classes). See also `coarse_to_fine`."""
 
     @abstractmethod
     def accumulate(self, batches: Iterable[LabelledBatch]) -> Arrays:
@@ -50,13 +60,28 @@ class Scorer(Family):
     def estimate(self, statistics: Arrays, step: Step) -> Arrays:
         """New parameters."""
 
+    # Training to tell the classes apart. Each epoch is accumulate, sum and estimate, unless the
+    # family's optimiser cannot stop between epochs. Then it has `discriminated` in their place.
+
+    def accumulate_epoch(self, batches: Iterable[LabelledBatch], epoch: Epoch) -> Arrays:
+        """Statistics that add up."""
+        raise NotImplementedError
+
+    def estimate_epoch(self, statistics: Arrays, epoch: Epoch) -> Arrays:
+        """New parameters."""
+        raise NotImplementedError
+
     def discriminated(self, plan: TrainingPlan) -> Arrays:
-        """Parameters that are trained on from these, to tell the classes apart."""
+        """The parameters after all the epochs."""
         raise NotImplementedError
 
     @classmethod
+    def discriminates_in_jobs(cls) -> bool:
+        return cls.accumulate_epoch is not Scorer.accumulate_epoch
+
+    @classmethod
     def can_discriminate(cls) -> bool:
-        return cls.discriminated is not Scorer.discriminated
+        return cls.discriminates_in_jobs() or cls.discriminated is not Scorer.discriminated
 
     # Learning on without the old data. Parameters stand for the statistics that they came from.
 

@@ -18,7 +18,8 @@ from hwrkit.system.model_file import for_characters, for_lines, load_model, save
 from hwrkit.training.presets import choose_system, train_in_memory
 from hwrkit.training.updating import update_on
 
-GUESSES = 5
+CANDIDATES = 10  # for each letter
+WORDS = 5
 
 
 class Session:
@@ -75,11 +76,9 @@ class Session:
                 row[:] = -1e4
                 row[model.labels.index(label)] = 0
         words = [
-            guess
-            for guess in model.word_reader.read(posteriors, GUESSES)
-            if guess.confidence > 1e-30
+            guess for guess in model.word_reader.read(posteriors, WORDS) if guess.confidence > 1e-30
         ]
-        return {"letters": model.best_guesses(probabilities, scores, GUESSES), "words": words}
+        return {"letters": model.best_guesses(probabilities, scores, CANDIDATES), "words": words}
 
     def line_model(self) -> LineModel:
         """The given one, or else the built-in one."""

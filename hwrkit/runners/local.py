@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 
 SECONDS_BETWEEN_REPORTS = 15.0
 MAX_JOBS = 100_000
+_KILLED = (-signal.SIGKILL, 128 + signal.SIGKILL)  # exit codes, without and with a shell between
 _RANGE = re.compile(r"([A-Za-z_]\w*)=(\d+)(?::(\d+))?")
 # These arguments keep their meaning. All else is quoted, so that text stays text.
 _SHELL_OPERATOR = re.compile(r"[();&|]|&&|\|[|&]|[0-9]?[<>]&[0-9-]")
@@ -144,7 +145,9 @@ def run_jobs(jobs: Sequence[Job], at_once: int | None = None, threads: int | Non
 
 def raise_if_failed(jobs: Sequence[Job], failed: Sequence[Job]) -> None:
     if failed:
+        cause = failed[0].last_words()
+        if failed[0].exit_code() in _KILLED:
+            cause = "It was killed, most likely for lack of memory. Run it again with fewer jobs."
         raise HwrkitError(
-            f"{len(failed)} of {len(jobs)} jobs failed, see {failed[0].log_path}. "
-            f"{failed[0].last_words()}"
+            f"{len(failed)} of {len(jobs)} jobs failed, see {failed[0].log_path}. {cause}"
         )

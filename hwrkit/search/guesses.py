@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hwrkit.kernels._ranking import best_classes
 from hwrkit.kernels.arrays import Array
 
 REJECTED = "<reject>"
@@ -25,7 +26,7 @@ def rank_guesses(
     thresholds: Sequence[float] | None,
 ) -> list[list[Guess]]:
     """Below its class's threshold, a sample's guesses follow one that says so."""
-    ranking = np.argsort(-scores, axis=1, kind="stable")[:, :count]
+    ranking = best_classes(scores, count)
     confidences, rankings = np.take_along_axis(probabilities, ranking, axis=1).tolist(), []
     for classes, shares in zip(ranking.tolist(), confidences, strict=True):
         guesses = [

@@ -12,6 +12,7 @@ FRONT_ENDS = {
     "chain_codes": "hwrkit.feats.chain_codes:ChainCodes",
     "lines": "hwrkit.feats.scan_lines:ScanLines",
     "grid_exits": "hwrkit.feats.grid_exits:GridExits",
+    "pen_directions": "hwrkit.feats.pen_directions:PenDirections",
     "line_pixels": "hwrkit.feats.image_lines:LinePixels",
     "line_windows": "hwrkit.feats.image_lines:LineWindows",
     "ink_path": "hwrkit.feats.ink_lines:InkPath",
@@ -24,6 +25,8 @@ SCORERS = {
     "ntuple": "hwrkit.models.ntuple.scorer:NTupleModel",
     "dhmm": "hwrkit.models.dhmm.scorer:DiscreteHmmModel",
     "grid": "hwrkit.models.grid.scorer:GridChain",
+    "mqdf": "hwrkit.models.mqdf.scorer:Mqdf",
+    "cnn": "hwrkit.models.nnet.cnn_scorer:CharacterNetwork",
     "hmm": "hwrkit.models.hmm.scorer:LineHmm",
     "ctc": "hwrkit.models.nnet.ctc_scorer:CtcNetwork",
 }

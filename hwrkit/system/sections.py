@@ -28,11 +28,6 @@ class Training:
         if self.block and self.discriminate.epochs:
             raise HwrkitError("discriminate needs all the data at once. Remove block.")
 
-    @property
-    def steps_before_dev(self) -> int:
-        """Without the blocks after the first."""
-        return self.iterations + bool(self.discriminate.epochs)
-
 
 @dataclass(frozen=True)
 class FusionOptions:

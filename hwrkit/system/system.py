@@ -143,10 +143,17 @@ class System(BaseSystem):
 
     @property
     def trains_in_jobs(self) -> bool:
-        """Whether training is a fixed number of rounds over stored features."""
+        """Whether training is a fixed number of rounds of accumulate, sum and estimate."""
         settings = self.training
-        varies = settings.stop_on_dev or settings.block or settings.distort.copies
-        return not (varies or settings.discriminate.epochs or self.fusion.members)
+        in_one_go = settings.discriminate.epochs and not self.scorer_class.discriminates_in_jobs()
+        return not (in_one_go or settings.stop_on_dev or settings.block or self.fusion.members)
+
+    @property
+    def steps_before_dev(self) -> int:
+        """Without the blocks after the first."""
+        epochs = self.training.discriminate.epochs
+        in_jobs = self.scorer_class.discriminates_in_jobs()
+        return self.training.iterations + (epochs if in_jobs else bool(epochs))
 
     def idle_settings(self) -> list[str]:
         """A sentence for each setting that was given, and that another one switches off."""
@@ -157,6 +164,8 @@ class System(BaseSystem):
             idle.append("training.discriminate does nothing without epochs")
         if changed_options(training.distort) and not training.distort.copies:
             idle.append("training.distort does nothing without copies")
+        if training.discriminate.jobs > 1 and not self.scorer_class.learns_online:
+            idle.append("training.discriminate.jobs is for a cnn, and --nj for other models")
         if self.fusion.cascade is not None and not self.fusion.members:
             idle.append("fusion.cascade does nothing without members")
         return idle

@@ -56,7 +56,7 @@ def train_to_file(
 
     def member_steps(member: System) -> Iterator[CharacterModel]:
         # A fusion is weighed with its members as they were before they saw dev.
-        last_saved = float("inf") if member is system else member.training.steps_before_dev
+        last_saved = float("inf") if member is system else member.steps_before_dev
         return resumed(member, lambda start: train(member, data, dev, start), last_saved)
 
     def line_steps(start: LineModel | None) -> Iterator[LineModel]:

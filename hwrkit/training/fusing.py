@@ -1,16 +1,18 @@
 """Train a system of several members, and weigh them on dev."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import starmap
 
 import numpy as np
 
+from hwrkit.confidence.contenders import Contenders
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.shared_samples import SharedSamples
 from hwrkit.io.data_dir import DataDir
-from hwrkit.io.samples import in_batches
-from hwrkit.search.fusion import Fusion, fit_weights
+from hwrkit.io.samples import Sample, in_batches
+from hwrkit.search.fusion import FLOOR, Fusion, fit_weights
 from hwrkit.system.character_model import CharacterModel
 from hwrkit.system.pipeline import class_finder
 from hwrkit.system.system import System
@@ -38,15 +40,19 @@ def train_fused(
     for number, member in enumerate(members, 1):
         log.info("member %d of %d", number, len(members))
         for model in train(member):
-            if model.iteration == member.training.steps_before_dev:
+            if model.iteration == member.steps_before_dev:
                 before.append(model)
         after.append(model)
     # The weights and the confidence are fitted with the members as they were before the refit.
-    batches = (SharedSamples(samples) for _, samples in in_batches(dev.samples()))
-    posteriors = np.hstack(
-        [[replace(m, placement=None).log_posteriors(batch) for m in before] for batch in batches]
-    )
-    weights = fit_weights(posteriors, class_finder(model, dev.labels())(dev.keys))
+    classes_of = class_finder(model, dev.labels())
+
+    def contenders(keys: list[str], samples: Sequence[Sample]) -> Contenders:
+        shared = SharedSamples(samples)
+        posteriors = [replace(each, placement=None).log_posteriors(shared) for each in before]
+        return Contenders.of(np.maximum(posteriors, FLOOR), classes_of(keys))
+
+    leading = Contenders.joined(starmap(contenders, in_batches(dev.samples())))
+    weights = fit_weights(leading.scores, leading.truth)
     log.info("weights %s", " ".join(f"{weight:.2f}" for weight in weights))
 
     def fused(models: list[CharacterModel]) -> CharacterModel:

@@ -16,7 +16,8 @@ from hwrkit.kernels.arrays import Array
 from hwrkit.kernels.threads import map_in_threads
 from hwrkit.lm.line_language import LineLanguage
 from hwrkit.models.nnet.ctc_scorer import CtcNetwork
-from hwrkit.models.nnet.ctc_training import STRIPS, CtcTrainer, Example, training_threads
+from hwrkit.models.nnet.ctc_training import CtcTrainer, Example
+from hwrkit.models.nnet.network_training import SHARES, scheduled_rate, training_threads
 from hwrkit.runners.progress import progress
 from hwrkit.search.line_decoder import LineDecoder
 from hwrkit.system.line_model import LineModel
@@ -27,8 +28,6 @@ log = logging.getLogger(__name__)
 
 ROUND_STEPS = 250
 WATCHED_FRAMES = 12_000  # of dev, on which each round is measured
-# Shares of the training. The rate rises until the first, and falls to 0 from the second on.
-WARM_UP, DECAY_FROM = 0.03, 0.3
 FINE_TUNING_RATE = 0.4
 MAX_STRENGTH = 1.3  # of the distortions
 MIN_SECONDS = 2.0  # of training, however long the preparations took
@@ -49,10 +48,6 @@ class _Clock:
     def share(self) -> float:
         return min(max(self.lines / self.planned_lines, self.seconds / self.planned_seconds), 1)
 
-    @property
-    def rate(self) -> float:
-        return min(0.02 + self.share / WARM_UP, (1 - self.share) / (1 - DECAY_FROM), 1)
-
 
 def train_network(
     model: LineModel, data: DataDir, dev: DataDir, deadline: float, is_fine_tuning: bool
@@ -70,11 +65,12 @@ def train_network(
     with training_threads() as pool:
         begun = time.monotonic() - clock.seconds
         while clock.share < 1:
-            examples = (_examples(model, lines, clock, strip) for strip in range(STRIPS))
+            examples = (_examples(model, lines, clock, strip) for strip in range(SHARES))
             sources = [trainer.strips(each, settings.batch) for each in examples]
             losses = []
             for _ in progress(range(ROUND_STEPS), "steps", ROUND_STEPS, logs=False):
-                loss, seen = trainer.step(sources, settings.batch, rate * clock.rate, pool)
+                now = rate * scheduled_rate(clock.share)
+                loss, seen = trainer.step(sources, settings.batch, now, pool)
                 losses.append(loss)
                 clock.lines += seen
                 clock.seconds = time.monotonic() - begun
@@ -113,7 +109,7 @@ def _examples(model: LineModel, lines: list[Line], clock: _Clock, strip: int) ->
     settings, front_end = model.system.training, model.system.front_end
     rng = np.random.default_rng([settings.seed, model.iteration, strip])
     shuffled_for, order = -1, np.zeros(0, int)
-    for number in count(int(clock.lines) + strip, STRIPS):
+    for number in count(int(clock.lines) + strip, SHARES):
         epoch, place = divmod(number, len(lines))
         if epoch != shuffled_for:
             shuffled_for = epoch

@@ -24,15 +24,10 @@ from hwrkit.training import line_schedule, schedule
 log = logging.getLogger(__name__)
 
 FINE_TUNING_MINUTES = 5
-# By whether the samples are ink, and whether they are lines.
-_DEFAULT_PRESETS = {
-    (False, False): "images",
-    (False, True): "lines",
-    (True, False): "ink",
-    (True, True): "ink_lines",
-}
+MANY_CLASSES = 300  # from which a 2D-HMM takes too long and too much room
 # A preset makes up for fewer samples a class than this with distorted copies.
 ENOUGH_SAMPLES, MAX_COPIES = 300, 20
+MAX_VIEWS = 500_000  # samples and copies in a pass, beyond which it makes none
 
 
 def train_in_memory(
@@ -62,7 +57,7 @@ def choose_system(
 
     Fine-tuning an `origin` keeps its system, with the default schedule.
     """
-    preset = preset or (None if origin else _DEFAULT_PRESETS[data.script == INK, data.has_lines])
+    preset = preset or (None if origin else _default_preset(data))
     if minutes is not None:
         if not wants_lines(preset, origin):
             raise HwrkitError(
@@ -88,6 +83,13 @@ def choose_system(
     return _fitted(str(preset), data, settings)
 
 
+def _default_preset(data: DataDir) -> str:
+    if data.has_lines:
+        return "ink_lines" if data.script == INK else "lines"
+    kind = "ink" if data.script == INK else "images"
+    return f"{kind}_mqdf" if len(set(data.labels().values())) >= MANY_CLASSES else kind
+
+
 def _path_of(preset: StrPath) -> StrPath:
     return preset if preset not in PRESETS and Path(preset).exists() else preset_path(str(preset))
 
@@ -95,9 +97,11 @@ def _path_of(preset: StrPath) -> StrPath:
 def _fitted(preset: str, data: DataDir, settings: Mapping[str, object]) -> System | LineSystem:
     sizes = sorted(Counter(data.labels().values()).values())
     typical = sizes[len(sizes) // 2]
-    fitted: dict[str, object] = {
-        "training.distort.copies": min(math.ceil(ENOUGH_SAMPLES / typical) - 1, MAX_COPIES)
-    }
+    given = read_system(preset_path(preset))
+    assert isinstance(given, System)
+    views = min(math.ceil(ENOUGH_SAMPLES / typical), max(MAX_VIEWS // len(data), 1))
+    copies = max(min(views - 1, MAX_COPIES), given.training.distort.copies)
+    fitted: dict[str, object] = {"training.distort.copies": copies}
     if len(data) < 1000:
         fitted["training.held_out"] = 0.2
     system = read_system(preset_path(preset), settings, fitted)

@@ -7,14 +7,16 @@ from functools import partial
 from itertools import chain
 
 from hwrkit.io.data_dir import DataDir
-from hwrkit.io.data_split import in_blocks, partition
+from hwrkit.io.data_split import in_blocks, partition, split_evenly
 from hwrkit.system.character_model import CharacterModel
 from hwrkit.system.pipeline import KeyedBatch
 from hwrkit.system.system import System
 from hwrkit.training.data import TrainingData, stream_with_copies
 from hwrkit.training.fusing import train_fused
+from hwrkit.training.statistics import Statistics
 from hwrkit.training.steps import (
     accumulate,
+    accumulate_epoch,
     calibrate,
     discriminate,
     estimate,
@@ -80,22 +82,33 @@ def train(
         batches = chain(main.with_copies(model.iteration), spare.with_copies(model.iteration))
         return estimate(model, accumulate(model, batches, labels))
 
-    def tell_apart(
-        parts: list[TrainingData], epochs: range, model: CharacterModel
-    ) -> CharacterModel:
+    def epoch_on(parts: list[TrainingData], model: CharacterModel) -> CharacterModel:
+        if model.scorer.learns_online:
+            jobs = settings.discriminate.jobs
+            shares = [share for part in parts for share in split_evenly(part.data, jobs)]
+            passes = [(stream_with_copies(model, each, True), len(each)) for each in shares]
+        else:
+            batches = chain.from_iterable(part.with_copies(model.iteration) for part in parts)
+            passes = [(batches, sum(len(part.data) for part in parts))]
+        statistics = (accumulate_epoch(model, batches, labels, count) for batches, count in passes)
+        return estimate(model, Statistics.sum(statistics))
+
+    def tell_apart(parts: list[TrainingData], epochs: range) -> list[Advance]:
         def batches(epoch: int) -> Iterator[KeyedBatch]:
             return chain.from_iterable(part.with_copies(epoch) for part in parts)
 
-        return discriminate(model, batches, labels, epochs)
+        if system.scorer_class.discriminates_in_jobs():
+            return [partial(epoch_on, parts)] * len(epochs)
+        return [partial(discriminate, batches=batches, labels=labels, epochs=epochs)]
 
     def refit_steps() -> list[Advance]:
         count = settings.refit_iterations
         if epochs:
-            return [partial(tell_apart, [main, spare], range(epochs.stop, epochs.stop + count))]
+            return tell_apart([main, spare], range(epochs.stop, epochs.stop + count))
         return [partial(learn_block, held_out)] if settings.block else [refit] * count
 
     steps: list[Advance] = [fit] * settings.iterations
-    steps += [partial(tell_apart, [main], epochs)] if epochs else []
+    steps += tell_apart([main], epochs) if epochs else []
     steps += [partial(learn_block, block) for block in later]
     last_without_dev = len(steps)
     steps += refit_steps() if held_out and settings.refit_iterations else []

@@ -1,9 +1,10 @@
 """Training statistics, which add up over any split of the data, and their file."""
 
 import logging
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Self
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,25 +12,32 @@ from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.container import Container
 from hwrkit.kernels.arrays import Array, Arrays, require, take
+from hwrkit.kernels.sparse import NonzeroRows, Rows, SparseRows
 from hwrkit.models.family import LIKELIHOOD, Step
 from hwrkit.system.model_file import AnyModel, identity
 from hwrkit.system.registry import SCORERS, look_up
 
 log = logging.getLogger(__name__)
 
-STATISTICS_FILE = Container("statistics", version=1)
-_FIELDS = {"model_type": str, "model_identity": int, "samples": int}
+STATISTICS_FILE = Container("statistics", version=2)
+_FIELDS = {"model_type": str, "model_identity": int, "samples": int, "discriminates": bool}
+_ZONING = "outlines"
 
 
 @dataclass(frozen=True, eq=False)
 class Statistics:
-    """What one pass over some data gathers. `model_identity` says with which model."""
+    """What one pass over some data gathers. `model_identity` says with which model.
+
+    The file leaves out the rows that are all zero, which are those of the classes that the pass
+    did not see. For a family that `estimates_in_parts`, loaded arrays are `SparseRows`.
+    """
 
     model_type: str
     model_identity: int
     samples: int
     arrays: Arrays  # the scorer's
-    zoning_moments: Array  # see OutlierModel; empty for lines
+    zoning_moments: Array  # see OutlierModel; empty for lines, and in discriminative training
+    discriminates: bool = False
 
     def next_step(self, model: AnyModel) -> Step:
         """Check that they are `model`'s, and log the iteration that they are for."""
@@ -47,17 +55,28 @@ class Statistics:
         return step
 
     def save(self, path: StrPath) -> None:
+        class_axes = _family(self.model_type).class_axes
+        stored: dict[str, Rows] = {}
+        lengths = {}
+        for name, array in {**self.arrays, _ZONING: self.zoning_moments}.items():
+            stored[name] = np.moveaxis(array, class_axes[name], 0) if name in class_axes else array
+            if len(array.shape) > 1:
+                lengths[name] = stored[name].shape[0]
+                stored[name] = kept = NonzeroRows.of(stored[name])
+                stored[f"{name}.rows"] = kept.numbers
         header = {name: getattr(self, name) for name in _FIELDS}
-        STATISTICS_FILE.write(path, header, {**self.arrays, "outlines": self.zoning_moments})
+        STATISTICS_FILE.write(path, {**header, "lengths": lengths}, stored)
 
     @classmethod
     def load(cls, path: StrPath) -> Self:
-        header, arrays = STATISTICS_FILE.read(path)
+        header, stored = STATISTICS_FILE.read(path, in_parts=True)
+        header = {"discriminates": False, "lengths": {}, **header}  # which version 1 lacks
         with located(path):
-            for name, kind in _FIELDS.items():
+            for name, kind in (*_FIELDS.items(), ("lengths", dict)):
                 require(isinstance(header.get(name), kind), f"{name} is missing")
-            zoning_moments = take(arrays, "outlines", np.float64, None, None)
-        arrays = {name: array for name, array in arrays.items() if name != "outlines"}
+            arrays = _restored(stored, header["lengths"], _family(header["model_type"]))
+            zoning_moments = take(arrays, _ZONING, np.float64, None, None)
+        del arrays[_ZONING]
         return cls(
             **{name: header[name] for name in _FIELDS}, arrays=arrays, zoning_moments=zoning_moments
         )
@@ -73,20 +92,49 @@ class Statistics:
                     raise HwrkitError(
                         f"was gathered with another model than {paths[0]}. Run acc-stats again."
                     )
-                require(
-                    _layout(part.arrays) == _layout(total.arrays)
-                    and part.zoning_moments.shape == total.zoning_moments.shape,
-                    "the arrays do not match",
-                )
-                scorer_class = look_up(SCORERS, total.model_type, "model_type")
-                arrays = scorer_class.add_statistics(total.arrays, part.arrays)
-            samples, zoning_moments = (
-                total.samples + part.samples,
-                total.zoning_moments + part.zoning_moments,
-            )
-            total = cls(total.model_type, total.model_identity, samples, arrays, zoning_moments)
+                if part.discriminates != total.discriminates:
+                    raise HwrkitError(
+                        f"differs from {paths[0]} in --discriminate. Run acc-stats again."
+                    )
+                require(_layout(part) == _layout(total), "the arrays do not match")
+                total = total.plus(part)
         return total
 
+    @classmethod
+    def sum(cls, parts: Iterable[Self]) -> Self:
+        return reduce(cls.plus, parts)
 
-def _layout(arrays: Arrays) -> dict[str, tuple[int, ...]]:
-    return {name: array.shape[1:] for name, array in arrays.items()}
+    def plus(self, other: Self) -> Self:
+        return replace(
+            self,
+            samples=self.samples + other.samples,
+            arrays=_family(self.model_type).add_statistics(self.arrays, other.arrays),
+            zoning_moments=self.zoning_moments + other.zoning_moments,
+        )
+
+
+def _family(model_type: str) -> Any:
+    return look_up(SCORERS, model_type, "model_type")
+
+
+def _restored(stored: Arrays, lengths: Mapping[str, Any], family: Any) -> dict[str, Any]:
+    """Undo what `save` does to the arrays."""
+    arrays: dict[str, Any] = {}
+    for name, values in stored.items():
+        if name.endswith(".rows"):
+            continue
+        require(values.shape, f"{name} has no rows")
+        length = lengths.get(name, values.shape[0])
+        require(isinstance(length, int), f"the length of {name} is wrong")
+        numbers = stored.get(f"{name}.rows", np.arange(values.shape[0]))[:]
+        arrays[name] = SparseRows.of(length, numbers, values)
+        if not family.estimates_in_parts or name == _ZONING or len(values.shape) == 1:
+            axis = family.class_axes.get(name, 0) if name in lengths else 0
+            require(axis < len(values.shape), f"{name} has the wrong shape")
+            arrays[name] = np.ascontiguousarray(np.moveaxis(arrays[name][:], 0, axis))
+    return arrays
+
+
+def _layout(statistics: Statistics) -> tuple[object, ...]:
+    shapes = {name: array.shape[1:] for name, array in statistics.arrays.items()}
+    return shapes, statistics.zoning_moments.shape

@@ -7,16 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from hwrkit.confidence.calibration import Calibration
+from hwrkit.confidence.contenders import Contenders
 from hwrkit.confidence.garbage import garbage_zonings, scribbles
 from hwrkit.confidence.outliers import OutlierModel, add_zonings, empty_moments
 from hwrkit.confidence.placement import Placement, measures_of
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
+from hwrkit.feats.front_end import FrontEnd
 from hwrkit.io.data_dir import DataDir
-from hwrkit.io.data_split import choose_held_out, partition, shuffled
+from hwrkit.io.data_split import choose_held_out, keys_by_class, partition, shuffled
 from hwrkit.io.samples import in_batches
 from hwrkit.kernels.arrays import Array, require
-from hwrkit.models.scorer import LabelledBatch, TrainingPlan
+from hwrkit.models.scorer import Epoch, LabelledBatch, TrainingPlan
+from hwrkit.runners.progress import progress
 from hwrkit.system.character_model import CharacterModel
 from hwrkit.system.model_file import identity
 from hwrkit.system.pipeline import KeyedBatch, class_finder, extract_features
@@ -26,6 +29,7 @@ from hwrkit.training.statistics import Statistics
 log = logging.getLogger(__name__)
 
 FRONT_END_SAMPLES = 4000  # are plenty for a PCA or a codebook
+LDA_SAMPLES = 200_000
 
 
 def hold_out(system: System, data: DataDir) -> tuple[DataDir, DataDir]:
@@ -39,14 +43,24 @@ def initialise(system: System, data: DataDir) -> CharacterModel:
         log.warning("%s", sentence)
     labels = tuple(sorted(set(data.labels().values())))
     scorer, front_end, seed = system.scorer(len(labels)), system.front_end, system.training.seed
-    some = data.subset(shuffled(data.keys, seed)[:FRONT_END_SAMPLES])
-    raw_features = (features for _, features in extract_features(front_end.extract, some))
-    learned, layout = front_end.learn(raw_features, seed), scorer.layout
+    learned, layout = front_end.learn(_raw_features(front_end, data, seed), seed), scorer.layout
     garbage = garbage_zonings(
         lambda samples: layout.zoning(front_end.finish(front_end.extract(samples), learned))
     )
     outliers = OutlierModel(layout, empty_moments(layout, len(labels)).astype(np.float32), garbage)
     return with_boxes_of(CharacterModel(system, labels, learned, scorer, outliers), data)
+
+
+def _raw_features(front_end: FrontEnd, data: DataDir, seed: int) -> Iterator[Batch]:
+    """Of enough samples to learn the front end's last step from."""
+    if not front_end.learns_by_class:
+        some = data.subset(shuffled(data.keys, seed)[:FRONT_END_SAMPLES])
+        yield from (features for _, features in extract_features(front_end.extract, some))
+        return
+    groups = keys_by_class(data, seed)
+    most = max(LDA_SAMPLES // len(groups), 1)
+    for keys in progress(groups, "classes", len(groups)):
+        yield front_end.extract([sample for _, sample in data.samples(keys[: min(most, 1000)])])
 
 
 def with_boxes_of(model: CharacterModel, data: DataDir) -> CharacterModel:
@@ -101,9 +115,38 @@ def accumulate(
     return Statistics(model.system.model_type, identity(model), samples, arrays, moments)
 
 
+def accumulate_epoch(
+    model: CharacterModel, batches: Iterable[KeyedBatch], labels: Mapping[str, str], samples: int
+) -> Statistics:
+    """The statistics of discriminative training, on so many `samples` and their copies."""
+    classes_of = known_classes(model, labels)
+    epoch = _epoch(model, samples * model.system.training.distort.views)
+    labelled = (LabelledBatch(features, classes_of(keys)) for keys, features in batches)
+    arrays = model.scorer.accumulate_epoch(labelled, epoch)
+    return Statistics(
+        model.system.model_type, identity(model), epoch.samples, arrays, np.zeros((0, 0)), True
+    )
+
+
+def _epoch(model: CharacterModel, samples: int) -> Epoch:
+    settings = model.system.training
+    if not (model.scorer.discriminates_in_jobs() and settings.discriminate.epochs):
+        raise HwrkitError("the model has no epochs that run as jobs. Run train-model.")
+    if model.iteration < settings.iterations:
+        raise HwrkitError(
+            f"the model has done {model.iteration} of its {settings.iterations} iterations. "
+            "Do the others without --discriminate."
+        )
+    number = model.iteration - settings.iterations
+    return Epoch(settings.discriminate, number, samples, settings.seed)
+
+
 def estimate(model: CharacterModel, statistics: Statistics) -> CharacterModel:
     """The model of the next iteration."""
     step = statistics.next_step(model)
+    if statistics.discriminates:
+        arrays = model.scorer.estimate_epoch(statistics.arrays, _epoch(model, statistics.samples))
+        return replace(model, scorer=model.scorer.like(arrays), iteration=step.iteration)
     arrays = model.scorer.estimate(statistics.arrays, step)
     require(
         statistics.zoning_moments.shape == model.outliers.moments.shape,
@@ -121,7 +164,7 @@ def discriminate(
     labels: Mapping[str, str],
     epochs: range,
 ) -> CharacterModel:
-    """Train to tell the classes apart. `batches` gives the data of each of the `epochs`."""
+    """All the epochs in one step. `batches` gives the data of each of the `epochs`."""
     classes_of, settings = known_classes(model, labels), model.system.training
 
     def labelled(epoch: int) -> Iterator[LabelledBatch]:
@@ -140,11 +183,17 @@ def calibrate(
     """Fit the confidence and the thresholds of rejection on dev features."""
     classes_of = class_finder(model, labels)
     model, placement = replace(model, placement=None), model.placement  # which needs the scale
-    parts = [(*model.assess_whole(features), classes_of(keys)) for keys, features in batches]
-    scores, outlier_scores, classes = map(np.concatenate, zip(*parts, strict=True))
-    _, of_scribbles = model.assess(model.features(scribbles(seed=1)))
+    contenders, outlier_scores = [], []
+    for keys, features in batches:
+        scores, outliers = model.assess_whole(features)
+        contenders.append(Contenders.of(scores, classes_of(keys)))
+        outlier_scores.append(outliers)
     fitted = Calibration.fit(
-        scores, outlier_scores, classes, of_scribbles, model.system.training.reject_error
+        Contenders.joined(contenders),
+        len(model.labels),
+        np.concatenate(outlier_scores),
+        model.assess(model.features(scribbles(seed=1)))[1],
+        model.system.training.reject_error,
     )
     errors, samples = fitted.dev_errors, fitted.dev_samples
     log.info("dev error %.2f%% (%d of %d)", 100 * errors / samples, errors, samples)

@@ -1,4 +1,5 @@
 import gzip
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -6,7 +7,7 @@ import pytest
 
 from hwrkit.system.config import read_system
 
-from helpers import ROOT, drawn_records, idx_bytes, script, write
+from helpers import ROOT, drawn_records, idx_bytes, many_classes, script, write
 
 RECIPES = sorted(path.parent.name for path in ROOT.glob("egs/*/run.sh"))
 
@@ -53,3 +54,26 @@ def test_the_mnist_recipe_in_stages_under_awkward_paths():
 def test_fcm_paper_on_mnist(corpus):
     script("egs/mnist/run.sh", "--corpus", corpus("mnist"), "--work=w", "--systems=fcm_paper")
     assert error_rate("w", "fcm_paper") <= 2.80
+
+
+def pot_bytes(records):
+    """In units a hundred times as fine as the records', with one of the corpus's symbols."""
+    data = b""
+    for number, record in enumerate(records):
+        strokes = [[*(100 * stroke + 3000), (-1, 0)] for stroke in record.sample.strokes]
+        points = np.concatenate([*strokes, [(-1, -1)]]).astype("<i2").tobytes()
+        tag = bytes([0xA1 + number, 0xB0]) if number else b"!"
+        data += struct.pack("<H4sH", 8 + len(points), tag, len(strokes)) + points
+    return data
+
+
+@pytest.mark.parametrize("folders", [("Pot1.1Train", "Pot1.1Test"), (".", ".")])
+def test_the_olhwdb_recipe_takes_the_official_corpus(folders):
+    for writer in range(1229, 1243):
+        write(f"c/{folders[writer > 1240]}/{writer}.pot", pot_bytes(many_classes(21, 1, writer)))
+    result = script("egs/olhwdb/run.sh", "--corpus=c", "--work=w", "--nj=2")
+    assert result.stdout.splitlines() == [
+        "%WER 0.00 [ 0 / 40, 0 ins, 0 del, 0 sub ] quick",
+        "%not-among-ten 0.00 [ 0 / 40 ] quick",
+    ]
+    assert len(Path("w/exp/quick/decode_test/nbest").read_text().split("\n")[0].split()) == 21

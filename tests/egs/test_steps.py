@@ -15,6 +15,10 @@ KILLER = """#!/usr/bin/env bash
 [[ $2 != *"$KILL_AT"* ]] || kill -KILL 0
 exec hwrkit run-jobs "$@"
 """
+OUT_OF_MEMORY = """#!/usr/bin/env bash
+[[ $* != $VICTIM ]] || kill -KILL $$
+exec "{hwrkit}" "$@"
+"""
 
 
 def train(*arguments, **options):
@@ -102,3 +106,13 @@ def test_keys_sort_alike_in_another_locale(toy):
     in_c_order = (toy.train / "text").read_text()
     assert Path("out/ref").read_text() == in_c_order
     assert subprocess.check_output(["sort", "out/ref"], env=english, text=True) != in_c_order
+
+
+def test_a_job_that_the_kernel_kills_gets_one_line_and_the_rerun_resumes(toy):
+    write("bin/hwrkit", OUT_OF_MEMORY.format(hwrkit=shutil.which("hwrkit"))).chmod(0o755)
+    path = f"{Path('bin').absolute()}:{os.environ['PATH']}"
+    for victim in ("acc-stats*1.mdl*", "estimate-model*1.mdl*"):
+        environment = {**os.environ, "PATH": path, "VICTIM": victim}
+        errors = train(toy.conf, toy.train, "exp", check=False, env=environment)
+        assert "for lack of memory" in errors.splitlines()[-1]
+    assert "resuming after iteration 1" in train(toy.conf, toy.train, "exp")

@@ -48,3 +48,14 @@ def test_strokes_are_reversed_and_reordered():
     ink = Ink([[(0, 0), (1, 0)], [(0, 1), (1, 1)]])
     [changed] = distorted([ink], ["a"], Distortion(**STILL, reverse=1, reorder=1), "0", 0)
     np.testing.assert_allclose(changed.points[:, :2], ink.points[::-1, :2])
+
+
+def test_strokes_can_be_shuffled_and_joined():
+    ink, keys = Ink([[(0, row), (4, row)] for row in range(5)]), [*map(str, range(300))]
+    shuffled = distorted([ink] * 300, keys, Distortion(**STILL, shuffle=1), "0", 0)
+    orders = {tuple(np.rint(4 * copy.points[::2, 1])) for copy in shuffled}
+    assert len(orders) > 100
+    assert all(sorted(order) == [0, 1, 2, 3, 4] for order in orders)
+    joined = distorted([ink] * 300, keys, Distortion(**STILL, join=1), "0", 0)
+    assert {len(copy.strokes) for copy in joined} == {1, 2, 3, 4, 5}
+    assert all(np.allclose(4 * copy.points[:, :2], ink.points[:, :2]) for copy in joined)

@@ -50,7 +50,7 @@ def test_threads_change_nothing(run, toy, conf):
         run("train-model", f"--threads={threads}", conf, toy.train, f"{threads}.mdl")
         run("decode", f"--threads={threads}", f"--scores=ark:{threads}.ark", "1.mdl", toy.test)
     assert Path("1.ark").read_bytes() == Path("3.ark").read_bytes()
-    assert Path("1.mdl").read_bytes() == Path("3.mdl").read_bytes() or "dnn" in conf.read_text()
+    assert Path("1.mdl").read_bytes() == Path("3.mdl").read_bytes() or "nn," in conf.read_text()
 
 
 def test_jobs_give_the_model_of_one_process(run, toy, conf):

@@ -63,18 +63,19 @@ cdef class Gaussians:
         """From a value for each pdf to one for each Gaussian."""
         return np.repeat(values, np.diff(self.starts), axis=0)
 
-    def estimated(self, moments, double variance_floor, min_occupancy):
+    def estimated(self, moments, double variance_floor, min_occupancy, total=None):
         """The maximum-likelihood update. A pdf without data stays as it is.
 
         A Gaussian under `min_occupancy` is removed, unless it is its pdf's heaviest.
-        `variance_floor` is a share of each feature's variance over all the data.
+        `variance_floor` is a share of each feature's variance over all the data, whose moments are
+        `total` if these pdfs saw only a part of it.
         """
         dim = self.means.shape[1]
         occupancies = moments[:, 2 * dim]
         heaviest = self.spread(np.maximum.reduceat(occupancies, self.starts[:len(self.starts) - 1]))
         kept, unseen = occupancies >= np.minimum(heaviest, min_occupancy), occupancies < 1e-6
         means, variances = means_and_variances(moments)
-        overall = means_and_variances(moments.sum(axis=0, keepdims=True))[1]
+        overall = means_and_variances((moments.sum(axis=0) if total is None else total)[None])[1]
         np.maximum(variances, np.maximum(variance_floor * overall, MIN_VARIANCE), out=variances)
         means[unseen], variances[unseen] = self.means[unseen], self.variances[unseen]
         return Gaussians(

@@ -7,12 +7,17 @@ import numpy as np
 from hwrkit.kernels.arrays import Array, Arrays, gather_runs, starts_of
 
 
+def joined_pdfs(sets: Sequence[Arrays]) -> Arrays:
+    """The pdfs of all `sets` in turn."""
+    joined = {name: np.concatenate([arrays[name] for arrays in sets]) for name in sets[0]}
+    sizes = np.concatenate([np.diff(arrays["starts"]) for arrays in sets])
+    return {**joined, "starts": starts_of(sizes)}
+
+
 def choose_pdfs(sets: Sequence[Arrays], chosen: Array) -> Arrays:
     """`chosen` numbers the pdfs of all `sets` in turn."""
-    sizes = np.concatenate([np.diff(arrays["starts"]) for arrays in sets])
-    rows = gather_runs(starts_of(sizes)[chosen], sizes[chosen])
-    return {"starts": starts_of(sizes[chosen])} | {
-        name: np.concatenate([arrays[name] for arrays in sets])[rows]
-        for name in sets[0]
-        if name != "starts"
-    }
+    joined = dict(joined_pdfs(sets))
+    starts = joined.pop("starts")
+    sizes = np.diff(starts)[chosen]
+    rows = gather_runs(starts[chosen], sizes)
+    return {"starts": starts_of(sizes)} | {name: array[rows] for name, array in joined.items()}

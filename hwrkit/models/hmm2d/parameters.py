@@ -1,6 +1,7 @@
 """What a 2D-HMM has learned, and how that is estimated from statistics."""
 
 import math
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Self
 
@@ -8,15 +9,17 @@ import numpy as np
 
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import VectorGrid
-from hwrkit.kernels.arrays import Array, Arrays, take
+from hwrkit.kernels.arrays import Array, Arrays, take_rows
 from hwrkit.models.family import LIKELIHOOD, Step
 from hwrkit.models.gmm._gaussians import Gaussians, share_out
 from hwrkit.models.gmm._mixtures import DiagGmms
+from hwrkit.models.gmm.selection import joined_pdfs
 from hwrkit.models.hmm2d._transitions import TransitionModel2D
 from hwrkit.models.hmm2d.options import Hmm2DOptions
 from hwrkit.models.hmm2d.shortlist import Shortlist
 
 GROWING_SHARE = 0.75  # of the iterations; the rest let the last Gaussians settle
+PART_GAUSSIANS = 20_000  # about so many are estimated at a time
 
 
 class Hmm2DParameters:
@@ -81,25 +84,56 @@ class Hmm2DParameters:
 
     def estimate(self, statistics: Arrays, step: Step) -> Arrays:
         """New parameters for all classes, from statistics that may come from a file."""
-        shapes = self.statistics_shapes()
-        totals = {name: take(statistics, name, np.float64, *shapes[name]) for name in shapes}
-        return self.reestimate(totals, step, np.ones(self.classes, bool))
+        return self.reestimate(statistics, step, np.ones(self.classes, bool))
 
-    def reestimate(self, totals: Arrays, step: Step, may_change: Array) -> Arrays:
+    def reestimate(self, statistics: Arrays, step: Step, may_change: Array) -> Arrays:
         """Only the classes that `may_change` gain or lose Gaussians."""
-        options, may_change = self.options, np.repeat(may_change, self.topology.pdfs)
-        gaussians = Gaussians.of(self.mixtures)
-        lightest = gaussians.spread(np.where(may_change, options.min_occupancy / 4, -np.inf))
-        gaussians = gaussians.estimated(totals["moments"], options.variance_floor, lightest)
+        options, pdfs, shapes = self.options, self.topology.pdfs, self.statistics_shapes()
         growing = max(math.floor(GROWING_SHARE * step.iterations), 1)
-        if step.iteration <= growing:
+        generator = np.random.default_rng([step.seed, step.iteration])
+
+        def of(name: str, rows: slice = slice(None)) -> Array:
+            return take_rows(statistics, name, shapes[name], rows)
+
+        total = np.sum([of("moments", rows).sum(axis=0) for _, rows in self._parts()], axis=0)
+
+        def estimated(gaussians: Gaussians, classes: slice, rows: slice) -> Gaussians:
+            is_free = np.repeat(may_change[classes], pdfs)
+            lightest = gaussians.spread(np.where(is_free, options.min_occupancy / 4, -np.inf))
+            new = gaussians.estimated(of("moments", rows), options.variance_floor, lightest, total)
+            if step.iteration > growing:
+                return new
             targets = share_out(
-                gaussians.sum_by_pdf(gaussians.occupancies).reshape(self.classes, -1),
+                new.sum_by_pdf(new.occupancies).reshape(-1, pdfs),
                 options.gaussians ** (step.iteration / growing),
                 options.occupancy_power,
                 options.min_occupancy,
             )
-            generator = np.random.default_rng([step.seed, step.iteration])
-            gaussians = gaussians.split(targets.ravel() * may_change, generator)
-        transitions = {"transitions": totals["transitions"].clip(0).astype(np.float32)}
-        return {**gaussians.arrays(), **transitions, **self.shortlist.estimate(totals)}
+            return new.split(targets.ravel() * is_free, generator)
+
+        return {
+            **self.changed_mixtures(estimated),
+            "transitions": of("transitions").clip(0).astype(np.float32),
+            **self.shortlist.estimate({name: of(name) for name in self.shortlist.shapes}),
+        }
+
+    def changed_mixtures(self, change: Callable[[Gaussians, slice, slice], Gaussians]) -> Arrays:
+        """The mixtures' arrays after `change`, which gets the Gaussians of a few classes at a time,
+        those classes, and the rows of their moments.
+        """
+        pdfs, dim, bits = self.topology.pdfs, self.mixtures.dim, self.options.bits
+        arrays, parts = self.mixtures.arrays(), []
+        for classes, rows in self._parts():
+            starts = arrays["starts"][classes.start * pdfs : classes.stop * pdfs + 1] - rows.start
+            own = {**{name: array[rows] for name, array in arrays.items()}, "starts": starts}
+            new = change(Gaussians.of(DiagGmms(own, len(starts) - 1, dim, bits)), classes, rows)
+            parts.append(DiagGmms(new.arrays(), len(starts) - 1, dim, bits).arrays())
+        return joined_pdfs(parts)
+
+    def _parts(self) -> Iterator[tuple[slice, slice]]:
+        """Runs of classes, each with its Gaussians."""
+        starts = self.mixtures.starts[:: self.topology.pdfs].tolist()
+        size = max(PART_GAUSSIANS * self.classes // starts[-1], 1)
+        for first in range(0, self.classes, size):
+            end = min(first + size, self.classes)
+            yield slice(first, end), slice(starts[first], starts[end])

@@ -7,13 +7,11 @@ from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import VectorGrid
 from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.models.family import Step
-from hwrkit.models.hmm2d import adaptation, viterbi_training
-from hwrkit.models.hmm2d.mmi import mmi_step
+from hwrkit.models.hmm2d import adaptation, mmi, viterbi_training
 from hwrkit.models.hmm2d.options import SEARCH_KEYS, Hmm2DOptions
 from hwrkit.models.hmm2d.parameters import Hmm2DParameters
 from hwrkit.models.hmm2d.search import GridSearch
-from hwrkit.models.scorer import Aligner, LabelledBatch, TrainingPlan
-from hwrkit.runners.progress import progress
+from hwrkit.models.scorer import Aligner, Epoch, LabelledBatch
 
 
 class Hmm2D(Aligner):
@@ -22,6 +20,7 @@ class Hmm2D(Aligner):
     options_class = Hmm2DOptions
     reads = VectorGrid
     search_keys = SEARCH_KEYS
+    estimates_in_parts = True
 
     def __init__(
         self, options: Hmm2DOptions, layout: VectorGrid, classes: int, arrays: Arrays | None
@@ -48,11 +47,11 @@ class Hmm2D(Aligner):
     def estimate(self, statistics: Arrays, step: Step) -> Arrays:
         return self.parameters.estimate(statistics, step)
 
-    def discriminated(self, plan: TrainingPlan) -> Arrays:
-        model = self.parameters
-        for epoch in progress(plan.epochs, "epochs", len(plan.epochs)):
-            model = model.like(mmi_step(model, plan.batches(epoch), plan.options))
-        return model.arrays()
+    def accumulate_epoch(self, batches: Iterable[LabelledBatch], epoch: Epoch) -> Arrays:
+        return mmi.accumulate(self.parameters, batches, epoch.options)
+
+    def estimate_epoch(self, statistics: Arrays, epoch: Epoch) -> Arrays:
+        return mmi.estimate(self.parameters, statistics, epoch.options)
 
     def with_classes(self, places: Array, classes: int) -> Arrays:
         return adaptation.with_classes(self.parameters, places, classes)

@@ -7,14 +7,15 @@ import numpy as np
 
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
+from hwrkit.kernels._ranking import best_classes
 from hwrkit.kernels.arrays import Array
 from hwrkit.kernels.threads import thread_count
+from hwrkit.models.coarse_to_fine import with_cut_classes
 from hwrkit.models.hmm2d._decoder import Decoder
 from hwrkit.models.hmm2d.grids import equal_alignment, stretched, unpooled
 from hwrkit.models.hmm2d.parameters import Hmm2DParameters
 
 FIRST_FEW = 4  # classes
-ROUGH_GAIN = 5.0  # about how much wider the decoder's gaps are than the first pass's
 
 
 class GridSearch:
@@ -55,25 +56,11 @@ class GridSearch:
         if options.full_search or options.shortlist is None:
             everyone = np.tile(np.arange(classes, dtype=np.int32), (len(features), 1))
             return self._decoder.score(self._frames(features), everyone, thread_count())
-        rough, count = self.parameters.shortlist.score(features), min(options.shortlist, classes)
-        rough -= rough.max(axis=1, keepdims=True)
-        best = np.argpartition(-rough, count - 1, axis=1)[:, :count]
-        best = np.take_along_axis(
-            best, np.take_along_axis(-rough, best, 1).argsort(kind="stable"), 1
-        )
-        in_beam = np.take_along_axis(rough, best, axis=1) >= -options.beam
-        exact = self._decode_listed(
-            self._frames(features), np.where(in_beam, best, -1).astype(np.int32)
-        )
-        listed = np.isfinite(exact)
-        # The other classes rank below all that were decoded, in the order of the first pass.
-        last_exact, last_rough = (
-            values.min(axis=1, where=listed, initial=np.inf, keepdims=True)
-            for values in (exact, np.take_along_axis(rough, best, axis=1))
-        )
-        scores: Array = last_exact - 1 + ROUGH_GAIN * (rough - last_rough)
-        scores[listed.nonzero()[0], best[listed]] = exact[listed]
-        return scores
+        rough = self.parameters.shortlist.score(features)
+        best = best_classes(rough, options.shortlist)
+        leading = np.take_along_axis(rough, best, axis=1)
+        best[leading < leading[:, :1] - options.beam] = -1
+        return with_cut_classes(rough, best, self._decode_listed(self._frames(features), best))
 
     def _decode_listed(self, frames: Batch, candidates: Array) -> Array:
         """Where the first candidate clearly leads the next few, the rest stay at minus infinity."""

@@ -1,5 +1,7 @@
 """The cheap first pass: linear discriminants on zoning features."""
 
+from functools import cached_property
+
 import numpy as np
 
 from hwrkit.feats.batch import Batch
@@ -35,8 +37,11 @@ class Shortlist:
 
     def score(self, features: Batch) -> Array:
         """(samples, classes): log likelihoods under one shared covariance, up to a constant."""
-        scores: Array = self._zonings(features) @ self.arrays["discriminants"]
-        return scores
+        return self._zonings(features) @ self._discriminants
+
+    @cached_property
+    def _discriminants(self) -> Array:
+        return self.arrays["discriminants"].astype(np.float64)
 
     def accumulate(self, features: Batch, classes: Array, statistics: Arrays) -> None:
         """Add to the sums and products in `statistics`."""

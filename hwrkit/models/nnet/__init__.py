@@ -1,7 +1,8 @@
 """Small convolutional networks. PyTorch trains them, and our own kernels run them.
 
-`state_*` is the network that scores the states of a 2D-HMM, and `ctc_*` the one for lines. Only
-the modules named `*_training`, and `muon`, import PyTorch.
+`ctc_*` reads lines and `cnn_*` whole characters, both with the `ConvNetwork` of network.py.
+`state_*` scores the states of a 2D-HMM. Only the modules named `*_training`, and `muon`, import
+PyTorch.
 """
 
 from hwrkit.kernels.cpu import use_chosen_kernels

@@ -1,5 +1,5 @@
 from hwrkit.kernels.arrays import Array
-from hwrkit.models.nnet.line_layers import Shape
+from hwrkit.models.nnet.layers import Shape
 
 class LineConvolution:
     def __init__(self, shape: Shape, weights: Array, bias: Array, rectifies: bool) -> None: ...

@@ -1,4 +1,4 @@
-"""The optimiser of the networks for lines: Muon for the hidden weights, and Adam for the rest.
+"""The optimiser of `ctc` and `cnn` networks: Muon for the hidden weights, and Adam for the rest.
 
 Muon (Keller Jordan and others, 2024) replaces the momentum of each weight matrix by the nearest
 orthogonal matrix, so that rare directions learn as fast as common ones. PyTorch's own Muon takes

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from importlib.util import find_spec
 
 import numpy as np
 
@@ -16,10 +15,9 @@ from hwrkit.models.hmm2d.options import SEARCH_KEYS
 from hwrkit.models.hmm2d.parameters import Hmm2DParameters
 from hwrkit.models.hmm2d.search import GridSearch
 from hwrkit.models.nnet.grid_network import Network
+from hwrkit.models.nnet.network import NO_STATISTICS, require_torch
 from hwrkit.models.nnet.state_options import StateNetworkOptions
 from hwrkit.models.scorer import Aligner, LabelledBatch, TrainingPlan
-
-_NO_STATISTICS = "is a network, which keeps no statistics. Train it again on all the data."
 
 
 class StateNetworkScorer(Aligner):
@@ -35,13 +33,14 @@ class StateNetworkScorer(Aligner):
     reads = VectorGrid
     search_keys = SEARCH_KEYS
     default_epochs = 20
+    estimates_in_parts = True
 
     def __init__(
         self, options: StateNetworkOptions, layout: VectorGrid, classes: int, arrays: Arrays | None
     ) -> None:
         super().__init__(options, layout, classes, arrays)
-        if arrays is None and not find_spec("torch"):
-            raise HwrkitError("training a network needs PyTorch. Install hwrkit[torch].")
+        if arrays is None:
+            require_torch()
         if math.ceil(layout.rows / options.pool) < options.build_topology().rows:
             raise HwrkitError("pooling leaves fewer rows of windows than of states. Pool less.")
         self._network = None
@@ -68,7 +67,7 @@ class StateNetworkScorer(Aligner):
 
     def accumulate(self, batches: Iterable[LabelledBatch]) -> Arrays:
         if self._network:
-            raise HwrkitError(f"the model {_NO_STATISTICS}")
+            raise HwrkitError(f"the model {NO_STATISTICS}")
         return viterbi_training.accumulate(self.parameters, batches)
 
     def estimate(self, statistics: Arrays, step: Step) -> Arrays:
@@ -104,7 +103,7 @@ class StateNetworkScorer(Aligner):
         return {**self.arrays(), **layers, **linear}
 
     def check_can_learn(self) -> None:
-        raise HwrkitError(_NO_STATISTICS)
+        raise HwrkitError(NO_STATISTICS)
 
     def describe(self) -> dict[str, object]:
         arrays = self._network.arrays.values() if self._network else ()

@@ -11,6 +11,7 @@ import torch
 from torch import nn
 from torch.nn import functional
 
+from hwrkit.io.spool import Spool
 from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.kernels.threads import thread_count
 from hwrkit.models.discriminative import Discrimination
@@ -114,14 +115,15 @@ def fit(
         rate = network.learning_rate * plan.options.rate
         optimiser = torch.optim.AdamW(network.parameters(), weight_decay=WEIGHT_DECAY, fused=True)
         for done, epoch in enumerate(plan.epochs):
-            batches = _shuffled(examples_of(epoch), np.random.default_rng([plan.seed, epoch]))
+            generator = np.random.default_rng([plan.seed, epoch])
+            examples, batches = _shuffled(examples_of(epoch), generator)
             count, total = len(batches), 0.0
             for index in range(count):
                 share = (done + (index + 0.5) / count) / epochs
                 schedule = min(share / WARM_UP, (1 + math.cos(math.pi * share)) / 2)
                 optimiser.param_groups[0]["lr"] = rate * schedule
                 optimiser.zero_grad()
-                loss = network.loss(batches.pop(), plan.options)
+                loss = network.loss([examples[number] for number in batches.pop()], plan.options)
                 loss.backward()
                 optimiser.step()
                 total += loss.item()
@@ -129,15 +131,19 @@ def fit(
     return network.export()
 
 
-def _shuffled(examples: Iterable[Example], generator: np.random.Generator) -> list[list[Example]]:
-    """Batches of grids that have the same size."""
-    by_size = defaultdict(list)
-    everything = list(examples)
-    for index in generator.permutation(len(everything)):
-        by_size[len(everything[index].grid)].append(everything[index])
+def _shuffled(
+    examples: Iterable[Example], generator: np.random.Generator
+) -> tuple[Spool[Example], list[list[int]]]:
+    """The examples on disk, and batches of the numbers of grids that have the same size."""
+    everything, widths, by_size = Spool[Example](), [], defaultdict(list)
+    for example in examples:
+        everything.append(example)
+        widths.append(len(example.grid))
+    for index in generator.permutation(len(everything)).tolist():
+        by_size[widths[index]].append(index)
     batches = [
         group[i : i + BATCH_SAMPLES]
         for group in by_size.values()
         for i in range(0, len(group), BATCH_SAMPLES)
     ]
-    return [batches[index] for index in generator.permutation(len(batches))]
+    return everything, [batches[index] for index in generator.permutation(len(batches))]

@@ -43,6 +43,7 @@ class NTupleModel(Scorer):
     options: NTupleOptions
     options_class = NTupleOptions
     reads = SymbolStreams
+    class_axes = {"counts": 2}  # noqa: RUF012
     search_keys = ("weights", "expand")
 
     def __init__(

@@ -4,16 +4,16 @@ import pytest
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import LineFrames
 from hwrkit.models.nnet.ctc_scorer import CtcNetwork
-from hwrkit.models.nnet.line_layers import CtcOptions, LineLayer
+from hwrkit.models.nnet.layers import ConvLayer, CtcOptions
 
 torch = pytest.importorskip("torch")
 
 LAYERS = (
-    LineLayer(5, 6, 6, 2, 2),
-    LineLayer(5, 3, 3),
-    LineLayer(19, 4, 3, 2, 2),
-    LineLayer(35, 1),
-    LineLayer(35, dilation=3),
+    ConvLayer(5, 6, 6, 2, 2),
+    ConvLayer(5, 3, 3),
+    ConvLayer(19, 4, 3, 2, 2),
+    ConvLayer(35, 1),
+    ConvLayer(35, dilation=3),
 )
 RNG = np.random.default_rng(0)
 

@@ -1,4 +1,4 @@
-"""The layers of a network for lines, and the shapes that they give."""
+"""The layers of a `ctc` or a `cnn` network, and the shapes that they give."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,13 +6,12 @@ from typing import Annotated, NamedTuple
 
 from hwrkit.config.options import Between
 from hwrkit.errors import HwrkitError
-from hwrkit.feats.layouts import LineFrames
 
 NORM_EPSILON = 1e-5
 
 
 @dataclass(frozen=True)
-class LineLayer:
+class ConvLayer:
     """A convolution, a batch norm and a ReLU. It adds to its input if that has the same shape.
 
     Without a `height` it sees all the rows that are left, and makes them one.
@@ -36,18 +35,33 @@ class LineLayer:
 class CtcOptions:
     """The `model` section. docs/lines.md explains each key."""
 
-    layers: tuple[LineLayer, ...] = (
-        LineLayer(24, 6, 6, 2, 2),
-        LineLayer(48, 4, 4, 2, 2),
-        LineLayer(64, 3, 3, 1, 2),
-        LineLayer(64, 3, 3),
-        LineLayer(160, 1),
-        *(LineLayer(160, dilation=dilation) for dilation in (1, 2, 4, 1)),
+    layers: tuple[ConvLayer, ...] = (
+        ConvLayer(24, 6, 6, 2, 2),
+        ConvLayer(48, 4, 4, 2, 2),
+        ConvLayer(64, 3, 3, 1, 2),
+        ConvLayer(64, 3, 3),
+        ConvLayer(160, 1),
+        *(ConvLayer(160, dilation=dilation) for dilation in (1, 2, 4, 1)),
     )
 
     def __post_init__(self) -> None:
         if not self.layers or self.layers[-1].height:
             raise HwrkitError("layers does not end in a layer without a height. Add {units: 160}.")
+
+
+@dataclass(frozen=True)
+class CnnOptions:
+    """The `model` section. docs/chinese.md explains each key."""
+
+    layers: tuple[ConvLayer, ...] = (
+        ConvLayer(64, 4, 4, 2, 2),
+        ConvLayer(64, 3, 3),
+        ConvLayer(128, 4, 4, 2, 2),
+        ConvLayer(128, 3, 3),
+    )
+    hidden: Annotated[int, Between(1, 4096)] = 384
+    dropout: Annotated[float, Between(0, 0.9)] = 0.1
+    batch: Annotated[int, Between(4, 1024)] = 512
 
 
 class Shape(NamedTuple):
@@ -70,8 +84,7 @@ class Shape(NamedTuple):
         return (self.rows, self.channels, 1) == (self.rows_out, self.units, self.stride[1])
 
 
-def shapes_of(layers: tuple[LineLayer, ...], layout: LineFrames) -> Iterator[Shape]:
-    rows, channels = layout.height, layout.channels
+def shapes_of(layers: tuple[ConvLayer, ...], rows: int, channels: int) -> Iterator[Shape]:
     for layer in layers:
         shape = Shape(
             rows,

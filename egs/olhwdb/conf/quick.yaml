@@ -1,0 +1,2 @@
+# Pen directions, LDA and MQDF.
+extends: preset:ink_mqdf

@@ -1,0 +1,6 @@
+from hwrkit.feats.batch import Batch
+from hwrkit.kernels.arrays import Array
+
+class DirectionMaps:
+    def __init__(self, weights: Array, options: object) -> None: ...
+    def extract(self, ink: Batch, threads: int) -> Array: ...

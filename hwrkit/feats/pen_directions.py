@@ -1,0 +1,75 @@
+"""The usual front end for Chinese ink: normalise, and map the directions of the pen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated, Literal
+
+import numpy as np
+
+from hwrkit.config.options import Between
+from hwrkit.errors import HwrkitError
+from hwrkit.feats._pen_directions import DirectionMaps
+from hwrkit.feats.batch import Batch
+from hwrkit.feats.front_end import FrontEnd
+from hwrkit.feats.kinds import as_ink
+from hwrkit.feats.layouts import SquareGrid
+from hwrkit.feats.pca import MAX_DIM, WithProjection
+from hwrkit.io.samples import Sample
+from hwrkit.kernels.threads import thread_count
+
+Cells = Annotated[int, Between(1, 64)]
+
+DIRECTIONS = 8
+FINER = 3  # lines of the grid that the path is drawn on, for each cell that is blurred from it
+
+
+@dataclass(frozen=True)
+class PenDirections(WithProjection, FrontEnd):
+    """A square of `cells` by `cells`, seen through windows. docs/chinese.md explains each key."""
+
+    normalise: Literal["moments", "bimoments", "pseudo_2d"] = "pseudo_2d"
+    keep_aspect: Annotated[float, Between(0, 1)] = 1.0
+    lift: Annotated[float, Between(0, 1)] = 0.5
+    lifts_apart: bool = False
+    cells: Annotated[int, Between(2, 64)] = 8
+    blur: Annotated[float, Between(0.2, 2)] | None = 0.55
+    window: Cells = 8
+    shift: Cells = 1
+    pca: Annotated[int, Between(1, MAX_DIM)] | None = None
+    lda: Annotated[int, Between(1, MAX_DIM)] | None = None
+
+    def __post_init__(self) -> None:
+        if self.window > self.cells:
+            raise HwrkitError(f"window is {self.window}, and cells only {self.cells}. Lower it.")
+        self.check_projection(self.raw_layout.dim)
+
+    @property
+    def planes(self) -> int:
+        return DIRECTIONS * (1 + self.lifts_apart)
+
+    @property
+    def windows(self) -> int:
+        """Along each side."""
+        return (self.cells - self.window) // self.shift + 1
+
+    @property
+    def raw_layout(self) -> SquareGrid:
+        return SquareGrid(self.windows, self.window**2 * self.planes)
+
+    @property
+    def layout(self) -> SquareGrid:
+        return SquareGrid(self.windows, self.projected_dim or self.raw_layout.dim)
+
+    def extract(self, samples: Sequence[Sample]) -> Batch:
+        return Batch.of_equal(_kernel_of(self).extract(as_ink(samples), thread_count()))
+
+
+@cache
+def _kernel_of(options: PenDirections) -> DirectionMaps:
+    if options.blur is None:
+        return DirectionMaps(np.eye(options.cells, dtype=np.float32), options)
+    lines = (np.arange(FINER * options.cells) + 0.5) / FINER
+    gaps = (lines - np.arange(options.cells)[:, None] - 0.5) / options.blur
+    weights = np.exp(-(gaps**2) / 2) * (abs(gaps) < 3.5)
+    return DirectionMaps(weights.astype(np.float32), options)

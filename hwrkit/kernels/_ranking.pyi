@@ -1,0 +1,3 @@
+from hwrkit.kernels.arrays import Array
+
+def best_classes(scores: Array, count: int) -> Array: ...

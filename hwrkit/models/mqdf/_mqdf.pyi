@@ -1,0 +1,9 @@
+from hwrkit.kernels.arrays import Array
+
+def add_moments(vectors: Array, classes: Array, moments: Array, threads: int) -> None: ...
+
+class Discriminants:
+    def __init__(
+        self, means: Array, axes: Array, variances: Array, minor: float, is_trained: Array
+    ) -> None: ...
+    def score(self, vectors: Array, shortlist: int, threads: int) -> Array: ...
