@@ -1,6 +1,7 @@
 """What the rows share: trained systems, and fair timing."""
 
 import argparse
+import ctypes
 import os
 import statistics
 import subprocess
@@ -15,6 +16,7 @@ from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import Sample
 
 RECIPES = Path(__file__).parent.parent / "egs"
+KRAKEN = "kraken==7.1.1"
 
 
 class Row(NamedTuple):
@@ -24,7 +26,10 @@ class Row(NamedTuple):
 
     def with_errors(self, truth: Sequence[str], ours: Sequence[str], peers: Sequence[str]) -> "Row":
         mine, theirs = (f"{error_percent(truth, labels):.2f}% wrong" for labels in (ours, peers))
-        return Row(f"{self.ours}, {mine}", f"{self.peer}, {theirs}", self.ratio)
+        return self.with_notes(mine, theirs)
+
+    def with_notes(self, ours: str, peers: str) -> "Row":
+        return Row(f"{self.ours}, {ours}", f"{self.peer}, {peers}", self.ratio)
 
 
 def error_percent(truth: Sequence[str], labels: Sequence[str]) -> float:
@@ -60,13 +65,23 @@ class Workspace:
         return exp / "final.mdl"
 
     def data(self, recipe: str, name: str) -> DataDir:
-        return DataDir.read(self.folder / recipe / "data" / name)
+        if not (path := self.folder / recipe / "data" / name).exists():
+            self._run(
+                RECIPES / recipe / "run.sh", "--work", self.folder / recipe, "--stop-stage", 1
+            )
+        return DataDir.read(path)
 
     def labels(self, recipe: str, name: str) -> list[str]:
         return list(self.data(recipe, name).labels().values())
 
     def samples(self, recipe: str, name: str) -> list[Sample]:
         return [sample for _, sample in self.data(recipe, name).samples()]
+
+    def compiled(self, source: str, *flags: str) -> ctypes.CDLL:
+        """A C file of this folder, as a library."""
+        library = (self.folder / source).with_suffix(".so").absolute()
+        self._run("cc", "-shared", "-fPIC", Path(__file__).with_name(source), *flags, "-o", library)
+        return ctypes.CDLL(str(library))
 
     def _run(self, *words: object) -> None:
         if subprocess.run([*map(str, words)], stdout=sys.stderr, env=self.environment).returncode:

@@ -27,9 +27,9 @@ from hwrkit.search.line_decoder import LineDecoder
 from hwrkit.system.model_file import load_model
 from hwrkit.training.line_data import sentences_of
 
-from harness import Row, Workspace, median_seconds, race
+from harness import KRAKEN, Row, Workspace, median_seconds, race
 
-KRAKEN, FLASHLIGHT = "kraken==7.1.1", "flashlight-text==0.0.7"
+FLASHLIGHT = "flashlight-text==0.0.7"
 # What kraken's pages need, without the requirements of its training.
 FOR_PAGES = ("coremltools==9.0", "protobuf", "attrs", "cattrs", "pyaml")
 # kraken imports these for training, and for transforms that the rows do themselves.

@@ -8,7 +8,7 @@ import numpy as np
 from hwrkit.kernels._ranking import best_classes
 from hwrkit.kernels.arrays import Array
 
-CONTENDERS = 64
+CONTENDERS = 32
 
 
 class Contenders(NamedTuple):

@@ -92,6 +92,10 @@ class VectorGrid(CharacterLayout):
         return matrix.shape[1:] == (self.dim,)
 
     @property
+    def meaning(self) -> str:
+        return f"a row for each window of a grid that is {self.rows} high, column by column."
+
+    @property
     def zoning_size(self) -> int:
         return zoning.grid_zones(self.rows) * min(self.dim, 8)
 
@@ -192,6 +196,11 @@ class LineFrames(Layout):
     @property
     def dim(self) -> int:
         return self.height * self.channels
+
+    @property
+    def meaning(self) -> str:
+        levels = f"{self.height} levels from the top, each of {self.channels} values"
+        return f"a row for each place along the line, with {levels}."
 
     def check(self, matrix: Array) -> None:
         if not (self.resembles(matrix) and len(matrix)):

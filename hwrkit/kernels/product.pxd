@@ -1,3 +1,5 @@
+from libc.stdint cimport int32_t
+
 cimport hwrkit.kernels.simd
 
 
@@ -15,3 +17,6 @@ cdef extern from "hwrkit/kernels/product.h" nogil:
 
     void multiply(Product product, Py_ssize_t count, Py_ssize_t columns)
     void multiply_pairs(Product product, Py_ssize_t count, Py_ssize_t columns)
+    void multiply_patches(
+        Product product, const int32_t* starts, Py_ssize_t count, Py_ssize_t columns
+    )

@@ -68,6 +68,10 @@ static inline bit_vec pair_products(bit_vec a, bit_vec b) {
     return (bit_vec)_mm256_madd_epi16((__m256i)a, (__m256i)b);
 #elif LANES == 4 && defined(__SSE2__)
     return (bit_vec)_mm_madd_epi16((__m128i)a, (__m128i)b);
+#elif LANES == 4 && defined(__aarch64__)
+    int16x8_t first = (int16x8_t)a, second = (int16x8_t)b;
+    return (bit_vec)vpaddq_s32(vmull_s16(vget_low_s16(first), vget_low_s16(second)),
+                               vmull_high_s16(first, second));
 #else
     int_vec lows = ((int_vec)(a << 16) >> 16) * ((int_vec)(b << 16) >> 16);
     return (bit_vec)lows + (bit_vec)(((int_vec)a >> 16) * ((int_vec)b >> 16));
@@ -102,7 +106,30 @@ static inline vec vmax(vec a, vec b) {
 #endif
 }
 
-static inline vec vmin(vec a, vec b) { return -vmax(-a, -b); }
+static inline float sum_lanes(vec v) {
+    float total = 0;
+    for (int i = 0; i < LANES; i++) total += v[i];
+    return total;
+}
+
+/* To the nearest 16-bit integers, which must hold them. */
+static inline void store_rounded(int16_t *out, vec v) {
+    typedef int16_t shorts __attribute__((vector_size(2 * LANES), aligned(2), may_alias));
+#if LANES == 8 && defined(__AVX2__)
+    __m256i whole = _mm256_cvtps_epi32(v);
+    *(shorts *)out = (shorts)_mm_packs_epi32(_mm256_castsi256_si128(whole), _mm256_extracti128_si256(whole, 1));
+#else
+    *(shorts *)out = __builtin_convertvector((int_vec)(v + ROUNDER), shorts);
+#endif
+}
+
+static inline vec vmin(vec a, vec b) {
+#if LANES == 8 && defined(__AVX2__)
+    return _mm256_min_ps(a, b);
+#else
+    return -vmax(-a, -b);
+#endif
+}
 
 /* 2 ** x for x <= 0, within 1e-5 of the value. Never below 2 ** -60, so never subnormal. */
 static inline vec vexp2(vec x) {

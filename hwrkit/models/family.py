@@ -25,6 +25,7 @@ class Family(ABC):
     options_class: ClassVar[type]  # a frozen dataclass with the keys of the `model` section
     reads: ClassVar[type[Layout]]
     search_keys: ClassVar[tuple[str, ...]] = ()  # the options that may change after training
+    older_defaults: ClassVar[Mapping[str, Any]] = {}  # for model files from before these options
     # Whether `estimate` takes its matrices of statistics by slices of rows, with `take_rows`.
     estimates_in_parts: ClassVar[bool] = False
     class_axes: ClassVar[Mapping[str, int]] = {}  # of statistics whose classes are not their rows

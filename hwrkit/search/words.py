@@ -13,6 +13,8 @@ from hwrkit.lm.ngrams import END, Entry, NGrams
 from hwrkit.search._words import WordSearch
 from hwrkit.search.options import Search
 
+FLOOR = -1e4  # so that a letter that a first pass has cut does not drown the others in rounding
+
 
 class WordGuess(NamedTuple):
     """One reading of a word, as a label for each of its samples."""
@@ -56,7 +58,7 @@ class WordReader:
 
     def read(self, log_posteriors: Array, count: int) -> list[WordGuess]:
         """The best `count` words for the (letters, classes) of one word."""
-        options, scores = self._options, np.ascontiguousarray(log_posteriors)
+        options, scores = self._options, np.maximum(log_posteriors, FLOOR, order="C")
         weight = options.lm_weight * self._uses_model
         if (listed := self._words_of_length.get(len(scores))) is not None:
             words, totals = self._search.listed(scores, weight, listed)

@@ -122,7 +122,7 @@ def from_parts(
 
 
 def _line_model(header: dict[str, Any], arrays: Arrays, settings: Mapping[str, Any]) -> LineModel:
-    system = LineSystem.parse(header["system"]).searching_with(settings)
+    system = LineSystem.parse_stored(header["system"]).searching_with(settings)
     alphabet = tuple(header["labels"])
     is_printable = all(
         (len(symbol) == 1 and symbol.strip()) or symbol == " " for symbol in alphabet
@@ -143,7 +143,7 @@ def _line_model(header: dict[str, Any], arrays: Arrays, settings: Mapping[str, A
 def _character_model(
     header: dict[str, Any], arrays: Arrays, settings: Mapping[str, Any]
 ) -> CharacterModel:
-    system = System.parse(header["system"]).searching_with(settings)
+    system = System.parse_stored(header["system"]).searching_with(settings)
     classes = len(header["labels"])
     calibration = parse_options(Calibration, header.get("calibration"), "calibration")
     require(len(calibration.thresholds) in (0, classes), "the thresholds do not fit")

@@ -59,6 +59,18 @@ class BaseSystem:
         }
         return cls(features_type, front_end, model_type, options, **further)
 
+    @classmethod
+    def parse_stored(cls, config: Mapping[str, Any]) -> Self:
+        """From a model file, which lacks the keys that are newer than it."""
+        system = cls.parse(config)
+        older = system.scorer_class.older_defaults
+        lacking = {key: value for key, value in older.items() if key not in config["model"]}
+        return (
+            replace(system, model_options=replace(system.model_options, **lacking))
+            if lacking
+            else system
+        )
+
     @property
     def scorer_class(self) -> Any:
         return look_up(SCORERS, self.model_type, "model.type")
@@ -73,6 +85,8 @@ class BaseSystem:
     def choices(self) -> dict[str, Any]:
         """The settings that differ from their defaults."""
         changed = {name: changed_options(options) for name, options in self._sections().items()}
+        for key in self.scorer_class.older_defaults:  # so that older statistics still fit
+            changed["model"].pop(key, None)
         return {"types": (self.features_type, self.model_type), **changed}
 
     def searching_with(self, settings: Mapping[str, Any]) -> Self:

@@ -9,7 +9,18 @@ from hwrkit.models.hmm2d._topology import HmmTopology2D
 from hwrkit.models.hmm2d.topology_text import MAX_SIDE
 
 # The keys that may change after training.
-SEARCH_KEYS = ("decoder", "exchanges", "reach", "shortlist", "beam", "lead", "full_search")
+SEARCH_KEYS = (
+    "decoder",
+    "exchanges",
+    "reach",
+    "shortlist",
+    "beam",
+    "lead",
+    "full_search",
+    "rough_scores",
+)
+
+OLDER_DEFAULTS = {"rough_scores": True}
 
 
 @dataclass(frozen=True)
@@ -30,6 +41,7 @@ class Hmm2DOptions:
     lead: Annotated[float, Between(0, 1e9)] | None = None
     outline: Annotated[int, Between(25, 4000)] = 400
     full_search: bool = False
+    rough_scores: bool = False
 
     def __post_init__(self) -> None:
         self.build_topology()

@@ -8,7 +8,7 @@ from hwrkit.feats.layouts import VectorGrid
 from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.models.family import Step
 from hwrkit.models.hmm2d import adaptation, mmi, viterbi_training
-from hwrkit.models.hmm2d.options import SEARCH_KEYS, Hmm2DOptions
+from hwrkit.models.hmm2d.options import OLDER_DEFAULTS, SEARCH_KEYS, Hmm2DOptions
 from hwrkit.models.hmm2d.parameters import Hmm2DParameters
 from hwrkit.models.hmm2d.search import GridSearch
 from hwrkit.models.scorer import Aligner, Epoch, LabelledBatch
@@ -20,6 +20,7 @@ class Hmm2D(Aligner):
     options_class = Hmm2DOptions
     reads = VectorGrid
     search_keys = SEARCH_KEYS
+    older_defaults = OLDER_DEFAULTS
     estimates_in_parts = True
 
     def __init__(

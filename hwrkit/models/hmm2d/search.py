@@ -10,12 +10,13 @@ from hwrkit.feats.batch import Batch
 from hwrkit.kernels._ranking import best_classes
 from hwrkit.kernels.arrays import Array
 from hwrkit.kernels.threads import thread_count
-from hwrkit.models.coarse_to_fine import with_cut_classes
+from hwrkit.models.coarse_to_fine import is_cut, with_cut_classes
 from hwrkit.models.hmm2d._decoder import Decoder
 from hwrkit.models.hmm2d.grids import equal_alignment, stretched, unpooled
 from hwrkit.models.hmm2d.parameters import Hmm2DParameters
 
 FIRST_FEW = 4  # classes
+ROUGH_GAIN = 5.0  # about how much wider the decoder's gaps are than the first pass's
 
 
 class GridSearch:
@@ -60,7 +61,15 @@ class GridSearch:
         best = best_classes(rough, options.shortlist)
         leading = np.take_along_axis(rough, best, axis=1)
         best[leading < leading[:, :1] - options.beam] = -1
-        return with_cut_classes(rough, best, self._decode_listed(self._frames(features), best))
+        exact = self._decode_listed(self._frames(features), best)
+        scores = with_cut_classes(rough, best, exact)
+        if not options.rough_scores:
+            return scores
+        last_exact, last_rough = (
+            values.min(axis=1, where=exact > -np.inf, initial=np.inf, keepdims=True)
+            for values in (exact, leading)
+        )
+        return np.where(is_cut(scores), last_exact - 1 + ROUGH_GAIN * (rough - last_rough), scores)
 
     def _decode_listed(self, frames: Batch, candidates: Array) -> Array:
         """Where the first candidate clearly leads the next few, the rest stay at minus infinity."""

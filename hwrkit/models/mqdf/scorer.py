@@ -128,4 +128,4 @@ class Mqdf(Scorer):
 def _vectors(features: Batch) -> Array:
     if len(features.rows) != len(features):
         raise HwrkitError("mqdf reads one vector. Make the window as wide as the character.")
-    return features.rows
+    return np.ascontiguousarray(features.rows)

@@ -57,7 +57,7 @@ class CharacterNetwork(Scorer):
 
     def score(self, features: Batch) -> Array:
         def of_part(grids: Array) -> list[Array]:
-            return [self.network.logits(grid) for grid in grids]
+            return [self.network.kernel.apply(grid, False) for grid in grids]
 
         parts = np.array_split(self.grids(features), min(thread_count(), len(features)))
         rows = [row for part in map_in_threads(of_part, parts) for row in part]

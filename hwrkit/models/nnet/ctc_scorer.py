@@ -14,7 +14,6 @@ from hwrkit.models.nnet.layers import CtcOptions, shapes_of
 from hwrkit.models.nnet.network import ConvNetwork
 
 NEW_SYMBOL_BIAS = -6.0
-FLOOR = -100.0  # of a log posterior
 
 
 class CtcNetwork(FrameScorer):
@@ -50,11 +49,4 @@ class CtcNetwork(FrameScorer):
         return self.network.describe()
 
     def _log_posteriors(self, rows: Array) -> Array:
-        values: Array = np.zeros(
-            (self.frames(len(rows)) * self.stride, self.layout.dim), np.float32
-        )
-        values[: len(rows)] = rows
-        logits = self.network.logits(values.reshape(len(values), self.layout.height, -1))
-        logits -= logits.max(axis=1, keepdims=True)
-        np.maximum(logits, FLOOR, out=logits)
-        return logits - np.log(np.exp(logits).sum(axis=1, keepdims=True))
+        return self.network.kernel.apply(rows.reshape(len(rows), self.layout.height, -1), True)

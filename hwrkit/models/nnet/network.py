@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from importlib.util import find_spec
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.layouts import MAX_VALUE
 from hwrkit.kernels.arrays import Array, Arrays, require, take
-from hwrkit.models.nnet._line_convolution import LineConvolution
+from hwrkit.models.nnet._stack import ConvStack
 from hwrkit.models.nnet.layers import NORM_EPSILON, Shape
 
 NO_STATISTICS = "is a network, which keeps no statistics. Train it again on all the data."
@@ -39,26 +40,20 @@ class ConvNetwork:
         units = shapes[-1].units
         output = take(arrays, "output", np.floating, outputs, units + 1, limit=MAX_VALUE)
         self.arrays["output"] = output
-        self._layers = []
-        for number, shape in enumerate(shapes):
-            weights, bias = self.folded(number)
-            matrix = weights.T.reshape(-1, shape.units)
-            self._layers.append(LineConvolution(shape, matrix, bias, True))
-        linear = Shape(1, units, outputs, (1, 1), (1, 1), (0, 0), 1)
-        output = output.astype(np.float32)
-        self._layers.append(LineConvolution(linear, output[:, :-1].T, output[:, -1], False))
+
+    @cached_property
+    def kernel(self) -> ConvStack:
+        output = self.arrays["output"].astype(np.float32)
+        linear = Shape(1, self.shapes[-1].units, len(output), (1, 1), (1, 1), (0, 0), 1)
+        hidden = map(self.folded, range(len(self.shapes)))
+        last = output[:, :-1, None, None], output[:, -1]
+        return ConvStack([*self.shapes, linear], [*hidden, last])
 
     def folded(self, number: int) -> tuple[Array, Array]:
         """A layer's float32 weights and bias, with its batch norm folded into them."""
         gain, bias, mean, variance = self.arrays[f"norm{number}"]
         factor = gain / np.sqrt(variance + NORM_EPSILON)
         return self.arrays[f"weights{number}"] * factor[:, None, None, None], bias - mean * factor
-
-    def logits(self, values: Array) -> Array:
-        """From float32 (columns, rows, channels) to (fewer columns, outputs)."""
-        for layer in self._layers:
-            values = layer.apply(values)
-        return values[:, 0]
 
     def describe(self) -> dict[str, object]:
         return {"weights": sum(array.size for array in self.arrays.values())}

@@ -11,7 +11,7 @@ from hwrkit.feats.layouts import VectorGrid
 from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.models.family import Step
 from hwrkit.models.hmm2d import viterbi_training
-from hwrkit.models.hmm2d.options import SEARCH_KEYS
+from hwrkit.models.hmm2d.options import OLDER_DEFAULTS, SEARCH_KEYS
 from hwrkit.models.hmm2d.parameters import Hmm2DParameters
 from hwrkit.models.hmm2d.search import GridSearch
 from hwrkit.models.nnet.grid_network import Network
@@ -32,6 +32,7 @@ class StateNetworkScorer(Aligner):
     options_class = StateNetworkOptions
     reads = VectorGrid
     search_keys = SEARCH_KEYS
+    older_defaults = OLDER_DEFAULTS
     default_epochs = 20
     estimates_in_parts = True
 
@@ -43,18 +44,18 @@ class StateNetworkScorer(Aligner):
             require_torch()
         if math.ceil(layout.rows / options.pool) < options.build_topology().rows:
             raise HwrkitError("pooling leaves fewer rows of windows than of states. Pool less.")
-        self._network = None
+        self.network = None
         if arrays and "bias0" in arrays:
-            self._network = Network(options.layers, layout, arrays, options.bits)
+            self.network = Network(options.layers, layout, arrays, options.bits)
             units = options.layers[-1].units
             self.parameters = Hmm2DParameters(options, layout, classes, arrays, units)
-            self._search = GridSearch(self.parameters, self._network.hidden_units, options.pool)
+            self._search = GridSearch(self.parameters, self.network.hidden_units, options.pool)
         else:
             self.parameters = Hmm2DParameters(options, layout, classes, arrays)
             self._search = GridSearch(self.parameters)
 
     def arrays(self) -> Arrays:
-        return {**self.parameters.arrays(), **(self._network.arrays if self._network else {})}
+        return {**self.parameters.arrays(), **(self.network.arrays if self.network else {})}
 
     def score(self, features: Batch) -> Array:
         return self._search.score(features)
@@ -66,7 +67,7 @@ class StateNetworkScorer(Aligner):
         self._search.check_alignment(states, frames)
 
     def accumulate(self, batches: Iterable[LabelledBatch]) -> Arrays:
-        if self._network:
+        if self.network:
             raise HwrkitError(f"the model {NO_STATISTICS}")
         return viterbi_training.accumulate(self.parameters, batches)
 
@@ -89,8 +90,8 @@ class StateNetworkScorer(Aligner):
 
         def build() -> StateNetwork:
             network = StateNetwork(self.options, dim, self.classes, self.parameters.topology.pdfs)
-            if self._network:
-                network.restore(self._network.arrays, self.parameters.mixtures.coefficients)
+            if self.network:
+                network.restore(self.network.arrays, self.parameters.mixtures.coefficients)
             return network
 
         layers, output = fit(build, examples, plan)
@@ -106,7 +107,7 @@ class StateNetworkScorer(Aligner):
         raise HwrkitError(NO_STATISTICS)
 
     def describe(self) -> dict[str, object]:
-        arrays = self._network.arrays.values() if self._network else ()
+        arrays = self.network.arrays.values() if self.network else ()
         topology = self.parameters.topology
         return {
             "states": f"{topology.rows}x{topology.columns}",

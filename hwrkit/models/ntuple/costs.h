@@ -16,6 +16,19 @@ typedef int16_t costs __attribute__((vector_size(2 * GROUP), aligned(2), may_ali
 #if defined(__AVX2__)
 #define LOAD_CODES(bytes) ((costs)_mm256_cvtepu8_epi16(_mm_loadu_si128((const __m128i *)(bytes))))
 #define LOWER(a, b) ((costs)_mm256_min_epi16((__m256i)(a), (__m256i)(b)))
+#elif defined(__aarch64__)
+typedef union { costs whole; int16x8_t halves[2]; } split_costs;
+static inline costs lower_costs(costs a, costs b) {
+    split_costs first = {a}, second = {b};
+    for (int i = 0; i < 2; i++) first.halves[i] = vminq_s16(first.halves[i], second.halves[i]);
+    return first.whole;
+}
+static inline costs widened_codes(uint8x16_t bytes) {
+    split_costs wide = {.halves = {(int16x8_t)vmovl_u8(vget_low_u8(bytes)), (int16x8_t)vmovl_high_u8(bytes)}};
+    return wide.whole;
+}
+#define LOAD_CODES(bytes) widened_codes(vld1q_u8(bytes))
+#define LOWER(a, b) lower_costs(a, b)
 #else
 #define LOAD_CODES(bytes) __builtin_convertvector(*(const codes *)(bytes), costs)
 #define LOWER(a, b) CHOOSE((a) < (b), a, b)

@@ -1,0 +1,62 @@
+"""The network of `builtin:latin` on IAM's lines, from features to log posteriors, a line a call."""
+
+import ctypes
+import platform
+import sys
+from functools import partial
+
+import numpy as np
+
+from hwrkit.cli.main import run_program
+from hwrkit.kernels.arrays import Array
+from hwrkit.system.line_model import LineModel
+from hwrkit.system.model_file import load_model
+
+from harness import RECIPES, Row, Workspace, check, median_seconds, race
+from runtimes import fastest, in_onnx_runtime
+
+LINES = 60
+PEAK_ROUNDS = 5_000_000
+
+
+def model_and_lines(workspace: Workspace, name: str) -> tuple[LineModel, list[Array]]:
+    model, data = load_model("builtin:latin"), workspace.data("iam", name)
+    samples = data.samples(data.keys[:: len(data) // LINES])
+    return model, list(model.features([sample for _, sample in samples]))
+
+
+def ours(model: LineModel, lines: list[Array]) -> list[Array]:
+    return [model.scorer.network.kernel.apply(rows[..., None], True) for rows in lines]
+
+
+def network_vs_onnx(workspace: Workspace) -> Row:
+    model, lines = model_and_lines(workspace, "test")
+    path = workspace.folder / "latin.onnx"
+    check(run_program(["export-onnx", "builtin:latin", str(path)]) == 0, "the export failed")
+    forms = in_onnx_runtime(path, [rows[None] for rows in model_and_lines(workspace, "dev")[1]])
+
+    def peer(form: str) -> list[Array]:
+        return [forms[form](rows[None])[0] for rows in lines]
+
+    def worst_gap(log_posteriors: list[Array]) -> float:
+        return abs(np.exp(np.vstack(log_posteriors)) - exact).max()
+
+    exact = np.exp(np.vstack(peer("ONNX Runtime, float")))
+    check((gap := worst_gap(ours(model, lines))) < 0.05, "the networks disagree")
+    best = fastest({form: partial(peer, form) for form in forms})
+    row = race(partial(ours, model, lines), partial(peer, best), len(lines), 15)
+    notes = f"a posterior off by {gap:.3f}", f"{best}, off by {worst_gap(peer(best)):.3f}"
+    return row.with_notes(*notes)
+
+
+def network_vs_peak(workspace: Workspace) -> Row:
+    """It counts the multiplications that the kernel does, and not those that it spares."""
+    model, lines = model_and_lines(workspace, "test")
+    own_core = "-march=native" if platform.machine() == "x86_64" else "-mcpu=native"
+    library = workspace.compiled("peak.c", "-O3", own_core, f"-I{RECIPES.parent}")
+    library.multiply_adds.restype = ctypes.c_long
+    peak = partial(library.multiply_adds, ctypes.c_long(PEAK_ROUNDS))
+    counts = [sum(model.scorer.network.kernel.products(len(rows)) for rows in lines), peak()]
+    print(f"{counts[0] / len(lines) / 1e6:.0f} million multiply-adds a line", file=sys.stderr)
+    mine, most = np.divide(counts, median_seconds([partial(ours, model, lines), peak], 15)) / 1e9
+    return Row(f"{mine:.1f} G/s", f"{most:.1f} G/s", mine / most)

@@ -1,6 +1,0 @@
-from hwrkit.kernels.arrays import Array
-from hwrkit.models.nnet.layers import Shape
-
-class LineConvolution:
-    def __init__(self, shape: Shape, weights: Array, bias: Array, rectifies: bool) -> None: ...
-    def apply(self, values: Array) -> Array: ...
