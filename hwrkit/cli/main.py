@@ -1,6 +1,6 @@
 """`hwrkit PROGRAM ...`: find the program, run it, and turn bad input into one line."""
 
-import ast
+import gc
 import logging
 import os
 import signal
@@ -40,7 +40,9 @@ def main() -> NoReturn:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="surrogateescape")  # type: ignore[union-attr]
-    sys.exit(run_program(sys.argv[1:]))
+    code = run_program(sys.argv[1:])
+    gc.freeze()  # so that Python does not search it all for garbage as it exits
+    sys.exit(code)
 
 
 def run_program(words: Sequence[str]) -> int:
@@ -80,7 +82,11 @@ def _parse_and_run(name: str, words: Sequence[str]) -> None:
     # Kernels bring their own threads. BLAS on one thread also keeps its sums in one order.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    program = import_module(f"hwrkit.cli.{name.replace('-', '_')}")
+    gc.disable()  # importing makes many objects, and no garbage
+    try:
+        program = import_module(f"hwrkit.cli.{name.replace('-', '_')}")
+    finally:
+        gc.enable()
     parser = Parser(name, program.__doc__)
     program.add_arguments(parser)
     args = parser.parse(words)
@@ -99,5 +105,7 @@ def _overview() -> str:
 
 def _summary(name: str) -> str:
     """The first line of a program's docstring, without the time that importing it would take."""
+    import ast
+
     source = (_FOLDER / f"{name.replace('-', '_')}.py").read_text(encoding="utf-8")
     return (ast.get_docstring(ast.parse(source)) or "").splitlines()[0]

@@ -1,7 +1,6 @@
 """The files that `read` takes: images of pages, ALTO or PAGE with its image, and ink."""
 
 import posixpath
-import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -10,11 +9,10 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from hwrkit.corpora.inkml import whole_ink
 from hwrkit.corpora.layout import Layout
 from hwrkit.corpora.pages import find_image, layout_members
-from hwrkit.corpora.reader import ReadOptions, read_corpus
 from hwrkit.corpora.source import Source, has_suffix
+from hwrkit.corpora.xml_files import is_inkml, is_whiteboard, start_of
 from hwrkit.errors import HwrkitError
 from hwrkit.io.images import decode_pages, decode_pictures, is_image_name
 from hwrkit.io.samples import Ink
@@ -52,11 +50,16 @@ class Document:
     def is_ink(self) -> bool:
         if not self.member.lower().endswith(".xml"):
             return has_suffix(self.member, _INK_SUFFIXES)
-        return bool(re.search(rb"2003/InkML|<ink>|<WhiteboardCapture", self.content()[:4096]))
+        return is_inkml(start := start_of(self.content())) or is_whiteboard(start)
 
     def inks(self) -> Iterator[Ink]:
         """All the traces of an InkML file are one page. In other formats, each sample is one."""
-        if b"<WhiteboardCapture" not in (content := self.content()) and b"<" in content[:8]:
+        # Late, since these take a while to import and most documents are images.
+        from hwrkit.corpora.inkml import whole_ink
+        from hwrkit.corpora.reader import ReadOptions, read_corpus
+
+        start = start_of(content := self.content())
+        if b"<" in start[:8] and not is_whiteboard(start):
             return iter([whole_ink(content, self.place)])
         if self._source.is_archive:
             raise HwrkitError(

@@ -13,7 +13,7 @@ from functools import cache
 
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
-from hwrkit.corpora.xml_files import parse_xml, starts_of
+from hwrkit.corpora.xml_files import is_whiteboard, parse_xml, starts_of
 from hwrkit.errors import located
 from hwrkit.io.samples import Ink, OwnKey, Record
 from hwrkit.io.text import decode_prose
@@ -53,7 +53,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
 
 def _members(source: Source) -> Iterator[str]:
     starts = starts_of(source, ".xml")
-    return (member for member, start in starts if b"<WhiteboardCaptureSession" in start)
+    return (member for member, start in starts if is_whiteboard(start))
 
 
 def _stem(member: str) -> str:

@@ -8,7 +8,7 @@ from hwrkit.corpora.inkml_contexts import MAX_DEPTH, Contexts, id_of
 from hwrkit.corpora.inkml_traces import parse_trace
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
-from hwrkit.corpora.xml_files import parse_xml, starts_of
+from hwrkit.corpora.xml_files import is_inkml, parse_xml, starts_of
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.samples import MAX_POINTS, Ink, Record
 
@@ -26,7 +26,7 @@ def detect(source: Source) -> bool:
 
 def _members(source: Source) -> Iterator[str]:
     for member, start in starts_of(source, ".inkml", ".xml", ".ink"):
-        if member.lower().endswith(".inkml") or b"2003/InkML" in start or b"<ink>" in start:
+        if member.lower().endswith(".inkml") or is_inkml(start):
             yield member
 
 

@@ -1,11 +1,13 @@
 """Cut the image of a line out of its page, in the same way for training and for reading."""
 
 import math
+from itertools import product
 
 import numpy as np
 from PIL import Image, ImageDraw
 
 from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.filters import box_mean, running
 
 PAPER = 240  # the shade of evenly lit paper, which leaves room for its grain
 _COARSE_SIDE = 400  # pixels, at which the paper's shade is found
@@ -16,21 +18,19 @@ _MARGIN = 3  # pixels
 
 def shade_of_paper(image: Array) -> Array:
     """float32, at a coarse size: the page without its dark ink, by a grey closing."""
-    from scipy import ndimage
-
     factor = max(round(max(image.shape) / _COARSE_SIDE), 2)
     size = (-(-image.shape[1] // factor), -(-image.shape[0] // factor))
     coarse = np.asarray(Image.fromarray(image).resize(size, Image.Resampling.BOX), np.float32)
-    return ndimage.grey_closing(coarse, _CLOSING, mode="nearest")
+    for extreme, axis in product((np.maximum, np.minimum), (0, 1)):
+        coarse = running(extreme, coarse, _CLOSING, axis, "edge")
+    return coarse
 
 
 def has_light_ink(image: Array) -> bool:
     """Whether the ink is lighter than its ground, as chalk is."""
-    from scipy import ndimage
-
     coarse = Image.fromarray(image).reduce(max(max(image.shape) // (2 * _COARSE_SIDE), 1))
     detail = np.asarray(coarse, np.float32)
-    detail = detail - ndimage.uniform_filter(detail, 15)
+    detail = detail - box_mean(detail, 15)
     # Ink is the rare extreme, so it skews the detail towards its side.
     return bool((detail * detail * detail).mean() > 0.7 * detail.std() ** 3)
 

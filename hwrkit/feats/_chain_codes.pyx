@@ -8,12 +8,16 @@ from hwrkit.feats.batch import Batch
 cimport cython
 from cython.parallel cimport prange
 from libc.math cimport fabs, sqrt
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
-cimport hwrkit.kernels.simd
+from hwrkit.feats.bitmap cimport MAX_SIDE, Bitmap, clear, draw_ink, neighbourhood, threshold
 from hwrkit.feats.image cimport check_packed
 from hwrkit.feats.ink cimport Placement, Point, check_ink, fit_square, placed
 from hwrkit.feats.streams cimport Code, zone_at
+
+
+cdef extern from * nogil:
+    int lowest_bit "__builtin_ctzll"(uint64_t bits)
 
 
 cdef enum:
@@ -21,13 +25,36 @@ cdef enum:
     LEFT = 4
     MAX_STEPS = 4096  # of the pen; no character comes near it
     BLOCK = 64  # points
-    PAPER = 0
-    INK = 1
-    FOLLOWED = 2  # ink whose left edge has been followed
+
+
+cdef struct Step:
+    # Along a contour.
+    signed char x
+    signed char y
+    uint8_t symbol  # GAP for a lone pixel
+    uint8_t passes_left  # whether the search for it went over paper on the left
+
 
 cdef double TAN_22_5 = 0.41421356237309503
-cdef int[8] STEP_X = [1, 1, 0, -1, -1, -1, 0, 1]
-cdef int[8] STEP_Y = [0, 1, 1, 1, 0, -1, -1, -1]
+cdef Step[4][512] STEPS  # by half the direction of some paper, and by the neighbourhood
+
+
+cdef fill_steps():
+    """Look around clockwise, from the paper, and step to the first ink."""
+    cdef int[8] across = [1, 1, 0, -1, -1, -1, 0, 1], down = [0, 1, 1, 1, 0, -1, -1, -1]
+    cdef int paper, square, turn, way
+    for paper in range(4):
+        for square in range(512):
+            STEPS[paper][square] = Step(0, 0, GAP, True)
+            for turn in range(7, -1, -1):
+                way = (2 * paper + turn) & 7
+                if square >> (3 * down[way] + across[way] + 4) & 1:
+                    STEPS[paper][square] = Step(
+                        across[way], down[way], way, ((LEFT - 2 * paper) & 7) < turn
+                    )
+
+
+fill_steps()
 
 
 cdef struct Marks:
@@ -42,71 +69,76 @@ cdef struct Marks:
 cdef class ChainCoder:
     """Makes a SymbolStreams matrix for each sample, with the pen's stream first."""
 
-    cdef int zones
-    cdef double size, keep_aspect
-    cdef bint follows_pen, follows_contours
-    cdef const double[:, ::1] points
-    cdef const uint8_t[::1] pixels
-    cdef const int64_t[::1] point_starts, pixel_starts
-    cdef const int32_t[:, ::1] shapes
-    cdef Py_ssize_t samples, most_pixels
+    def __init__(self, options):
+        """From the keys of a ChainCodes."""
+        self.follows_pen = "dynamic" in options.streams
+        self.follows_contours = "static" in options.streams
+        self.dynamic_size, self.static_size = options.dynamic_size, options.static_size
+        self.keep_aspect, self.zones = options.keep_aspect, options.zones
+        self.pen_radius, self.side = options.pen_pixels / 2, options.side
+        if self.side > MAX_SIDE:
+            raise ValueError("the ink does not fit a bitmap")
+        self.most_codes = MAX_STEPS + 1 + 4 * (self.side + 2) ** 2
 
-    def __init__(self, ink, canvases, double size, double keep_aspect, int zones):
-        """Either `ink`, which is scaled to `size`, or `canvases` may be None."""
-        self.size, self.keep_aspect, self.zones = size, keep_aspect, zones
-        self.follows_pen, self.follows_contours = ink is not None, canvases is not None
-        if self.follows_pen:
+    def codes(self, ink, canvases, int threads):
+        """Of a Batch of ink, or else of PackedImages, which only have contours."""
+        cdef bint has_ink = ink is not None
+        cdef const double[:, ::1] points
+        cdef const uint8_t[::1] pixels
+        cdef const int32_t[:, ::1] shapes
+        if has_ink:
             check_ink(ink)
-            self.points, self.point_starts, self.samples = ink.rows, ink.starts, len(ink)
-        if self.follows_contours:
+            points = ink.rows
+        else:
             check_packed(canvases)
-            self.pixels, self.pixel_starts, self.shapes = canvases
-            if self.follows_pen and self.samples != len(canvases.shapes):
-                raise ValueError("each ink needs its canvas")
-            self.samples = len(canvases.shapes)
-            self.most_pixels = (canvases.shapes + 2).prod(axis=1).max()
-
-    def codes(self, int threads):
+            pixels, shapes = canvases.pixels, canvases.shapes
+            if self.follows_pen or canvases.shapes.max() > self.side:
+                raise ValueError("the canvases do not fit the streams")
+        cdef const int64_t[::1] starts = (ink if has_ink else canvases).starts
+        cdef Py_ssize_t samples = starts.shape[0] - 1, share = (samples + threads - 1) // threads
         # Each thread appends to its own part. Memory that it never reaches costs nothing.
-        cdef Py_ssize_t part, i, share = (self.samples + threads - 1) // threads
-        cdef Py_ssize_t most = MAX_STEPS + 1 + 4 * self.most_pixels
-        parts = np.empty((threads, share * most, sizeof(Code)), np.uint8)
+        parts = np.empty((threads, share * self.most_codes, sizeof(Code)), np.uint8)
         cdef uint8_t[:, :, ::1] out = parts
-        cdef uint8_t[:, ::1] bitmaps = np.empty((threads, self.most_pixels + 64), np.uint8)
-        lengths = np.zeros((threads, share), np.int64)
-        cdef int64_t[:, ::1] counts = lengths
+        lengths = np.zeros(threads * share, np.int64)
+        cdef int64_t[::1] counts = lengths
+        cdef Py_ssize_t part, i
         cdef Code* free
         for part in prange(threads, nogil=True, num_threads=threads):
             free = <Code*>&out[part, 0, 0]
-            for i in range(min(share, self.samples - part * share)):
-                counts[part, i] = self.code_sample(part * share + i, &bitmaps[part, 0], free)
-                free = free + counts[part, i]
-        rows = np.concatenate([parts[i, :lengths[i].sum()] for i in range(threads)])
-        return Batch(rows, starts_of(lengths.ravel()[:self.samples]))
+            for i in range(part * share, min((part + 1) * share, samples)):
+                if has_ink:
+                    counts[i] = self.code_ink(
+                        <const Point*>&points[starts[i], 0], starts[i + 1] - starts[i], free
+                    )
+                else:
+                    counts[i] = code_image(self, &pixels[starts[i]], &shapes[i, 0], free)
+                free = free + counts[i]
+        sizes = lengths.reshape(threads, share).sum(axis=1)
+        rows = np.concatenate([parts[i, :sizes[i]] for i in range(threads)])
+        return Batch(rows, starts_of(lengths[:samples]))
 
-    cdef Py_ssize_t code_sample(self, Py_ssize_t i, uint8_t* bitmap, Code* out) noexcept nogil:
-        cdef Py_ssize_t count = 0
-        if self.follows_pen:
-            count = self.follow_pen(
-                <const Point*>&self.points[self.point_starts[i], 0],
-                self.point_starts[i + 1] - self.point_starts[i], out,
-            )
-        if self.follows_contours:
-            count += self.follow_contours(
-                &self.pixels[self.pixel_starts[i]], self.shapes[i, 0], self.shapes[i, 1],
-                bitmap, out + count,
-            )
-        return count
+    cdef Py_ssize_t code_ink(self, const Point* points, Py_ssize_t count, Code* out) noexcept nogil:
+        cdef Py_ssize_t codes = self.follow_pen(points, count, out) if self.follows_pen else 0
+        if not self.follows_contours:
+            return codes
+        cdef Bitmap bitmap
+        cdef Placement place = fit_square(
+            points, count, self.static_size, (self.side - 1) / 2.0, self.keep_aspect
+        )
+        clear(&bitmap, self.side, self.side)
+        draw_ink(&bitmap, points, count, place, self.pen_radius)
+        return codes + self.follow_contours(&bitmap, out + codes)
 
     cdef Py_ssize_t follow_pen(
         self, const Point* points, Py_ssize_t count, Code* out
     ) noexcept nogil:
         """A symbol for each unit of the path's length: the direction from the last such mark."""
-        cdef Placement place = fit_square(points, count, self.size, self.size / 2, self.keep_aspect)
+        cdef double size = self.dynamic_size
+        cdef Placement place = fit_square(points, count, size, size / 2, self.keep_aspect)
         cdef Marks marks
         cdef Py_ssize_t i, steps = find_marks(points, count, place, &marks)
         cdef int zones = self.zones
-        cdef double per_pixel = zones / self.size
+        cdef double per_pixel = zones / size
         cdef int32_t symbols[MAX_STEPS]
         cdef int32_t places[MAX_STEPS]
         # Apart from the loop that packs them, so that this one vectorises.
@@ -119,48 +151,64 @@ cdef class ChainCoder:
             out[0], steps = Code(0, GAP, 0), 1
         return steps
 
-    cdef Py_ssize_t follow_contours(
-        self, const uint8_t* pixels, int height, int width, uint8_t* bitmap, Code* out
-    ) noexcept nogil:
+    cdef Py_ssize_t follow_contours(self, const Bitmap* bitmap, Code* out) noexcept nogil:
         """Outer contours and holes alike, in the order in which a scan meets them."""
-        cdef int x, y, stride = width + 2
+        cdef Bitmap unfollowed  # the ink with paper on its left, where no contour has passed yet
+        cdef uint8_t zones[MAX_SIDE]
+        cdef uint64_t before
+        cdef int i, y, words = (bitmap.width + 64) // 64
         cdef Py_ssize_t count = 0
-        for x in range((height + 2) * stride):
-            bitmap[x] = PAPER
-        bitmap += stride + 1
-        for y in range(height):
-            for x in range(width):
-                bitmap[y * stride + x] = pixels[y * width + x] > 127
-        for y in range(height):
-            for x in range(width):
-                if (bitmap[y * stride + x] == INK) & (bitmap[y * stride + x - 1] == PAPER):
-                    count += self.follow_contour(bitmap, stride, x, y, out + count)
+        for i in range(max(bitmap.height, bitmap.width)):
+            zones[i] = zone_at(i + 0.5, 0, self.zones / <double>bitmap.width, self.zones)
+        for y in range(1, bitmap.height + 1):
+            before = 0
+            for i in range(words):
+                unfollowed.rows[y][i] = bitmap.rows[y][i] & ~(bitmap.rows[y][i] << 1 | before)
+                before = bitmap.rows[y][i] >> 63
+        for y in range(bitmap.height):
+            for i in range(words):
+                while unfollowed.rows[y + 1][i]:
+                    count += follow_contour(
+                        bitmap, &unfollowed, 64 * i + lowest_bit(unfollowed.rows[y + 1][i]) - 1, y,
+                        self.follows_pen, zones, self.zones, out + count,
+                    )
         if count == 0:
             out[0], count = Code(self.follows_pen, GAP, 0), 1
         return count
 
-    cdef inline Py_ssize_t follow_contour(
-        self, uint8_t* bitmap, int stride, int x, int y, Code* out
-    ) noexcept nogil:
-        # Look around clockwise, from paper, and step to the first ink. The contour is closed
-        # when it comes to a left edge for the second time.
-        cdef double per_pixel = self.zones / (stride - 2.0)
-        cdef int looking = LEFT, zone = zone_at(x + 0.5, y + 0.5, per_pixel, self.zones)
-        cdef Py_ssize_t count = 0
-        while True:
-            if bitmap[(y + STEP_Y[looking]) * stride + x + STEP_X[looking]] != PAPER:
-                x, y = x + STEP_X[looking], y + STEP_Y[looking]
-                zone = zone_at(x + 0.5, y + 0.5, per_pixel, self.zones)
-                out[count] = Code(self.follows_pen, looking, zone)
-                count += 1
-                looking = (looking + 6 - (looking & 1)) & 7  # the paper that was seen last
-                continue
-            if looking == LEFT:
-                if bitmap[y * stride + x] == FOLLOWED:
-                    out[count] = Code(self.follows_pen, GAP, zone)
-                    return count + 1
-                bitmap[y * stride + x] = FOLLOWED
-            looking = (looking + 1) & 7
+
+cdef Py_ssize_t code_image(
+    ChainCoder coder, const uint8_t* pixels, const int32_t* shape, Code* out
+) noexcept nogil:
+    cdef Bitmap bitmap
+    clear(&bitmap, shape[0], shape[1])
+    threshold(&bitmap, pixels)
+    return coder.follow_contours(&bitmap, out)
+
+
+cdef inline Py_ssize_t follow_contour(
+    const Bitmap* bitmap, Bitmap* unfollowed, int x, int y, uint8_t stream, const uint8_t* zones,
+    int zones_across, Code* out,
+) noexcept nogil:
+    """The contour is closed when it comes to a left edge for the second time."""
+    cdef int paper = LEFT // 2
+    cdef Py_ssize_t count = 0
+    cdef uint64_t edge
+    cdef uint64_t* word
+    cdef Step step
+    while True:
+        step = STEPS[paper][neighbourhood(bitmap, x, y)]
+        word = &unfollowed.rows[y + 1][(x + 1) >> 6]
+        edge = <uint64_t>step.passes_left << ((x + 1) & 63)
+        if (edge & ~word[0] != 0) | (step.symbol == GAP):
+            word[0] &= ~edge
+            out[count] = Code(stream, GAP, zones[y] * zones_across + zones[x])
+            return count + 1
+        word[0] &= ~edge
+        x, y = x + step.x, y + step.y
+        out[count] = Code(stream, step.symbol, zones[y] * zones_across + zones[x])
+        count += 1
+        paper = (step.symbol // 2 + 3) & 3  # which was seen last
 
 
 cdef Py_ssize_t find_marks(

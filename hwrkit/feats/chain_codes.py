@@ -18,7 +18,7 @@ from hwrkit.feats.front_end import FrontEnd
 from hwrkit.feats.kinds import as_ink, by_kind
 from hwrkit.feats.layouts import SymbolStreams
 from hwrkit.feats.shared_samples import SharedSamples
-from hwrkit.io.samples import Sample
+from hwrkit.io.samples import Ink, PackedInk, Sample
 from hwrkit.kernels.threads import thread_count
 
 SYMBOLS = 9
@@ -43,11 +43,20 @@ class ChainCodes(FrontEnd):
     def layout(self) -> SymbolStreams:
         return SymbolStreams(len(self.streams), SYMBOLS, self.zones**2)
 
+    @property
+    def side(self) -> int:
+        """Of drawn ink in pixels, whose edge lies half a pen outside its path."""
+        return self.static_size + 2 * math.ceil(self.pen_pixels / 2)
+
+    @property
+    def coder(self) -> ChainCoder:
+        return ChainCoder(self)
+
     def extract(self, samples: Sequence[Sample]) -> Batch:
-        ink = as_ink(samples) if "dynamic" in self.streams else None
-        canvases = self._canvases(samples) if "static" in self.streams else None
-        coder = ChainCoder(ink, canvases, self.dynamic_size, self.keep_aspect, self.zones)
-        return coder.codes(thread_count())
+        is_ink = isinstance(samples, PackedInk) or all(isinstance(each, Ink) for each in samples)
+        if is_ink or "dynamic" in self.streams:
+            return self.coder.codes(as_ink(samples), None, thread_count())
+        return self.coder.codes(None, self._canvases(samples), thread_count())
 
     def _canvases(self, samples: Sequence[Sample]) -> PackedImages:
         if isinstance(samples, SharedSamples) and not samples.has_ink:
@@ -58,13 +67,12 @@ class ChainCodes(FrontEnd):
         return render(ink, self.static_size, 0, self.pen_pixels, self.keep_aspect, thread_count())
 
     def _scale(self, images: PackedImages) -> PackedImages:
-        """To the size of drawn ink, whose edge lies half a pen outside its path."""
+        """To the size of drawn ink."""
         frames = find_frames(images, False, False, thread_count())
         longer = np.maximum(frames["height"], frames["width"])
         for name in ("height", "width"):
             frames[name] = longer * np.maximum(frames[name] / longer, 0.25) ** (
                 1 - self.keep_aspect
             )
-        side = self.static_size + 2 * math.ceil(self.pen_pixels / 2)
-        sizes = np.full((len(frames), 2), side - 2, np.int32)
+        sizes = np.full((len(frames), 2), self.side - 2, np.int32)
         return redraw(images, frames, sizes, (1, 1), thread_count())

@@ -6,11 +6,12 @@ from hwrkit.errors import HwrkitError
 
 cimport cython
 from cpython.buffer cimport (
-    PyBUF_C_CONTIGUOUS, PyBUF_STRIDES, PyBUF_WRITABLE, PyBuffer_IsContiguous, PyBuffer_Release,
+    PyBUF_C_CONTIGUOUS, PyBUF_STRIDES, PyBUF_WRITABLE, PyBuffer_Release,
     PyObject_GetBuffer,
 )
 from libc.math cimport fabs
 from libc.stdint cimport int64_t
+from libc.string cimport memcpy
 
 MAX_POINTS = 1_000_000
 cdef Py_ssize_t MAX_PACKED_POINTS = MAX_POINTS
@@ -83,43 +84,55 @@ cdef class Ink:
 def pack_strokes(list samples):
     """The points and starts of a Batch, without an Ink for each sample.
 
-    None unless every sample is a list of plain float64 arrays, with nothing amiss in them.
+    None unless `copy_plain_strokes` takes every sample.
     """
-    starts = np.zeros(len(samples) + 1, np.int64)
-    cdef int64_t[::1] ends = starts[1:]
     cdef Py_ssize_t i, count, total = 0
-    for i in range(len(samples)):
-        if type(samples[i]) is not list:
+    for strokes in samples:
+        if type(strokes) is not list:
             return None
-        count = 0
-        for stroke in <list>samples[i]:
-            if type(stroke) is not ndarray or not is_plain(stroke):
+        for stroke in <list>strokes:
+            if type(stroke) is not ndarray:
                 return None
-            count += len(stroke)
-        total += count
-        if not count or total > MAX_PACKED_POINTS:
-            return None
-        ends[i] = total
-    points = empty((total, 3))
-    cdef double[:, ::1] rows = points
-    cdef double* out = &rows[0, 0]
-    try:
-        for strokes in samples:
-            for stroke in <list>strokes:
-                out = copy_stroke(stroke, out)
-    except HwrkitError:
+            total += stroke.size // 2
+    if not 0 < total <= MAX_PACKED_POINTS:
         return None
+    points, starts = empty((total, 3)), np.zeros(len(samples) + 1, np.int64)
+    cdef double[:, ::1] rows = points
+    cdef int64_t[::1] first = starts
+    for i in range(len(samples)):
+        count = copy_plain_strokes(samples[i], &rows[0, 0] + 3 * first[i], total - first[i])
+        if not count:
+            return None
+        first[i + 1] = first[i] + count
     return points, starts
 
 
-cdef bint is_plain(stroke) except -1:
+cdef Py_ssize_t copy_plain_strokes(object strokes, double* out, Py_ssize_t room) except -1:
+    """Write the rows of an Ink, and return how many. That is 0 unless `strokes` is a list of
+    (n, 2) arrays of float64 or of what turns into that, which fit and have nothing amiss.
+    """
     cdef Py_buffer view
-    if stroke.dtype is not float64:
-        return False
-    PyObject_GetBuffer(stroke, &view, PyBUF_STRIDES)
-    cdef bint plain = view.ndim == 2 and view.shape[1] == 2 and PyBuffer_IsContiguous(&view, b"C")
-    PyBuffer_Release(&view)
-    return plain
+    cdef Py_ssize_t count = 0
+    cdef bint is_plain
+    if type(strokes) is not list:
+        return 0
+    for stroke in <list>strokes:
+        if type(stroke) is not ndarray:
+            return 0
+        if stroke.dtype is not float64:
+            if stroke.dtype.kind not in "iuf":
+                return 0
+            stroke = stroke.astype(float64)
+        PyObject_GetBuffer(stroke, &view, PyBUF_STRIDES)
+        is_plain = (
+            view.ndim == 2 and view.shape[1] == 2 and view.shape[0] <= room - count
+            and copy_points(&view, out + 3 * count)
+        )
+        count += view.shape[0] if is_plain else 0
+        PyBuffer_Release(&view)
+        if not is_plain:
+            return 0
+    return count
 
 
 cdef list split_strokes(points):
@@ -152,16 +165,24 @@ cdef as_stroke(value):
 
 cdef double* copy_stroke(stroke, double* out) except NULL:
     cdef Py_buffer view
-    PyObject_GetBuffer(stroke, &view, PyBUF_C_CONTIGUOUS)
-    cdef const double* values = <const double*>view.buf
-    cdef Py_ssize_t i, count = view.shape[0]
-    cdef bint usable = True
-    for i in range(count):
-        out[3 * i], out[3 * i + 1], out[3 * i + 2] = values[2 * i], values[2 * i + 1], i == 0
-        usable &= (fabs(values[2 * i]) <= MAX_COORDINATE) & (
-            fabs(values[2 * i + 1]) <= MAX_COORDINATE
-        )
+    PyObject_GetBuffer(stroke, &view, PyBUF_STRIDES)
+    cdef Py_ssize_t count = view.shape[0]
+    cdef bint usable = copy_points(&view, out)
     PyBuffer_Release(&view)
     if not usable:
         raise HwrkitError(UNUSABLE)
     return out + 3 * count
+
+
+cdef bint copy_points(const Py_buffer* stroke, double* out) noexcept:
+    """Returns whether all are within range."""
+    cdef const char* point = <const char*>stroke.buf
+    cdef Py_ssize_t i
+    cdef double x, y
+    cdef bint usable = True
+    for i in range(stroke.shape[0]):
+        memcpy(&x, point + i * stroke.strides[0], sizeof(double))
+        memcpy(&y, point + i * stroke.strides[0] + stroke.strides[1], sizeof(double))
+        out[3 * i], out[3 * i + 1], out[3 * i + 2] = x, y, i == 0
+        usable &= (fabs(x) <= MAX_COORDINATE) & (fabs(y) <= MAX_COORDINATE)
+    return usable

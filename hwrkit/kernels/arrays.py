@@ -32,9 +32,14 @@ def take(
     )
     require(fits and np.issubdtype(array.dtype, kind), f"{name} has the wrong shape or type")
     if array.dtype.kind == "f":
-        in_range = -limit < array.min(initial=0) and array.max(initial=0) < limit
-        require(in_range, f"{name} holds NaN or a huge value")
+        require(_largest_magnitude(array) < limit, f"{name} holds NaN or a huge value")
     return np.require(array, requirements="C")
+
+
+def _largest_magnitude(floats: Array) -> float:
+    if floats.dtype == np.float16:  # whose bits NumPy compares many times as fast as its values
+        return float((floats.view(np.uint16) & 0x7FFF).max(initial=0).view(np.float16))
+    return float(np.maximum(-floats.min(initial=0), floats.max(initial=0)))
 
 
 def take_rows(arrays: Mapping[str, Any], name: str, shape: tuple[int, ...], rows: slice) -> Array:

@@ -106,6 +106,28 @@ static inline vec vmax(vec a, vec b) {
 #endif
 }
 
+/* Bit i is set where a <= b in lane i. */
+static inline uint64_t lanes_at_most(vec a, vec b) {
+#if LANES == 16 && defined(__AVX512F__)
+    return _mm512_cmp_ps_mask(a, b, _CMP_LE_OQ);
+#elif LANES == 8 && defined(__AVX2__)
+    return _mm256_movemask_ps((__m256)(a <= b));
+#elif LANES == 4 && defined(__SSE2__)
+    return _mm_movemask_ps((__m128)(a <= b));
+#elif LANES == 4 && defined(__aarch64__)
+    return vaddvq_u32(vcleq_f32(a, b) & (uint32x4_t){1, 2, 4, 8});
+#else
+    uint64_t bits = 0;
+    for (int i = 0; i < LANES; i++) bits |= (uint64_t)(a[i] <= b[i]) << i;
+    return bits;
+#endif
+}
+
+static inline vec lane_numbers(void) {
+    static const float numbers[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    return load(numbers);
+}
+
 static inline float sum_lanes(vec v) {
     float total = 0;
     for (int i = 0; i < LANES; i++) total += v[i];

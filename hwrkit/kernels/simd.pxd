@@ -1,6 +1,6 @@
 # A module that cimports this is built once for each instruction set. See setup.py.
 
-from libc.stdint cimport int16_t
+from libc.stdint cimport int16_t, uint64_t
 
 
 cdef extern from "hwrkit/kernels/simd.h" nogil:
@@ -21,6 +21,8 @@ cdef extern from "hwrkit/kernels/simd.h" nogil:
     vec vmin(vec a, vec b)
     vec vexp2(vec x)
     vec vlog2(vec x)
+    uint64_t lanes_at_most(vec a, vec b)
+    vec lane_numbers()
     float sum_lanes(vec v)
     void store_rounded(int16_t* out, vec v)
     vec rounded_pairs(vec low, vec high)

@@ -3,12 +3,13 @@
 import functools
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from typing import ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
+from hwrkit.feats.front_end import FrontEnd
 from hwrkit.kernels.arrays import Array, Arrays, narrowest
 from hwrkit.models.discriminative import Discrimination
 from hwrkit.models.family import Family, Step
@@ -59,6 +60,13 @@ class Scorer(Family):
     @abstractmethod
     def estimate(self, statistics: Arrays, step: Step) -> Arrays:
         """New parameters."""
+
+    def shortcut(self, front_end: FrontEnd) -> Callable[[Any], int | None] | None:
+        """For a family so quick that a batch's bookkeeping would take longer than one sample.
+
+        The function gives the best class of what a caller gave, or None to have it go the long way.
+        """
+        return None
 
     # Training to tell the classes apart. Each epoch is accumulate, sum and estimate, unless the
     # family's optimiser cannot stop between epochs. Then it has `discriminated` in their place.

@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 from PIL import Image
-from scipy import ndimage
 
 from hwrkit.corpora.line_cutting import PAPER
 from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.filters import gaussian, running
 
 MIN_CONTRAST = 14  # grey levels
 SPREAD_ALONG = 4.5  # how much wider than high a ridge's filter is
@@ -55,16 +55,6 @@ def without_rules(darkness: Array, length: int, axes: str = "xy") -> Array:
     return darkness
 
 
-def running(extreme: np.ufunc, values: Array, size: int, axis: int) -> Array:
-    """The minimum or maximum over a centred window, by doubling, which NumPy vectorises."""
-    margins = [(size // 2, (size - 1) // 2) if each == axis else (0, 0) for each in (0, 1)]
-    result, covered = np.pad(values, margins).swapaxes(0, axis), 1
-    while covered < size:
-        step = min(covered, size - covered)
-        result, covered = extreme(result[step:], result[:-step]), covered + step
-    return result.swapaxes(0, axis)
-
-
 def skew_of(marks: Array) -> float:
     """The angle, within 45 degrees of level, along or across which the marks line up best."""
     places = np.flatnonzero(marks > 127)
@@ -80,7 +70,7 @@ def skew_of(marks: Array) -> float:
         for angle in np.radians([degrees, degrees + 90]):
             heights = points @ (-math.sin(angle), math.cos(angle))
             profile = np.bincount((heights - heights.min()).astype(int) + 1).astype(float)
-            detail = profile - ndimage.uniform_filter1d(profile, 21, mode="constant")
+            detail = profile - np.convolve(profile, np.full(21, 1 / 21))[10:-10]
             total += detail @ detail
         return total
 
@@ -98,8 +88,8 @@ def ridge_map(marks: Array, scale: float) -> tuple[Array, Array]:
     size = np.array(marks.shape[::-1])
     cells = np.maximum(np.rint(size / scale * (1, 2.5)), 1).astype(int)
     grid = np.asarray(Image.fromarray(marks).resize(tuple(cells), Image.Resampling.BOX), np.float32)
-    grid = ndimage.gaussian_filter1d(grid, SPREAD_ALONG, 1, mode="constant", truncate=2.5)
-    return -ndimage.gaussian_filter1d(grid, 2.5, 0, order=2, mode="constant"), size / cells
+    grid = gaussian(grid, SPREAD_ALONG, 1, "constant", reach=2.5)
+    return -gaussian(grid, 2.5, 0, "constant", order=2), size / cells
 
 
 def ridge_scale(marks: Array) -> tuple[float, float]:

@@ -6,9 +6,9 @@ descenders where it can, and cuts lines that touch at the thinnest place.
 
 import numpy as np
 from PIL import Image
-from scipy import ndimage
 
 from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.filters import box_mean, gaussian
 from hwrkit.page.ridges import Ridge
 
 _STEPS = 28  # of the seams' grid, in a spacing
@@ -25,7 +25,7 @@ def outline(lines: list[Ridge], marks: Array, spacing: float) -> list[tuple[Arra
     cell = max(spacing / _STEPS, 1)
     size = [max(round(side / cell), 1) for side in marks.shape[::-1]]
     ink = np.asarray(Image.fromarray(marks).resize(size, Image.Resampling.BOX), np.float32) / 255
-    ink = ndimage.uniform_filter(ink, 3) + ink / 2
+    ink = box_mean(ink, 3) + ink / 2
     offsets = np.arange(_NEAREST * spacing, _FURTHEST * spacing, cell)
     margin = _END_MARGIN * spacing
     columns = [
@@ -99,6 +99,6 @@ def _baseline(line: Ridge, marks: Array, spacing: float) -> Array:
     """Below the middle, where the ink thins out fastest."""
     x, offsets = np.arange(line.left, line.right), np.arange(int(0.4 * spacing) + 2)
     profile = _sampled(marks, x, line.y[:, None] + offsets).mean(axis=0)
-    drop = ndimage.gaussian_filter1d(profile, spacing / 30, order=1, mode="nearest").argmin()
+    drop = gaussian(profile, spacing / 30, mode="edge", order=1).argmin()
     places = np.linspace(0, len(x) - 1, int(len(x) / spacing / 2) + 2).astype(int)
     return np.column_stack([x[places], line.y[places] + drop])

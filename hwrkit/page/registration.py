@@ -10,7 +10,8 @@ from scipy import fft, ndimage
 from hwrkit.corpora.line_cutting import ready_to_cut
 from hwrkit.errors import HwrkitError
 from hwrkit.kernels.arrays import Array
-from hwrkit.page.marks import darkness_of, marks_of, running, skew_of
+from hwrkit.kernels.filters import running
+from hwrkit.page.marks import darkness_of, marks_of, skew_of
 from hwrkit.page.sheet import find_sheet
 from hwrkit.page.view import View, homography, mapped, turning
 

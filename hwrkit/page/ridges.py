@@ -4,9 +4,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from PIL import Image
-from scipy import ndimage
 
+from hwrkit.kernels._filters import label
 from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.filters import gaussian, running
 from hwrkit.page.marks import ridge_map
 
 _SHARPER = 0.85  # than the strongest scale, which keeps close lines apart
@@ -54,15 +55,16 @@ def trace_ridges(marks: Array, scale: float) -> tuple[list[Ridge], float]:
     spacing = _spacing(marks, scale)
     scale = float(np.clip(scale, *spacing / np.array(_SCALES)))
     strength, (across, down) = ridge_map(marks, _SHARPER * scale)
-    is_crest = (strength == ndimage.maximum_filter1d(strength, 5, axis=0)) & (strength > 0.05)
+    is_crest = (strength == running(np.maximum, strength, 5, 0, "edge")) & (strength > 0.05)
     heights = np.sort(np.append(strength[is_crest], 0.05))
     totals = np.cumsum(np.sqrt(heights))
     usual = heights[np.searchsorted(totals, 0.55 * totals[-1])]
-    labels, _ = ndimage.label(is_crest & (strength > _WEAK * usual), np.ones((3, 3)))
+    labels, boxes = label(is_crest & (strength > _WEAK * usual), joins_corners=True)
     pieces = []
-    for label, (rows, columns) in enumerate(ndimage.find_objects(labels), 1):
-        own = np.where(labels[rows, columns] == label, strength[rows, columns], 0)
-        crest = ndimage.gaussian_filter1d(own.argmax(axis=0) + rows.start + 0.5, 3, mode="nearest")
+    for number, (top, left, bottom, right) in enumerate(boxes, 1):
+        rows, columns = slice(top, bottom), slice(left, right)
+        own = np.where(labels[rows, columns] == number, strength[rows, columns], 0)
+        crest = gaussian(own.argmax(axis=0) + top + 0.5, 3, mode="edge")
         x = np.arange(
             max(int((columns.start - 2) * across), 0),
             min(int((columns.stop + 2) * across), marks.shape[1]),
@@ -85,7 +87,7 @@ def parted(line: Ridge, marks: Array, spacing: float) -> list[Ridge]:
 
     def profile_along(y: Array) -> Array:
         rows = (y[::4].astype(int) + offsets[:, None]).clip(0, len(marks) - 1)
-        return ndimage.gaussian_filter1d(marks[rows, x[::4]].mean(axis=1), spacing / 40)
+        return gaussian(marks[rows, x[::4]].mean(axis=1), spacing / 40)
 
     tilts = np.outer(np.linspace(-0.3, 0.3, 9) * spacing, np.linspace(-1, 1, len(x)))
     straight = np.polyval(np.polyfit(x, line.y, 1), x)
@@ -106,12 +108,12 @@ def _spacing(marks: Array, scale: float) -> float:
     """The period of the marks down narrow strips of the page. Without one, the scale tells."""
     strips = Image.fromarray(marks).reduce((max(int(10 * scale), 1), 1))
     # The root keeps a few dense lines of print from outweighing the rest.
-    profiles = np.sqrt(ndimage.gaussian_filter1d(np.asarray(strips, np.float32), scale / 3, 0))
-    profiles -= ndimage.gaussian_filter1d(profiles, 2 * scale, 0, truncate=3)
+    profiles = np.sqrt(gaussian(np.asarray(strips), scale / 3))
+    profiles -= gaussian(profiles, 2 * scale, reach=3)
     power = abs(np.fft.rfft(profiles, 2 * len(marks), axis=0)) ** 2
     correlation = np.fft.irfft(power.sum(axis=1))[: min(int(12 * scale), len(marks))]
     rise = correlation - np.minimum.accumulate(correlation)
-    is_peak = correlation == ndimage.maximum_filter1d(correlation, int(2 * scale) + 1)
+    is_peak = correlation == running(np.maximum, correlation, int(2 * scale) + 1, 0, "edge")
     is_peak &= rise > _PERIODIC * correlation[0]
     period = int(is_peak.argmax())
     is_clear = 0 < period < len(correlation) - 1 and correlation[period] > 0.04 * correlation[0]

@@ -2,11 +2,12 @@
 
 import numpy as np
 from PIL import Image, ImageDraw
-from scipy import ndimage
 
 from hwrkit.corpora.layout import box_polygon
 from hwrkit.corpora.line_cutting import PAPER, evenly_lit, has_light_ink, shade_of_paper
+from hwrkit.kernels._filters import label
 from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.filters import gaussian, running
 from hwrkit.page.view import View, homography, mapped
 
 _EDGE = 0.035  # a change of the log shade over one coarse pixel, which uneven light never makes
@@ -55,7 +56,8 @@ def _hull_of_paper(shade: Array, lit: Array) -> Array | None:
     """
     if min(shade.shape) < 20:
         return None
-    regions, _ = ndimage.label(ndimage.gaussian_gradient_magnitude(np.log(shade + 8), 1) < _EDGE)
+    slopes = (gaussian(gaussian(np.log(shade + 8), 1, 1 - a), 1, a, order=1) for a in (0, 1))
+    regions, _ = label(np.hypot(*slopes) < _EDGE, joins_corners=False)
     areas, size = np.bincount(regions.flat), shade.shape[::-1]
     shares = (
         np.asarray(Image.fromarray(mask.astype(np.float32)).resize(size, Image.Resampling.BOX))
@@ -73,7 +75,8 @@ def _hull_of_paper(shade: Array, lit: Array) -> Array | None:
     is_paper = is_bright | (is_written & (shades > _SHADED * shades[main]))
     is_paper &= areas > _MIN_PART * shade.size
     mask = is_paper[regions]
-    points = np.argwhere(mask & ~ndimage.binary_erosion(mask))[:, ::-1] + 0.5
+    is_inner = running(np.minimum, mask, 3, 0) & running(np.minimum, mask, 3, 1)
+    points = np.argwhere(mask & ~is_inner)[:, ::-1] + 0.5
     if not len(points):
         return None
     angles = np.arange(_DIRECTIONS) * 2 * np.pi / _DIRECTIONS

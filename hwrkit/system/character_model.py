@@ -1,6 +1,6 @@
 """A trained system for single characters, with all that recognition needs."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, chain, pairwise
@@ -42,6 +42,9 @@ class CharacterModel:
 
     def predict(self, samples: Iterable[Any]) -> list[str]:
         """The best label for each sample. A tie goes to the earlier of `labels`."""
+        is_one = type(samples) is list and len(samples) == 1
+        if is_one and self._shortcut and (best := self._shortcut(samples[0])) is not None:  # type: ignore[index]
+            return [self.labels[best]]
         winners = (self.score(part).argmax(axis=1).tolist() for part in self._features_of(samples))
         return [self.labels[best] for part in winners for best in part]
 
@@ -145,6 +148,10 @@ class CharacterModel:
             ratios = self.placement.log_ratios(measures_of(features.samples))
             scores = scores + ratios / self.calibration.scale
         return scores
+
+    @cached_property
+    def _shortcut(self) -> Callable[[Any], int | None] | None:
+        return None if self.fusion else self.scorer.shortcut(self.system.front_end)
 
     @cached_property
     def word_reader(self) -> WordReader:

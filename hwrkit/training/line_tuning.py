@@ -12,7 +12,7 @@ from hwrkit.confidence.line_calibration import LineCalibration
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.data_split import shuffled
 from hwrkit.kernels.arrays import Array
-from hwrkit.search.line_decoder import Hypothesis, LineDecoder
+from hwrkit.search.line_decoder import LineDecoder
 from hwrkit.search.options import LineSearch
 from hwrkit.search.text_errors import right_words
 from hwrkit.system.line_model import LineModel, evidence_of
@@ -34,7 +34,7 @@ def calibrate_on(model: LineModel, dev: DataDir) -> LineModel:
         model = replace(model, system=replace(model.system, search=search))
     decoder, found = model.decoder(), []
     for lines in _scored(model, dev):
-        best = decode_all(decoder, lines)
+        best = decoder.decode_all([scores for scores, _ in lines])
         found += [
             (each.text, evidence_of(each), text)
             for each, (_, text) in zip(best, lines, strict=True)
@@ -61,13 +61,9 @@ def some_scored(model: LineModel, dev: DataDir, frames: int) -> list[Scored]:
     return chosen
 
 
-def decode_all(decoder: LineDecoder, lines: list[Scored]) -> list[Hypothesis]:
-    return decoder.decode_all([scores for scores, _ in lines])
-
-
 def count_errors(decoder: LineDecoder, lines: list[Scored]) -> int:
     """In characters."""
-    pairs = zip(decode_all(decoder, lines), lines, strict=True)
+    pairs = zip(decoder.decode_all([scores for scores, _ in lines]), lines, strict=True)
     return sum(Levenshtein.distance(best.text, text) for best, (_, text) in pairs)
 
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from hwrkit import HwrkitError
-from hwrkit.feats._chain_codes import ChainCoder
 from hwrkit.feats._render import render
 from hwrkit.feats.batch import PackedImages
 from hwrkit.feats.chain_codes import ChainCodes
@@ -19,7 +18,7 @@ STEPS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (
 
 def contours(bitmap):
     canvases = PackedImages.of([255 * np.array(bitmap, np.uint8)])
-    return "".join(map(str, ChainCoder(None, canvases, 0, 1, 1).codes(1).rows[:, 1]))
+    return "".join(map(str, ChainCodes(("static",)).coder.codes(None, canvases, 1).rows[:, 1]))
 
 
 def test_the_pen_gives_a_symbol_for_each_unit_of_its_path():

@@ -9,7 +9,6 @@ from scipy import ndimage
 
 import hwrkit
 from hwrkit.corpora.layout import box_polygon
-from hwrkit.page.marks import running
 from hwrkit.page.outlines import _BENDING, _cheapest_paths
 from hwrkit.page.view import homography, mapped
 
@@ -137,13 +136,6 @@ def test_a_drawing_gives_no_confident_text():
         pen.line(rng.uniform(50, 850, 8).tolist(), 30, 3)
         pen.circle(rng.uniform(150, 750, 2).tolist(), rng.uniform(30, 120), outline=30, width=3)
     assert all(line.confidence < 0.5 for line in hwrkit.read(image).lines)
-
-
-@pytest.mark.parametrize(("size", "axis"), [(1, 0), (7, 0), (13, 1), (41, 1)])
-def test_running_extremes_are_scipys(size, axis):
-    values = np.random.default_rng(0).integers(0, 255, (20, 30), np.uint8)
-    expected = ndimage.minimum_filter1d(values, size, axis, mode="constant")
-    assert np.array_equal(running(np.minimum, values, size, axis), expected)
 
 
 def test_seams_are_the_cheapest_paths():

@@ -87,11 +87,9 @@ cdef class CompressedScorer:
         cdef Py_ssize_t sample, table, group, run
         cdef Tuples tuples
         for sample in prange(scores.shape[0], nogil=True, num_threads=threads, schedule="guided"):
-            tuples = Tuples(0, NULL, NULL, NULL)
+            tuples = self.reader.tuples_in(workspace, True)
             for table in range(weights.shape[0]):
-                self.reader.read(
-                    codes + starts[sample], codes + starts[sample + 1], table, workspace, &tuples
-                )
+                self.reader.read(codes + starts[sample], codes + starts[sample + 1], table, &tuples)
                 for group in range(self.groups):
                     for run in range((tuples.count + RUN - 1) // RUN):
                         self.add_run(

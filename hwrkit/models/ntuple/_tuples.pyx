@@ -5,16 +5,17 @@ import numpy as np
 cimport cython
 from cython.parallel cimport prange, threadid
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from hwrkit.feats.streams cimport Code, check_streams, stream_length
-from hwrkit.kernels.simd cimport LANES, load, prefetch, splat, store, vec, whole_vectors
+from hwrkit.kernels.simd cimport LANES, load, prefetch, splat, vec
 
 
 cdef enum:
-    AHEAD = 16  # tuples between a prefetch and its use
+    BLOCK = 16  # tuples whose addresses are made together
+    SIDE_BY_SIDE = 16  # classes that are added up in one pass
 
-SPARE_FLOATS = 16  # after plain tables, so that the last classes can be read as a whole vector
+SPARE_FLOATS = SIDE_BY_SIDE  # after plain tables, so that the last classes can be read in whole vectors
 
 
 @cython.final
@@ -38,41 +39,71 @@ cdef class TupleReader:
             or layout.zones * layout.symbols ** int(length) >= 2 ** 31
         ):
             raise ValueError("the tuples have no valid addresses")
+        self.widest_span = (length - 1) * np.max(self.spacing_of)
         self.tables = len(self.streams)
         self.rows = layout.zones * layout.symbols ** int(length // 2)
         self.columns = layout.symbols ** int(length - length // 2)
 
+    cdef Py_ssize_t room(self, Py_ssize_t codes) noexcept nogil:
+        """A third of a thread's workspace, for a sample of so many codes."""
+        return self.tables * (codes + 2 * self.widest_span + 2 * BLOCK)
+
     cdef workspace(self, features, int threads):
         check_streams(features, self.layout)
-        most = features.lengths.max() + 2 * self.length * np.max(self.spacing_of) + AHEAD
-        return np.zeros((threads, 3 * whole_vectors(most)), np.int32)
+        return np.empty((threads, 3 * self.room(features.lengths.max())), np.int32)
+
+    cdef Tuples tuples_in(self, int32_t[:, ::1] workspace, bint splits) noexcept nogil:
+        cdef int32_t* own = &workspace[threadid(), 0]
+        cdef Py_ssize_t room = workspace.shape[1] // 3
+        cdef Tuples tuples = Tuples(0, own, NULL, <uint8_t*>(own + 2 * room), 0)
+        if splits:
+            tuples.columns = own + room
+        return tuples
 
     cdef void read(
-        self, const Code* codes, const Code* end, Py_ssize_t table, int32_t[:, ::1] workspace,
-        Tuples* tuples,
+        self, const Code* codes, const Code* end, Py_ssize_t table, Tuples* tuples
     ) noexcept nogil:
-        cdef Py_ssize_t i, place, spacing = self.spacing_of[table]
-        cdef Py_ssize_t span = (self.length - 1) * spacing
-        codes += stream_length(codes, end, self.stream_of[table] - 1)
-        cdef Py_ssize_t size = stream_length(codes, end, self.stream_of[table]), count = size + span
-        cdef int32_t* rows = &workspace[threadid(), 0]
-        cdef int32_t* columns = rows + workspace.shape[1] // 3
-        cdef uint8_t* padded = <uint8_t*>(columns + workspace.shape[1] // 3)
-        cdef int32_t* digits
-        cdef int32_t symbols = self.symbols
-        memset(padded, symbols - 1, size + 2 * span)
-        for i in range(size):
-            padded[span + i] = codes[i].symbol
-        memset(rows, 0, (count + AHEAD) * sizeof(int32_t))
-        memset(columns, 0, (count + AHEAD) * sizeof(int32_t))
-        if self.zones > 1 and size:
-            for i in range(count):
-                rows[i] = codes[min(max(i - span // 2, 0), size - 1)].zone
-        for place in range(self.length):
-            digits = rows if place < self.length // 2 else columns
-            for i in range(count):
-                digits[i] = digits[i] * symbols + padded[place * spacing + i]
-        tuples[0] = Tuples(count, rows, columns, padded)
+        """A sample's tables are read in order, since each stream is padded only once."""
+        cdef Py_ssize_t spacing = self.spacing_of[table], stream = self.stream_of[table]
+        cdef Py_ssize_t span = (self.length - 1) * spacing, margin = self.widest_span
+        cdef Py_ssize_t first_digits = self.length // 2 if tuples.columns else self.length
+        if table == 0 or stream != self.stream_of[table - 1]:
+            codes += stream_length(codes, end, stream - 1)
+            tuples.size = stream_length(codes, end, stream)
+            pad(codes, tuples.size, margin, self.symbols - 1, tuples.padded)
+        cdef const uint8_t* symbols = tuples.padded + margin - span
+        cdef const uint8_t* zones = tuples.padded + tuples.size + 3 * margin + BLOCK - span // 2
+        tuples.count = tuples.size + span
+        join_digits(zones, symbols, spacing, first_digits, self.symbols, tuples.count, tuples.rows)
+        if tuples.columns:
+            symbols += first_digits * spacing
+            join_digits(
+                symbols, symbols + spacing, spacing, self.length - first_digits - 1, self.symbols,
+                tuples.count, tuples.columns,
+            )
+
+    cdef void add_scores(
+        self, const Code* codes, const Code* end, Tuples tuples, const float* tables,
+        Py_ssize_t classes, const double* weights, double* scores,
+    ) noexcept nogil:
+        # The time goes into waiting for memory, so all the rows are asked for before any is added.
+        cdef Py_ssize_t table, i, size = self.rows * self.columns * classes
+        cdef int32_t* first_run = tuples.rows  # a run is a table's count, and then its addresses
+        cdef int32_t* run = first_run
+        cdef const float* row
+        for table in range(self.tables):
+            tuples.rows = run + 1
+            self.read(codes, end, table, &tuples)
+            run[0] = tuples.count
+            for i in range(tuples.count):
+                row = tables + table * size + tuples.rows[i] * classes
+                prefetch(row)
+                prefetch(row + min(classes, SIDE_BY_SIDE) - 1)
+            run += 1 + tuples.count
+        run = first_run
+        for table in range(self.tables):
+            add_rows(tables + table * size, classes, run + 1, run[0], weights[table], scores)
+            run += 1 + run[0]
 
     def count(self, features, const int32_t[::1] classes, uint32_t[:, :, ::1] counts, int threads):
         """Add to `counts`, (tables, addresses, classes)."""
@@ -86,17 +117,15 @@ cdef class TupleReader:
         cdef const uint8_t[:, ::1] rows = features.rows
         cdef const int64_t[::1] starts = features.starts
         cdef const Code* codes = <const Code*>&rows[0, 0]
-        cdef Py_ssize_t table, sample, i, address
+        cdef Py_ssize_t share, sample, table, i
         cdef Tuples tuples
-        for table in prange(self.tables, nogil=True, num_threads=threads, schedule="dynamic"):
-            tuples = Tuples(0, NULL, NULL, NULL)
+        for share in prange(threads, nogil=True, num_threads=threads):
+            tuples = self.tuples_in(workspace, False)
             for sample in range(classes.shape[0]):
-                self.read(
-                    codes + starts[sample], codes + starts[sample + 1], table, workspace, &tuples
-                )
-                for i in range(tuples.count):
-                    address = tuples.rows[i] * self.columns + tuples.columns[i]
-                    counts[table, address, classes[sample]] += 1
+                for table in range(self.tables if classes[sample] % threads == share else 0):
+                    self.read(codes + starts[sample], codes + starts[sample + 1], table, &tuples)
+                    for i in range(tuples.count):
+                        counts[table, tuples.rows[i], classes[sample]] += 1
 
     def spread(self, features, const float[:, ::1] signals, float[:, :, ::1] totals, int threads):
         """Like `count`, but each tuple adds its sample's row of `signals`, (samples, classes)."""
@@ -110,64 +139,87 @@ cdef class TupleReader:
         cdef const int64_t[::1] starts = features.starts
         cdef const int64_t[::1] active = np.flatnonzero(np.any(signals, axis=1))
         cdef const Code* codes = <const Code*>&rows[0, 0]
-        cdef Py_ssize_t table, index, sample, i, label
+        cdef Py_ssize_t share, table, index, sample, i, label
         cdef Tuples tuples
-        for table in prange(self.tables, nogil=True, num_threads=threads, schedule="dynamic"):
-            tuples = Tuples(0, NULL, NULL, NULL)
+        for share in prange(threads, nogil=True, num_threads=threads):
+            tuples = self.tuples_in(workspace, False)
             for index in range(active.shape[0]):
                 sample = active[index]
-                self.read(
-                    codes + starts[sample], codes + starts[sample + 1], table, workspace, &tuples
-                )
-                for i in range(tuples.count):
-                    for label in range(signals.shape[1]):
-                        totals[table, tuples.rows[i] * self.columns + tuples.columns[i], label] += (
-                            signals[sample, label]
-                        )
+                for table in range(self.tables):
+                    self.read(codes + starts[sample], codes + starts[sample + 1], table, &tuples)
+                    for i in range(tuples.count if table % threads == share else 0):
+                        for label in range(signals.shape[1]):
+                            totals[table, tuples.rows[i], label] += signals[sample, label]
+
+    def check_tables(self, tables, Py_ssize_t classes, weights):
+        size = self.tables * self.rows * self.columns * classes + SPARE_FLOATS
+        if len(tables) != size or len(weights) != self.tables:
+            raise ValueError("the tables do not fit the tuples")
 
     def score(
         self, features, const float[::1] tables, Py_ssize_t classes, const double[::1] weights,
         int threads
     ):
         """`tables` is (tables, addresses, classes), flat, and then SPARE_FLOATS."""
-        cdef Py_ssize_t size = self.rows * self.columns * classes, sample, table
-        if tables.shape[0] != self.tables * size + SPARE_FLOATS or weights.shape[0] != self.tables:
-            raise ValueError("the tables do not fit the tuples")
+        self.check_tables(tables, classes, weights)
+        cdef Py_ssize_t sample
         cdef int32_t[:, ::1] workspace = self.workspace(features, threads)
         cdef const uint8_t[:, ::1] rows = features.rows
         cdef const int64_t[::1] starts = features.starts
         cdef const Code* codes = <const Code*>&rows[0, 0]
         result = np.zeros((len(features), classes))
         cdef double[:, ::1] scores = result
-        cdef Tuples tuples
         for sample in prange(scores.shape[0], nogil=True, num_threads=threads, schedule="guided"):
-            tuples = Tuples(0, NULL, NULL, NULL)
-            for table in range(self.tables):
-                self.read(
-                    codes + starts[sample], codes + starts[sample + 1], table, workspace, &tuples
-                )
-                add_rows(
-                    &tables[table * size], self.columns, classes, tuples, weights[table],
-                    &scores[sample, 0]
-                )
+            self.add_scores(
+                codes + starts[sample], codes + starts[sample + 1],
+                self.tuples_in(workspace, False), &tables[0], classes, &weights[0],
+                &scores[sample, 0],
+            )
         return result
 
 
-cdef inline void add_rows(
-    const float* table, Py_ssize_t columns, Py_ssize_t classes, Tuples tuples, double weight,
-    double* scores,
+cdef inline void pad(
+    const Code* codes, Py_ssize_t size, Py_ssize_t margin, uint8_t gap, uint8_t* symbols
 ) noexcept nogil:
-    # Classes lie side by side, so one tuple costs a cache line or two and one vector add.
-    cdef float sums[LANES]
-    cdef vec total
-    cdef Py_ssize_t v, i
-    for i in range(tuples.count):
-        tuples.rows[i] = tuples.rows[i] * columns + tuples.columns[i]
-    for v in range(whole_vectors(classes) // LANES):
-        total = splat(0)
-        for i in range(tuples.count):
-            prefetch(table + tuples.rows[i + AHEAD] * classes + v * LANES)
-            total = total + load(table + tuples.rows[i] * classes + v * LANES)
-        store(sums, total)
-        for i in range(min(LANES, classes - v * LANES)):
-            scores[v * LANES + i] += weight * sums[i]
+    """The symbols amid gaps, and after them the zones amid copies of the first and the last."""
+    cdef Py_ssize_t i, whole = size + 2 * margin + BLOCK
+    cdef uint8_t* zones = symbols + whole
+    memset(symbols, gap, whole)
+    memset(zones, codes[size - 1].zone if size else 0, whole)
+    memset(zones, codes[0].zone if size else 0, margin)
+    for i in range(size):
+        symbols[margin + i], zones[margin + i] = codes[i].symbol, codes[i].zone
+
+
+cdef inline void join_digits(
+    const uint8_t* leading, const uint8_t* symbols, Py_ssize_t spacing, Py_ssize_t digits,
+    int32_t base, Py_ssize_t count, int32_t* out,
+) noexcept nogil:
+    """Numbers of a `leading` digit and so many `digits` more. It fills its last block."""
+    cdef int32_t numbers[BLOCK]
+    cdef Py_ssize_t block, place, i
+    for block in range((count + BLOCK - 1) // BLOCK):
+        for i in range(BLOCK):
+            numbers[i] = leading[block * BLOCK + i]
+        for place in range(digits):
+            for i in range(BLOCK):
+                numbers[i] = numbers[i] * base + symbols[place * spacing + block * BLOCK + i]
+        memcpy(out + block * BLOCK, numbers, sizeof(numbers))
+
+
+cdef inline void add_rows(
+    const float* table, Py_ssize_t classes, const int32_t* addresses, Py_ssize_t count,
+    double weight, double* scores,
+) noexcept nogil:
+    # Classes lie side by side, so one tuple costs a cache line or two and a vector add or two.
+    cdef vec sums[SIDE_BY_SIDE]
+    cdef Py_ssize_t group, v, i
+    for group in range((classes + SIDE_BY_SIDE - 1) // SIDE_BY_SIDE):
+        for v in range(SIDE_BY_SIDE // LANES):
+            sums[v] = splat(0)
+        for i in range(count):
+            for v in range(SIDE_BY_SIDE // LANES):
+                sums[v] += load(table + addresses[i] * classes + v * LANES)
+        for i in range(min(SIDE_BY_SIDE, classes - group * SIDE_BY_SIDE)):
+            scores[group * SIDE_BY_SIDE + i] += weight * (<float*>sums)[i]
+        table += SIDE_BY_SIDE

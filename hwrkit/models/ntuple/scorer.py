@@ -11,11 +11,14 @@ import numpy as np
 from hwrkit.config.options import Between
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
+from hwrkit.feats.chain_codes import ChainCodes
+from hwrkit.feats.front_end import FrontEnd
 from hwrkit.feats.layouts import SymbolStreams
 from hwrkit.kernels.arrays import Array, Arrays, narrowest, placed, take
 from hwrkit.kernels.threads import thread_count
 from hwrkit.models.family import Step
 from hwrkit.models.ntuple._compressed import CompressedScorer
+from hwrkit.models.ntuple._one_ink import InkClassifier
 from hwrkit.models.ntuple._tuples import SPARE_FLOATS, TupleReader
 from hwrkit.models.ntuple.compression import Compression, compress_tables, decode, encode
 from hwrkit.models.ntuple.softmax import train_tables
@@ -93,6 +96,12 @@ class NTupleModel(Scorer):
         return self._reader.score(
             features, self._log_tables, self.classes, self._weights, thread_count()
         )
+
+    def shortcut(self, front_end: FrontEnd) -> InkClassifier | None:
+        if self._in_place or not isinstance(front_end, ChainCodes):
+            return None
+        tables = self._log_tables
+        return InkClassifier(front_end.coder, self._reader, tables, self.classes, self._weights)
 
     def accumulate(self, batches: Iterable[LabelledBatch]) -> Arrays:
         counts = np.zeros(self._shape, np.uint32)

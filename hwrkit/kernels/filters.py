@@ -1,0 +1,64 @@
+"""The few filters that every page needs.
+
+scipy.ndimage has them too, and serves the rarer paths. But importing it takes longer than loading a
+model and reading a line. Beyond the edge, values are as np.pad's `mode` makes them.
+"""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from hwrkit.kernels._filters import correlate
+from hwrkit.kernels.arrays import Array
+
+Mode = Literal["constant", "edge", "symmetric"]
+
+
+def gaussian(
+    values: Array,
+    deviation: float,
+    axis: int = 0,
+    mode: Mode = "symmetric",
+    order: int = 0,
+    reach: float = 4,
+) -> Array:
+    """float32: smoothed, or the smoothed values' first or second derivative.
+
+    The filter ends at `reach` deviations.
+    """
+    radius = int(reach * deviation + 0.5)
+    x = np.arange(-radius, radius + 1) / deviation
+    weights = np.exp(-x * x / 2)
+    weights *= (1, x, x * x - 1)[order] / (weights.sum() * deviation**order)
+    return _weighted(values, weights, axis, mode)
+
+
+def box_mean(values: Array, size: int, mode: Mode = "symmetric") -> Array:
+    """float32: the mean over an odd `size` along each axis."""
+    for axis in range(values.ndim):
+        values = _weighted(values, np.full(size, 1 / size), axis, mode)
+    return values
+
+
+def running(
+    extreme: np.ufunc, values: Array, size: int, axis: int, mode: Mode = "constant"
+) -> Array:
+    """The minimum or maximum over a centred window, by doubling, which NumPy vectorises."""
+    result, covered = _padded(values, size, axis, mode).swapaxes(0, axis), 1
+    while covered < size:
+        step = min(covered, size - covered)
+        result, covered = extreme(result[step:], result[:-step]), covered + step
+    return result.swapaxes(0, axis)
+
+
+def _weighted(values: Array, weights: Array, axis: int, mode: Mode) -> Array:
+    padded = _padded(values.astype(np.float32, copy=False), len(weights), axis, mode)
+    sums = correlate(padded.ravel(), weights, math.prod(padded.shape[axis + 1 :]))
+    return sums.reshape(padded.shape)[*map(slice, values.shape)]
+
+
+def _padded(values: Array, size: int, axis: int, mode: Mode) -> Array:
+    margins = [(0, 0)] * values.ndim
+    margins[axis] = size // 2, (size - 1) // 2
+    return np.pad(values, margins, mode)
