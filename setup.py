@@ -5,8 +5,11 @@ folder of that name beside it. hwrkit/kernels/cpu.py chooses among them at run t
 """
 
 import os
-import platform
+import re
+import shlex
 import shutil
+import subprocess
+import sysconfig
 import tempfile
 from pathlib import Path
 
@@ -26,7 +29,6 @@ FLAGS = [
 ]
 AVX2 = ["-mavx2", "-mfma", "-mbmi2", "-mpopcnt"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
-WIDER = {"avx2": AVX2, "avx512": AVX512} if platform.machine() == "x86_64" else {}
 # For tests/sanitize.sh.
 CHECKED = os.environ.get("HWRKIT_CHECKED") == "1"
 SANITIZER = ["-O1", "-g1", "-fsanitize=address"] if CHECKED else []
@@ -90,6 +92,27 @@ class BuildWithRecipes(build_py):
             )
 
 
+def target_processors() -> set[str]:
+    """Those that the build is for, which need not be this machine's. macOS can have two."""
+    for flags in (os.environ.get("ARCHFLAGS"), sysconfig.get_config_var("CFLAGS")):
+        if named := re.findall(r"-arch\s+(\S+)", flags or ""):
+            return set(named)
+    if compiler := os.environ.get("CC"):
+        asked = subprocess.run([*shlex.split(compiler), "-dumpmachine"], capture_output=True)
+        if found := re.match(r"(\w+)-", asked.stdout.decode()):
+            return {found[1]}
+    processor = sysconfig.get_platform().rpartition("-")[2]
+    return {"x86_64", "arm64"} if processor == "universal2" else {processor}
+
+
+def wider_instruction_sets() -> dict[str, list[str]]:
+    """The flags of each. In a universal build, clang gives them to the Intel half alone."""
+    processors = target_processors()
+    prefix = ["-Xarch_x86_64"] * (len(processors) > 1)
+    sets = {"avx2": AVX2, "avx512": AVX512} if "x86_64" in processors else {}
+    return {name: [word for flag in sets[name] for word in (*prefix, flag)] for name in sets}
+
+
 def extension(name: str, source: Path, flags: list[str]) -> Extension:
     headers = [str(path) for path in Path("hwrkit").rglob("*.h")]
     return Extension(name, [str(source)], ["."], depends=headers, extra_compile_args=flags)
@@ -109,6 +132,7 @@ def wider_builds(kernel: Extension) -> list[Extension]:
     return builds
 
 
+WIDER = wider_instruction_sets()
 Path("build").mkdir(exist_ok=True)
 modules = [
     extension(".".join(path.with_suffix("").parts), path, [])

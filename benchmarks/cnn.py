@@ -1,37 +1,33 @@
-"""casia50's `best` against a five-layer CNN in PyTorch, from image to label."""
+"""casia50's `best` against a five-layer CNN in ONNX Runtime or OpenVINO, from image to label."""
 
-import copy
-import os
 import sys
-import timeit
+import warnings
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import torch
 from torch import nn
 
-from hwrkit.feats.distortions import Distortion, distorted
+import hwrkit
+from hwrkit.feats.distortions import distorted
 from hwrkit.feats.gradients import Gradients
 from hwrkit.io.samples import Sample
 from hwrkit.kernels.arrays import Array
-from hwrkit.system.model_file import load_model
+from hwrkit.system.config import read_system
 
-from harness import Row, Workspace, race
+from harness import RECIPES, Row, Workspace, latency, throughput
+from runtimes import Network, fastest, in_onnx_runtime, in_openvino
 
 EPOCHS, BATCH = 20, 64
 SIDE = 48
 # Both sides get the same cleaning and moment normalisation, by our compiled code.
 FRONT_END = Gradients(size=SIDE - 4, margin_down=2, margin_across=2, keep_aspect=0)
-HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()
 
 
-def pixels_of(samples: list[Sample]) -> torch.Tensor:
-    return torch.from_numpy(FRONT_END.canvases(samples).pixels).view(-1, 1, SIDE, SIDE)
-
-
-def as_input(pixels: torch.Tensor, kind: torch.dtype = torch.float32) -> torch.Tensor:
-    return (pixels.to(kind) / 255).contiguous(memory_format=torch.channels_last)
+def pixels_of(samples: list[Sample]) -> Array:
+    return FRONT_END.canvases(samples).pixels.reshape(-1, 1, SIDE, SIDE) * np.float32(1 / 255)
 
 
 def new_network(classes: int) -> nn.Sequential:
@@ -45,7 +41,8 @@ def new_network(classes: int) -> nn.Sequential:
 
 
 def train(network: nn.Sequential, samples: list[Sample], classes: Array) -> None:
-    torch.set_num_threads(os.cpu_count())
+    """Each epoch is a new copy of each sample, distorted as for `best`."""
+    distortion = read_system(RECIPES / "casia50/conf/best.yaml").training.distort
     samples, keys = FRONT_END.prepared(samples), [*map(str, range(len(samples)))]
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
@@ -53,10 +50,10 @@ def train(network: nn.Sequential, samples: list[Sample], classes: Array) -> None
     )
     for epoch in range(EPOCHS):
         print(f"training the CNN, epoch {epoch + 1} of {EPOCHS}", file=sys.stderr)
-        affine = Distortion(elastic=0)
-        pixels = pixels_of(distorted(samples, keys, affine, str(epoch), FRONT_END.room_to_distort))
+        copies = distorted(samples, keys, distortion, str(epoch), FRONT_END.room_to_distort)
+        pixels = torch.from_numpy(pixels_of(copies))
         for batch in torch.randperm(len(samples)).split(BATCH):
-            logits = network(as_input(pixels[batch]))
+            logits = network(pixels[batch].contiguous(memory_format=torch.channels_last))
             truth = torch.from_numpy(classes)[batch]
             optimiser.zero_grad()
             nn.functional.cross_entropy(logits, truth, label_smoothing=0.1).backward()
@@ -64,41 +61,50 @@ def train(network: nn.Sequential, samples: list[Sample], classes: Array) -> None
             schedule.step()
 
 
-@torch.inference_mode()
-def classify(network: nn.Module, kind: torch.dtype, batch: int, pixels: torch.Tensor) -> Array:
-    parts = [network(as_input(part, kind)).argmax(1) for part in pixels.split(batch)]
-    return torch.cat(parts).numpy()
+def trained_cnn(workspace: Workspace) -> Path:
+    if not (path := workspace.folder / "cnn.onnx").exists():
+        names, classes = np.unique(workspace.labels("casia50", "train"), return_inverse=True)
+        torch.manual_seed(0)
+        train(network := new_network(len(names)), workspace.samples("casia50", "train"), classes)
+        for block in range(0, 16, 4):  # the same function, in the order that runtimes fuse
+            network[block + 2], network[block + 3] = network[block + 3], network[block + 2]
+        example, axes = torch.zeros(1, 1, SIDE, SIDE), {"pixels": {0: "batch"}}
+        with warnings.catch_warnings(action="ignore"):
+            torch.onnx.export(
+                network.eval(), example, path, input_names=[*axes], dynamic_axes=axes, dynamo=False
+            )
+    return path
 
 
-def fastest_form(network: nn.Sequential, pixels: torch.Tensor) -> Callable[[torch.Tensor], Array]:
-    """Of its precisions, ways to compile it, and sizes of batch."""
-    torch.set_num_threads(1)
-    forms = []
-    for kind in [torch.float32, torch.bfloat16][: 1 + HAS_BFLOAT16]:
-        for compiler in (torch.jit.freeze, torch.jit.optimize_for_inference):
-            compiled = compiler(torch.jit.script(copy.deepcopy(network).eval().to(kind)))
-            forms += [partial(classify, compiled, kind, batch) for batch in (8, 32, 128)]
-    best = min(
-        forms, key=lambda form: min(timeit.repeat(partial(form, pixels), number=1, repeat=4))
-    )
-    print("the CNN is fastest as", *best.args[1:], file=sys.stderr)
-    return best
+def classify(network: Network, batch: int, names: Array, samples: list[Sample]) -> list[str]:
+    pixels = pixels_of(samples)
+    if len(pixels) % batch:
+        pixels = np.resize(pixels, (-(-len(pixels) // batch) * batch, *pixels.shape[1:]))
+    parts = [network(part).argmax(1) for part in pixels.reshape(-1, batch, *pixels.shape[1:])]
+    return names[np.concatenate(parts)[: len(samples)]].tolist()
 
 
-def best_vs_cnn(workspace: Workspace) -> Row:
-    model = load_model(workspace.trained("casia50", "best"))
-    names, classes = np.unique(workspace.labels("casia50", "train"), return_inverse=True)
-    torch.manual_seed(0)
-    network, kept = new_network(len(names)), workspace.folder / "cnn.pt"
-    if not kept.exists():
-        train(network, workspace.samples("casia50", "train"), classes)
-        torch.save(network.state_dict(), kept)
-    network.load_state_dict(torch.load(kept))
-    samples = workspace.samples("casia50", "test")
-    form = fastest_form(network, pixels_of(samples[:512]))
+def against_cnn(workspace: Workspace, race: Callable[..., Row], batches: tuple[int, ...]) -> Row:
+    model, path = hwrkit.load(workspace.trained("casia50", "best")), trained_cnn(workspace)
+    train_set, names = workspace.data("casia50", "train"), np.array(model.labels)
+    known = [sample for _, sample in train_set.samples(train_set.keys[::50][:512])]
+    forms = {}
+    for batch in batches:
+        examples = [*pixels_of(known).reshape(-1, batch, 1, SIDE, SIDE)]
+        for name, network in (
+            in_onnx_runtime(path, examples) | in_openvino(path, examples)
+        ).items():
+            forms[f"{name}, {batch} at a time"] = partial(classify, network, batch, names)
+    best = fastest({name: partial(form, known) for name, form in forms.items()})
+    samples, truth = workspace.samples("casia50", "test"), workspace.labels("casia50", "test")
+    row = race(model.predict, forms[best], samples[::4], 7)
+    row = row._replace(peer=f"{row.peer}, {best}")
+    return row.with_errors(truth, model.predict(samples), forms[best](samples))
 
-    def peer() -> list[str]:
-        return names[form(pixels_of(samples))].tolist()
 
-    row = race(lambda: model.predict(samples), peer, len(samples), 5)
-    return row.with_errors(workspace.labels("casia50", "test"), model.predict(samples), peer())
+def best_vs_onnx(workspace: Workspace) -> Row:
+    return against_cnn(workspace, throughput, (1, 16))
+
+
+def best_latency_vs_onnx(workspace: Workspace) -> Row:
+    return against_cnn(workspace, latency, (1,))

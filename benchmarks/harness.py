@@ -6,6 +6,7 @@ import os
 import statistics
 import subprocess
 import sys
+import time
 import timeit
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -16,7 +17,11 @@ from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import Sample
 
 RECIPES = Path(__file__).parent.parent / "egs"
+HWRKIT = [sys.executable, "-P", "-m", "hwrkit"]
 KRAKEN = "kraken==7.1.1"
+EACH, A_CALL = "each in a batch (throughput)", "a call (latency)"
+
+Predict = Callable[[list], object]
 
 
 class Row(NamedTuple):
@@ -36,7 +41,7 @@ def error_percent(truth: Sequence[str], labels: Sequence[str]) -> float:
     return 100 * statistics.mean(a != b for a, b in zip(truth, labels, strict=True))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Workspace:
     folder: Path
     environment: dict[str, str]  # from before the benchmark limited itself to one thread
@@ -56,19 +61,15 @@ class Workspace:
         folder, work = RECIPES / recipe, self.folder / recipe
         exp = work / "exp" / ",".join([system, *changes])
         last_stage = 1 if changes else 2
-        self._run(
-            folder / "run.sh", "--work", work, "--systems", system, "--stop-stage", last_stage
-        )
+        self.run(folder / "run.sh", "--work", work, "--systems", system, "--stop-stage", last_stage)
         if changes:
             conf, options = folder / f"conf/{system}.yaml", [f"--set={each}" for each in changes]
-            self._run(RECIPES / "steps/train.sh", *options, conf, work / "data/train", exp)
+            self.run(RECIPES / "steps/train.sh", *options, conf, work / "data/train", exp)
         return exp / "final.mdl"
 
     def data(self, recipe: str, name: str) -> DataDir:
         if not (path := self.folder / recipe / "data" / name).exists():
-            self._run(
-                RECIPES / recipe / "run.sh", "--work", self.folder / recipe, "--stop-stage", 1
-            )
+            self.run(RECIPES / recipe / "run.sh", "--work", self.folder / recipe, "--stop-stage", 1)
         return DataDir.read(path)
 
     def labels(self, recipe: str, name: str) -> list[str]:
@@ -80,10 +81,10 @@ class Workspace:
     def compiled(self, source: str, *flags: str) -> ctypes.CDLL:
         """A C file of this folder, as a library."""
         library = (self.folder / source).with_suffix(".so").absolute()
-        self._run("cc", "-shared", "-fPIC", Path(__file__).with_name(source), *flags, "-o", library)
+        self.run("cc", "-shared", "-fPIC", Path(__file__).with_name(source), *flags, "-o", library)
         return ctypes.CDLL(str(library))
 
-    def _run(self, *words: object) -> None:
+    def run(self, *words: object) -> None:
         if subprocess.run([*map(str, words)], stdout=sys.stderr, env=self.environment).returncode:
             sys.exit(1)
 
@@ -96,9 +97,27 @@ def median_seconds(works: Sequence[Callable[[], object]], runs: int) -> list[flo
     return [statistics.median(times) for times in zip(*seconds, strict=True)]
 
 
-def race(ours: Callable[[], object], peer: Callable[[], object], items: int, runs: int = 7) -> Row:
+def race(
+    ours: Callable[[], object],
+    peer: Callable[[], object],
+    items: int,
+    runs: int = 7,
+    per: str = EACH,
+) -> Row:
+    """Each side does so many `items`. `per` names what the time is."""
     mine, theirs = (1e6 * seconds / items for seconds in median_seconds([ours, peer], runs))
-    return Row(f"{mine:.2f} us", f"{theirs:.2f} us", theirs / mine)
+    return Row(f"{mine:.2f} us {per}", f"{theirs:.2f} us {per}", theirs / mine)
+
+
+def throughput(ours: Predict, peer: Predict, samples: list, runs: int = 7) -> Row:
+    """All the samples in one call."""
+    return race(lambda: ours(samples), lambda: peer(samples), len(samples), runs)
+
+
+def latency(ours: Predict, peer: Predict, samples: list, runs: int = 7) -> Row:
+    """A call for each sample."""
+    sides = (lambda f=f: [f([sample]) for sample in samples] for f in (ours, peer))
+    return race(*sides, len(samples), runs, A_CALL)
 
 
 def check(agrees: object, what: str) -> None:
@@ -118,6 +137,16 @@ def debian_packages(*names: str) -> None:
         install = f"apt-get update -qq && apt-get install -y -qq {' '.join(names)}"
         if subprocess.run(["sh", "-c", install], stdout=sys.stderr).returncode:
             sys.exit(f"run.sh: this row needs {' and '.join(names)}. Install them as root.")
+
+
+def cost_of(*words: object) -> tuple[float, float]:
+    """A program's seconds and peak megabytes. A small parent keeps this process's memory out."""
+    parent = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+    start = time.perf_counter()
+    kilobytes = subprocess.check_output([sys.executable, "-c", parent, *HWRKIT, *map(str, words)])
+    return time.perf_counter() - start, int(kilobytes) / 1000
 
 
 def peak_megabytes(setup: str, work: str) -> float:

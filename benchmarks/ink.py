@@ -10,9 +10,8 @@ from torch import nn
 
 import hwrkit
 from hwrkit.models.nnet.ctc_scorer import CtcNetwork
-from hwrkit.models.nnet.layers import NORM_EPSILON
 
-from harness import Row, Workspace, check, median_seconds, race
+from harness import A_CALL, Row, Workspace, check, median_seconds, race
 
 TIMED_LINES = 200
 
@@ -22,14 +21,11 @@ class Layer(nn.Module):
 
     def __init__(self, network: CtcNetwork, number: int) -> None:
         super().__init__()
-        shape, arrays = network.shapes[number], network.arrays()
-        gain, bias, mean, variance = torch.tensor(arrays[f"norm{number}"])
-        factor = gain / (variance + NORM_EPSILON).sqrt()
+        shape = network.network.shapes[number]
+        weights, bias = map(torch.tensor, network.network.folded(number))
         sizes = shape.size[1], shape.stride[1], shape.padding[1], shape.dilation
         self.convolution = nn.Conv1d(shape.channels, shape.units, *sizes)
-        weights = torch.tensor(arrays[f"weights{number}"]).float()[:, :, 0]
-        self.convolution.weight.data = weights * factor[:, None, None]
-        self.convolution.bias.data = bias - mean * factor
+        self.convolution.weight.data, self.convolution.bias.data = weights[:, :, 0], bias
         self.is_residual = shape.is_residual
 
     def forward(self, values: torch.Tensor) -> torch.Tensor:
@@ -42,7 +38,7 @@ def forms_of(network: CtcNetwork) -> list[Callable[[torch.Tensor], torch.Tensor]
     output = torch.tensor(network.arrays()["output"])
     last = nn.Conv1d(output.shape[1] - 1, len(output), 1)
     last.weight.data, last.bias.data = output[:, :-1, None].clone(), output[:, -1].clone()
-    layers = [Layer(network, number) for number in range(len(network.shapes))]
+    layers = [Layer(network, number) for number in range(len(network.network.shapes))]
     eager = nn.Sequential(*layers, last, nn.LogSoftmax(1)).eval()
     with warnings.catch_warnings(action="ignore"):
         frozen = [torch.jit.freeze(torch.jit.script(eager)) for _ in range(2)]
@@ -64,9 +60,8 @@ def ink_line_vs_torch(workspace: Workspace) -> Row:
     peer = forms[np.argmin(median_seconds([lambda f=f: [*map(f, inputs)] for f in forms], 3))]
     chances = np.exp(next(iter(network.score(features))))
     check(np.allclose(peer(inputs[0])[0].T.exp(), chances, atol=0.02), "the networks disagree")
-    row = race(
-        lambda: [model.predict([line]) for line in lines], lambda: [*map(peer, inputs)], len(lines)
-    )
+    sides = lambda: [model.predict([line]) for line in lines], lambda: [*map(peer, inputs)]
+    row = race(*sides, len(lines), 11, A_CALL)
     start = time.perf_counter()
     for line in lines:
         stream = model.stream()

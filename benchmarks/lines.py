@@ -27,7 +27,7 @@ from hwrkit.search.line_decoder import LineDecoder
 from hwrkit.system.model_file import load_model
 from hwrkit.training.line_data import sentences_of
 
-from harness import KRAKEN, Row, Workspace, median_seconds, race
+from harness import A_CALL, KRAKEN, Row, Workspace, latency, median_seconds, race
 
 FLASHLIGHT = "flashlight-text==0.0.7"
 # What kraken's pages need, without the requirements of its training.
@@ -98,12 +98,7 @@ def line_vs_kraken(workspace: Workspace) -> Row:
     readers = kraken_readers(len(model.labels))
     seconds = median_seconds([lambda read=read: [*map(read, images[:4])] for read in readers], 3)
     peer = readers[int(np.argmin(seconds))]
-    return race(
-        lambda: [model.predict([image]) for image in images],
-        lambda: [*map(peer, images)],
-        len(images),
-        3,
-    )
+    return latency(model.predict, lambda one: peer(one[0]), images, 3)
 
 
 def beam_vs_flashlight(workspace: Workspace) -> Row:
@@ -166,6 +161,6 @@ def beam_vs_flashlight(workspace: Workspace) -> Row:
         good = [decode for decode, rate in zip(side, found, strict=True) if rate <= bar]
         seconds = median_seconds([lambda d=d: [*map(d, dev[0][:60])] for d in good], 3)
         chosen.append(good[int(np.argmin(seconds))])
-    row = race(*(lambda d=d: [*map(d, test[0])] for d in chosen), len(test[0]), 5)
+    row = race(*(lambda d=d: [*map(d, test[0])] for d in chosen), len(test[0]), 5, A_CALL)
     mine, theirs = (f"{error(decode, *test):.2f}% wrong" for decode in chosen)
     return Row(f"{row.ours}, {mine}", f"{row.peer}, {theirs}", row.ratio)

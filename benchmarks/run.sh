@@ -11,5 +11,6 @@ source "$here/../egs/utils/environment.sh"
 
 install_extra peers
 install_extra page-peers
+install_extra race-peers
 install_torch
 OPENBLAS_NUM_THREADS=1 PYTHONPATH=$here hwrkit_python "$here/main.py" "$@"

@@ -1,27 +1,22 @@
-"""How cost grows with threads, samples and classes, and what starting up costs."""
+"""How cost grows with threads and samples, and what starting up costs."""
 
+import compileall
 import os
 import subprocess
 import sys
-import time
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
-from hwrkit.kernels.arrays import gather_runs, starts_of
-from hwrkit.models.gmm._gaussians import Gaussians
-from hwrkit.system.character_model import CharacterModel
-from hwrkit.system.model_file import load_model, save_model
+import hwrkit
+from hwrkit.system.model_file import load_model
 from hwrkit.training.data import TrainingData
 from hwrkit.training.steps import accumulate, estimate
 
-from harness import Row, Workspace, race
-
-HWRKIT = [sys.executable, "-P", "-m", "hwrkit"]
-FULL_CHINESE = 3755
+from harness import HWRKIT, Row, Workspace, cost_of, race
 
 
 def two_threads(workspace: Workspace) -> Row:
@@ -50,29 +45,25 @@ def two_threads(workspace: Workspace) -> Row:
     return min(rows.values(), key=lambda row: row.ratio)
 
 
+def against_imports(*words: object) -> Row:
+    """With its bytecode compiled, as in an installed package."""
+    compileall.compile_dir(Path(hwrkit.__file__).parent, quiet=1)
+    commands = [*HWRKIT, *words], [sys.executable, "-c", "import numpy, PIL.Image"]
+    sides = (partial(subprocess.check_call, each, stdout=subprocess.DEVNULL) for each in commands)
+    return race(*sides, 1, 25, "a run")
+
+
 def start_up(workspace: Workspace) -> Row:
-    """recognize on one image, against importing NumPy and Pillow."""
-    model, image = workspace.trained("mnist", "hmm2d"), workspace.folder / "digit.png"
-    Image.fromarray(workspace.samples("mnist", "test")[0]).save(image)
-    commands = (
-        [*HWRKIT, "recognize", model, image],
-        [sys.executable, "-c", "import numpy, PIL.Image"],
-    )
-    return race(
-        *(lambda c=c: subprocess.run(c, check=True, stdout=subprocess.DEVNULL) for c in commands),
-        1,
-        15,
-    )
+    """`read` on one of IAM's lines."""
+    _, line = next(workspace.data("iam", "test").samples())
+    Image.fromarray(line).save(image := workspace.folder / "line.png")
+    return against_imports("read", image)
 
 
-def cost_of(*words: object) -> tuple[float, float]:
-    """A program's seconds and peak megabytes. A small parent keeps this process's memory out."""
-    parent = """import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
-    start = time.perf_counter()
-    kilobytes = subprocess.check_output([sys.executable, "-c", parent, *HWRKIT, *map(str, words)])
-    return time.perf_counter() - start, int(kilobytes) / 1000
+def recognize_start_up(workspace: Workspace) -> Row:
+    model, image = workspace.trained("casia50", "hmm2d"), workspace.folder / "character.png"
+    Image.fromarray(next(workspace.data("casia50", "test").samples())[1]).save(image)
+    return against_imports("recognize", model, image)
 
 
 def tenfold_samples(workspace: Workspace) -> Row:
@@ -89,55 +80,3 @@ def tenfold_samples(workspace: Workspace) -> Row:
         growths.append(np.divide(large, small))
     seconds, memory = np.max(growths, axis=0)
     return Row(f"{seconds:.1f} x time, {memory:.2f} x memory", "1 x", 1 / memory)
-
-
-def perturbed(model: CharacterModel, classes: int, path: Path) -> None:
-    """A model whose classes are noisy copies of the real ones. It is good for timing only."""
-    rng, old, arrays = np.random.default_rng(0), model.scorer, dict(model.scorer.arrays())
-    origins, pdfs, real = (
-        np.arange(classes) % old.classes,
-        old.parameters.topology.pdfs,
-        Gaussians.of(old.parameters.mixtures),
-    )
-    sizes, parts = np.diff(real.starts).reshape(-1, pdfs), []
-    for origin in origins:
-        rows = gather_runs(real.starts[origin * pdfs : (origin + 1) * pdfs], sizes[origin])
-        means = real.means[rows] + 0.2 * rng.standard_normal(real.means[rows].shape, np.float32)
-        parts.append(
-            Gaussians(
-                starts_of(sizes[origin]), real.occupancies[rows], means, real.variances[rows]
-            ).arrays()
-        )
-    arrays |= {
-        name: np.concatenate([part[name] for part in parts])
-        for name in ("occupancies", "coefficients")
-    }
-    arrays |= {name: arrays[name][origins] for name in ("transitions", "outline_sums")}
-    noise = rng.normal(1, 0.05, (len(arrays["discriminants"]), classes)).astype(np.float32)
-    arrays |= {
-        "starts": starts_of(sizes[origins].ravel()),
-        "discriminants": arrays["discriminants"][:, origins] * noise,
-    }
-    copies = replace(
-        model,
-        labels=tuple(f"{index:04}" for index in range(classes)),
-        scorer=model.system.scorer(classes, arrays),
-        outliers=replace(model.outliers, moments=model.outliers.moments[origins]),
-        calibration=replace(model.calibration, thresholds=()),
-    )
-    save_model(copies, path)
-
-
-def classes_3755_vs_50(workspace: Workspace) -> Row:
-    model, path = load_model(workspace.trained("casia50", "hmm2d")), workspace.folder / "3755.mdl"
-    perturbed(model, FULL_CHINESE, path)
-    large, samples = (
-        load_model(path),
-        [
-            *np.random.default_rng(0).permutation(
-                np.array(workspace.samples("casia50", "test"), object)
-            )[:2000]
-        ],
-    )
-    path.unlink()
-    return race(lambda: large.predict(samples), lambda: model.predict(samples), len(samples), 3)

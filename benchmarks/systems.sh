@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
-# Print the table of a recipe's RESULTS.md: test error, size, and time relative to the first system.
+# Compare systems by their dev error, size, and time relative to the first. --test adds the test error.
 # A fusion gets rows for its members too. Run it on an idle machine.
 #
-# usage: systems.sh [--work DIR] RECIPE SYSTEM[,KEY=VALUE...]...
+# usage: systems.sh [--work DIR] [--test] RECIPE SYSTEM[,KEY=VALUE...]...
 #  e.g.: systems.sh casia50 hmm2d hmm2d,model.gaussians=4 best
 set -euo pipefail
 here=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd)

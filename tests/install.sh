@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Build the sdist, and from it the wheel. Install that outside the checkout, and use it there.
+# Build the sdist, and from it a manylinux wheel. Install that with no compiler outside the checkout,
+# and use it there.
 #
 # usage: install.sh [--git]    with --git, install from the checkout's git URL instead
 set -euo pipefail
@@ -13,14 +14,18 @@ if [[ ${1:-} == --git ]]; then
   venv/bin/pip install --quiet "git+file://$root"
 else
   git clone --quiet "$root" source
-  venv/bin/pip install --quiet build
+  venv/bin/pip install --quiet auditwheel build patchelf
   venv/bin/python -m build --outdir dist source >build.log 2>&1 || { tail -n 30 build.log; exit 1; }
+  # It takes in OpenMP's library, and gets the oldest tag that this machine's C library allows.
+  PATH=$place/venv/bin:$PATH auditwheel repair --wheel-dir repaired dist/*.whl 2>audit.log ||
+    { tail -n 30 audit.log; exit 1; }
+  ls repaired/*manylinux*.whl
   # With the lowest versions that pyproject.toml allows. The other tests have the newest.
   venv/bin/python -c '
 import re, sys, tomllib
 for requirement in tomllib.load(sys.stdin.buffer)["project"]["dependencies"]:
     print(re.sub(r">=([^,]*).*", r"==\1", requirement))' <source/pyproject.toml >lowest.txt
-  venv/bin/pip install --quiet --constraint lowest.txt dist/*.whl
+  CC=false venv/bin/pip install --quiet --only-binary :all: --constraint lowest.txt repaired/*.whl
   rm -rf source
 fi
 

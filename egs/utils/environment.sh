@@ -1,6 +1,15 @@
 # shellcheck shell=bash
 # Source this to get a working `hwrkit` on PATH: an installed one, or else one built in .venv.
 
+# This much runs in the bash 3.2 of macOS too.
+case $BASH_VERSION in
+  [1-3].* | 4.[0-3].*)
+    echo "${0##*/}: needs bash 4.4 or later, and this is $BASH_VERSION." \
+      "On macOS, run 'brew install bash' and put it first on PATH." >&2
+    exit 1
+    ;;
+esac
+
 hwrkit_egs=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd -P)
 hwrkit_root=${hwrkit_egs%/*}
 
@@ -42,6 +51,7 @@ use_venv() {
     say "building hwrkit in $venv; this takes a minute or two"
     rm -f "$venv/.built"
     python3 -m venv "$venv" >&2 || die "cannot make $venv. On Debian, install python3-venv."
+    python3 -c 'import sys; print(sys.executable)' >"$venv/.python"
     "$venv/bin/python" -m pip install --quiet --editable "${hwrkit_root}[test]" >&2 ||
       die "the build failed. It needs a C compiler and Python's headers (python3-dev)."
     build_state >"$venv/.built"
@@ -62,10 +72,31 @@ with open(sys.argv[1], "rb") as file:
   hwrkit_python -m pip install --quiet --requirement /dev/stdin <<<"$requirements" >&2
 }
 
+# torch_folder PYTHON: print where it has a PyTorch that pyproject.toml allows, or fail.
+torch_folder() {
+  "$1" -P -c '
+import importlib.metadata, re, sys, tomllib
+def numbers(version): return [int(number) for number in re.findall(r"\d+", version)[:2]]
+with open(sys.argv[1], "rb") as file:
+    [wanted] = tomllib.load(file)["project"]["optional-dependencies"]["torch"]
+found = importlib.metadata.distribution("torch")
+sys.exit(numbers(found.version) < numbers(wanted) or print(found.locate_file("")))
+' "$hwrkit_root/pyproject.toml" 2>/dev/null
+}
+
+# A PyTorch that is there already serves: ours, or that of the Python that .venv was made from.
 install_torch() {
-  hwrkit_python -c 'import importlib.util as u, sys; sys.exit(not u.find_spec("torch"))' && return
+  local folder site
+  torch_folder "$HWRKIT_PYTHON" >/dev/null && return
+  if [[ -f $hwrkit_root/.venv/.python ]] && folder=$(torch_folder "$(<"$hwrkit_root/.venv/.python")"); then
+    say "using the PyTorch in $folder"
+    site=$(hwrkit_python -c 'import sysconfig; print(sysconfig.get_path("purelib"))')
+    echo "$folder" >"$site/pytorch.pth"
+    torch_folder "$HWRKIT_PYTHON" >/dev/null && return
+  fi
   say "installing PyTorch, which can be a download of gigabytes"
-  hwrkit_python -m pip install --quiet torch==2.13.0 >&2
+  # The release that gave our figures, or any other if that has no build for this Python.
+  hwrkit_python -m pip install --quiet torch==2.13.0 >&2 || install_extra torch
 }
 
 # copy-recipes notes where the hwrkit is that wrote these recipes.

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Protocol
 
 from hwrkit.config.options import Between
 from hwrkit.feats.batch import Batch, PackedImages
@@ -11,7 +11,19 @@ from hwrkit.feats.kinds import PEN_WIDTH, as_images
 from hwrkit.feats.layouts import Layout, RawLayout
 from hwrkit.feats.shared_samples import SharedSamples
 from hwrkit.io.samples import BATCH_SAMPLES, Ink, Sample
-from hwrkit.kernels.arrays import Arrays
+from hwrkit.kernels.arrays import Array, Arrays
+
+
+class LabelledFeatures(Protocol):
+    """The raw features of the training data, which are made as they are asked for."""
+
+    def __len__(self) -> int: ...
+
+    def by_class(self) -> Iterable[Batch]:
+        """Enough samples of each class in turn."""
+
+    def shuffled(self, epoch: int, size: int) -> Iterable[tuple[Batch, Array]]:
+        """All the samples in batches of that `size`, with their classes."""
 
 
 @dataclass(frozen=True)
@@ -47,14 +59,13 @@ class FrontEnd(ABC):
 
     # A front end with a last step that is learned from data, such as PCA, overrides the rest.
 
-    @property
-    def learns_by_class(self) -> bool:
-        """Whether `learn` needs each batch to be the samples of one class."""
-        return False
-
     def learn(self, batches: Iterable[Batch], seed: int) -> Arrays:
         """The last step's parameters, from raw features."""
         return {}
+
+    def learn_from_labels(self, features: LabelledFeatures) -> Arrays | None:
+        """In place of `learn`, for a step that needs the classes."""
+        return None
 
     def checked(self, learned: Arrays) -> Arrays:
         """`learned`, which comes from a file, once it is safe to use."""

@@ -45,6 +45,7 @@ class Gradients(WithProjection, ImageFrontEnd):
     root: bool = True
     pca: Annotated[int, Between(1, MAX_DIM)] | None = 40
     lda: Annotated[int, Between(1, MAX_DIM)] | None = None
+    dfe_epochs: Annotated[int, Between(0, 100)] = 0
 
     def __post_init__(self) -> None:
         if self.window_height % self.cell or self.window_width % self.cell:
@@ -66,6 +67,12 @@ class Gradients(WithProjection, ImageFrontEnd):
     @property
     def layout(self) -> VectorGrid:
         return VectorGrid(self.raw_layout.rows, self.projected_dim or self.raw_layout.dim)
+
+    @property
+    def is_one_window(self) -> bool:
+        room_across = self.size + 2 * self.margin_across - self.window_width
+        is_square = self.normalise == "moments" and room_across < self.shift_across
+        return is_square and self.raw_layout.rows == 1
 
     @property
     def window(self) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """Principal component and linear discriminant analysis, as the last step of a front end."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple, Self
 
@@ -8,6 +9,8 @@ import numpy as np
 from hwrkit.errors import HwrkitError
 from hwrkit.feats._affine import affine_map
 from hwrkit.feats.batch import Batch
+from hwrkit.feats.dfe import tuned_projection
+from hwrkit.feats.front_end import LabelledFeatures
 from hwrkit.feats.layouts import MAX_VALUE
 from hwrkit.kernels.arrays import Array, Arrays, add_by_class, take
 from hwrkit.kernels.threads import thread_count
@@ -17,6 +20,8 @@ MAX_DIM = 2048
 _MIN_VARIANCE = 1e-5
 LDA_SHRINKAGE = 0.01  # of the covariance within classes, towards a sphere
 _CHUNK_ROWS = 4096
+_DFE_BATCH = 512
+_DFE_WIDENING = 3  # it mixes so many times the directions that it keeps
 
 
 class Projection(NamedTuple):
@@ -57,6 +62,25 @@ class Projection(NamedTuple):
         return cls._centred(basis @ directions, everything.mean)
 
     @classmethod
+    def fit_dfe(cls, features: LabelledFeatures, dim: int, pca: int | None, epochs: int) -> Self:
+        """LDA that is then tuned as dfe.py describes. Each sample is one window."""
+        means = []
+
+        def noting_means(batch: Batch) -> Batch:
+            means.append(batch.rows.mean(axis=0))
+            return batch
+
+        wide = cls.fit_lda(map(noting_means, features.by_class()), 1, _DFE_WIDENING * dim, pca)
+        batches = (
+            (wide.apply(raw).rows, classes)
+            for epoch in range(epochs)
+            for raw, classes in features.shuffled(epoch, _DFE_BATCH)
+        )
+        steps = epochs * math.ceil(len(features) / _DFE_BATCH)
+        tuned = tuned_projection(np.array(means) @ wide.matrix + wide.offset, dim, batches, steps)
+        return cls(wide.matrix @ tuned, wide.offset @ tuned)
+
+    @classmethod
     def _centred(cls, matrix: Array, mean: Array) -> Self:
         return cls(matrix.astype(np.float32), (-mean @ matrix).astype(np.float32))
 
@@ -72,20 +96,17 @@ class Projection(NamedTuple):
 
 
 class WithProjection:
-    """The learned step of a front end that has the key `pca`, and perhaps `lda`."""
+    """The learned step of a front end that has the key `pca`, and perhaps `lda` and more."""
 
     pca: int | None
     lda: int | None = None
+    dfe_epochs = 0
 
     @property
     def projected_dim(self) -> int | None:
         return self.lda or self.pca
 
-    @property
-    def learns_by_class(self) -> bool:
-        return bool(self.lda)
-
-    def check_projection(self, dim: int) -> None:
+    def check_projection(self: Any, dim: int) -> None:
         """Refuse settings that give a window of `dim` values too many, or too few to reduce."""
         if dim > MAX_DIM:
             raise HwrkitError(f"a window has {dim} values, over {MAX_DIM}. Use larger cells.")
@@ -94,13 +115,23 @@ class WithProjection:
                 raise HwrkitError(
                     f"{name} is {wanted}, and a window has {dim} values. Use fewer, or null."
                 )
+        if self.dfe_epochs and not (self.lda and self.is_one_window):
+            raise HwrkitError(
+                "dfe_epochs tunes the lda of a single window. Set those, or remove it."
+            )
         if self.pca and self.lda and self.lda > self.pca:
             raise HwrkitError(f"lda is {self.lda}, and pca leaves {self.pca}. Set 'pca: null'.")
 
-    def learn(self: Any, batches: Iterable[Batch], seed: int) -> Arrays:
-        if self.lda:
-            return Projection.fit_lda(batches, self.raw_layout.rows, self.lda, self.pca)._asdict()
+    def learn(self, batches: Iterable[Batch], seed: int) -> Arrays:
         return Projection.fit(batches, self.pca)._asdict() if self.pca else {}
+
+    def learn_from_labels(self: Any, features: LabelledFeatures) -> Arrays | None:
+        if not self.lda:
+            return None
+        if self.dfe_epochs:
+            return Projection.fit_dfe(features, self.lda, self.pca, self.dfe_epochs)._asdict()
+        rows = self.raw_layout.rows
+        return Projection.fit_lda(features.by_class(), rows, self.lda, self.pca)._asdict()
 
     def checked(self: Any, learned: Arrays) -> Arrays:
         if not self.projected_dim:
@@ -169,4 +200,6 @@ def _largest(symmetric: Array, count: int) -> tuple[Array, Array]:
     """The leading eigenvalues, and their vectors as columns whose largest entry is positive."""
     values, vectors = np.linalg.eigh(symmetric)
     values, vectors = values[::-1][:count], vectors[:, ::-1][:, :count]
-    return values, vectors * np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(count)])
+    return values, vectors * np.sign(
+        vectors[np.abs(vectors).argmax(axis=0), np.arange(len(values))]
+    )

@@ -38,6 +38,7 @@ class PenDirections(WithProjection, FrontEnd):
     shift: Cells = 1
     pca: Annotated[int, Between(1, MAX_DIM)] | None = None
     lda: Annotated[int, Between(1, MAX_DIM)] | None = None
+    dfe_epochs: Annotated[int, Between(0, 100)] = 0
 
     def __post_init__(self) -> None:
         if self.window > self.cells:
@@ -52,6 +53,10 @@ class PenDirections(WithProjection, FrontEnd):
     def windows(self) -> int:
         """Along each side."""
         return (self.cells - self.window) // self.shift + 1
+
+    @property
+    def is_one_window(self) -> bool:
+        return self.windows == 1
 
     @property
     def raw_layout(self) -> SquareGrid:

@@ -13,23 +13,19 @@ from hwrkit.confidence.outliers import OutlierModel, add_zonings, empty_moments
 from hwrkit.confidence.placement import Placement, measures_of
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
-from hwrkit.feats.front_end import FrontEnd
 from hwrkit.io.data_dir import DataDir
-from hwrkit.io.data_split import choose_held_out, keys_by_class, partition, shuffled
+from hwrkit.io.data_split import choose_held_out, partition
 from hwrkit.io.samples import in_batches
 from hwrkit.kernels.arrays import Array, require
 from hwrkit.models.scorer import Epoch, LabelledBatch, TrainingPlan
-from hwrkit.runners.progress import progress
 from hwrkit.system.character_model import CharacterModel
 from hwrkit.system.model_file import identity
 from hwrkit.system.pipeline import KeyedBatch, class_finder, extract_features
 from hwrkit.system.system import System
+from hwrkit.training.projecting import learn_last_step
 from hwrkit.training.statistics import Statistics
 
 log = logging.getLogger(__name__)
-
-FRONT_END_SAMPLES = 4000  # are plenty for a PCA or a codebook
-LDA_SAMPLES = 200_000
 
 
 def hold_out(system: System, data: DataDir) -> tuple[DataDir, DataDir]:
@@ -43,24 +39,12 @@ def initialise(system: System, data: DataDir) -> CharacterModel:
         log.warning("%s", sentence)
     labels = tuple(sorted(set(data.labels().values())))
     scorer, front_end, seed = system.scorer(len(labels)), system.front_end, system.training.seed
-    learned, layout = front_end.learn(_raw_features(front_end, data, seed), seed), scorer.layout
+    learned, layout = learn_last_step(front_end, data, seed), scorer.layout
     garbage = garbage_zonings(
         lambda samples: layout.zoning(front_end.finish(front_end.extract(samples), learned))
     )
     outliers = OutlierModel(layout, empty_moments(layout, len(labels)).astype(np.float32), garbage)
     return with_boxes_of(CharacterModel(system, labels, learned, scorer, outliers), data)
-
-
-def _raw_features(front_end: FrontEnd, data: DataDir, seed: int) -> Iterator[Batch]:
-    """Of enough samples to learn the front end's last step from."""
-    if not front_end.learns_by_class:
-        some = data.subset(shuffled(data.keys, seed)[:FRONT_END_SAMPLES])
-        yield from (features for _, features in extract_features(front_end.extract, some))
-        return
-    groups = keys_by_class(data, seed)
-    most = max(LDA_SAMPLES // len(groups), 1)
-    for keys in progress(groups, "classes", len(groups)):
-        yield front_end.extract([sample for _, sample in data.samples(keys[: min(most, 1000)])])
 
 
 def with_boxes_of(model: CharacterModel, data: DataDir) -> CharacterModel:

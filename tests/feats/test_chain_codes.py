@@ -103,3 +103,12 @@ def test_odd_ink_has_both_streams():
 def test_bad_strokes_are_refused(strokes):
     with pytest.raises(HwrkitError, match="stroke"):
         as_sample(strokes)
+
+
+@pytest.mark.parametrize("size", [9, 28, 128])
+def test_ink_gets_the_contours_of_its_drawn_image(size):
+    front_end = ChainCodes(("static",), static_size=size, zones=3)
+    inks = [Ink(strokes) for strokes in np.random.default_rng(0).random((20, 3, 4, 2))]
+    drawn = front_end.extract([*inks, np.eye(9, dtype=np.uint8)])  # an image has all drawn in grey
+    pairs = zip(front_end.extract(inks), drawn, strict=False)
+    assert sum(np.array_equal(*pair) for pair in pairs) >= 19

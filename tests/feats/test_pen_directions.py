@@ -4,6 +4,7 @@ import scipy.linalg
 
 from hwrkit import HwrkitError
 from hwrkit.feats.batch import Batch
+from hwrkit.feats.dfe import tuned_projection
 from hwrkit.feats.pca import Projection
 from hwrkit.feats.pen_directions import PenDirections
 from hwrkit.io.samples import Ink
@@ -92,3 +93,13 @@ def test_lda_finds_the_directions_of_the_generalised_eigenproblem():
     np.testing.assert_allclose(
         projection.matrix.T @ within @ projection.matrix, np.eye(2), atol=0.05
     )
+
+
+def test_tuning_turns_the_projection_to_the_classes_that_are_confused():
+    """The first feature parts two groups widely. Only the second parts the classes in each."""
+    rng = np.random.default_rng(0)
+    means = np.array([[-30, -3], [-30, 3], [30, -3], [30, 3]], np.float32)
+    classes = rng.integers(4, size=(400, 64))
+    vectors = (means[classes] + rng.normal(size=(400, 64, 2))).astype(np.float32)
+    [[first], [second]] = tuned_projection(means, 1, zip(vectors, classes, strict=True), 400)
+    assert abs(second) > 0.2 * abs(first)

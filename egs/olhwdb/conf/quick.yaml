@@ -1,2 +1,3 @@
-# Pen directions, LDA and MQDF.
+# Trains in about 4 minutes on two cores.
+# Pen directions, LDA with discriminative tuning, and MQDF.
 extends: preset:ink_mqdf

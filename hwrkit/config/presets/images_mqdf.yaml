@@ -7,6 +7,7 @@ features:
   cell: 8
   pca: null
   lda: 160
+  dfe_epochs: 1
 
 model:
   type: mqdf

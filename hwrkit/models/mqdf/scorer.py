@@ -26,8 +26,8 @@ class MqdfOptions:
     """The `model` section. docs/chinese.md explains each key."""
 
     axes: Annotated[int, Between(1, 256)] = 32
-    minor: Annotated[float, Between(0.01, 10)] = 1.0
-    smoothing: Annotated[float, Between(0, 1e6)] = 100.0
+    minor: Annotated[float, Between(0.01, 10)] = 1.2
+    smoothing: Annotated[float, Between(0, 1e6)] = 200.0
     shortlist: Annotated[int, Between(1, 10**6)] | None = 48
 
 

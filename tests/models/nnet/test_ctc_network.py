@@ -31,7 +31,7 @@ def by_pytorch(network, rows):
     functional, arrays = torch.nn.functional, network.arrays()
     rows = np.pad(rows, [(0, -len(rows) % 4), (0, 0)])
     values = torch.tensor(rows).view(1, len(rows), network.layout.height, -1).permute(0, 3, 2, 1)
-    for number, shape in enumerate(network.shapes):
+    for number, shape in enumerate(network.network.shapes):
         weights = torch.tensor(arrays[f"weights{number}"]).float()
         gain, bias, mean, variance = torch.tensor(arrays[f"norm{number}"])
         sums = functional.conv2d(
