@@ -22,7 +22,7 @@ BLOCK = 64  # samples, whose kernel values stay in cache
 
 
 class SvmBySgemm:
-    """What scikit-learn's pipeline predicts, in float32 matrix products in place of libsvm's loops."""
+    """What scikit-learn's pipeline predicts, by sgemm in place of libsvm's loops."""
 
     def __init__(self, pipeline: Pipeline) -> None:
         pca, svm = pipeline

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from libc.math cimport floor, hypot
+from libc.math cimport floor
+
+from hwrkit.feats.ink cimport length_of
 
 
 cdef enum:
@@ -59,7 +61,7 @@ cdef Py_ssize_t walk(const double[:, ::1] places, double step, double* out) noex
 
 
 cdef inline double step_to(const double[:, ::1] places, Py_ssize_t i) noexcept nogil:
-    return hypot(places[i, 0] - places[i - 1, 0], places[i, 1] - places[i - 1, 1])
+    return length_of(places[i, 0] - places[i - 1, 0], places[i, 1] - places[i - 1, 1])
 
 
 cdef inline void put(
@@ -109,8 +111,9 @@ def describe(const double[:, ::1] rows, double step):
 cdef inline (Py_ssize_t, Py_ssize_t, double) columns_at(double x, Py_ssize_t count) noexcept nogil:
     """The two columns around x, and how near it is to the second."""
     cdef double place = limited(x / ZONE_WIDTH, 1e15), whole = floor(place)
-    cdef Py_ssize_t column = (<Py_ssize_t>whole % count + count) % count
-    return column, (column + 1) % count, place - whole
+    cdef Py_ssize_t column = <Py_ssize_t>whole % count
+    column += count * (column < 0)
+    return column, (column + 1) * (column + 1 < count), place - whole
 
 
 cdef inline double limited(double value, double limit) noexcept nogil:

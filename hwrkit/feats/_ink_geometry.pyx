@@ -6,10 +6,10 @@ is the usual height of a stroke, and the *spread* the mean distance of the ink f
 
 import numpy as np
 
-from libc.math cimport INFINITY, atan, cos, exp, fabs, hypot, sin
+from libc.math cimport INFINITY, atan, cos, exp, fabs, sin
 from libc.stdint cimport uint8_t
 
-from hwrkit.feats.ink cimport Point
+from hwrkit.feats.ink cimport Point, length_of
 
 # A step is a glitch of the recorder if it is this many usual steps and sizes long.
 cdef double GLITCH_STEPS = 6, GLITCH_SIZES = 1.5, MAX_STEP = 8
@@ -76,7 +76,7 @@ cdef double upper_quartile(values):
 
 
 cdef inline double distance(const Point* points, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
-    return hypot(points[i].x - points[j].x, points[i].y - points[j].y)
+    return length_of(points[i].x - points[j].x, points[i].y - points[j].y)
 
 
 cdef Py_ssize_t list_steps(const Point* points, Py_ssize_t count, double* out) noexcept nogil:

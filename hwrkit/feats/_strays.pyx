@@ -4,10 +4,10 @@ import numpy as np
 
 from hwrkit.feats.batch import Batch
 
-from libc.math cimport INFINITY, hypot
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t
 
-from hwrkit.feats.ink cimport Point, check_ink
+from hwrkit.feats.ink cimport Point, check_ink, length_of
 
 # In sizes of the character. A tap is smaller than TINY, and a stray one further away than FAR.
 cdef double TINY = 0.08, FAR = 1.2
@@ -62,7 +62,7 @@ cdef bint mark_strays(const Point* points, Py_ssize_t count, uint8_t* marks) noe
                 max(body.bottom, box.bottom),
             )
             for i in range(first + 1, end):
-                length += hypot(points[i].x - points[i - 1].x, points[i].y - points[i - 1].y)
+                length += length_of(points[i].x - points[i - 1].x, points[i].y - points[i - 1].y)
         first = end
     size = size_of(body)
     is_simple = length < 1.5 * size
@@ -73,7 +73,7 @@ cdef bint mark_strays(const Point* points, Py_ssize_t count, uint8_t* marks) noe
         gap = max(body.left - box.right, box.left - body.right, 0)
         # Straight above or below a short stroke, it may well be a part of the character.
         if not (is_simple and gap < size and above_or_below(box, body) < ABOVE_A_COMMA * size):
-            gap = hypot(gap, above_or_below(box, body))
+            gap = length_of(gap, above_or_below(box, body))
             if gap > FAR * size and not (is_simple and gap > MAX_GAP * size):
                 found = True
                 for i in range(first, end):

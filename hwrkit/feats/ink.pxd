@@ -1,6 +1,6 @@
 # One sample's ink, and the map that brings it onto a square.
 
-from libc.math cimport pow
+from libc.math cimport pow, sqrt
 
 
 cdef struct Point:
@@ -15,6 +15,11 @@ cdef struct Placement:
     double scale_x
     double scale_y
     double middle
+
+
+cdef inline double length_of(double x, double y) noexcept nogil:
+    """Many times as quick as hypot, whose care for overflow no ink needs."""
+    return sqrt(x * x + y * y)
 
 
 cdef inline Placement fit_square(

@@ -5,6 +5,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
+from importlib.util import find_spec
 from itertools import islice
 from pathlib import PurePath
 from typing import TYPE_CHECKING, TypeVar
@@ -130,7 +131,11 @@ def _image_pages(data: bytes) -> Iterator["Image"]:
     from PIL import Image, ImageSequence
 
     formats: tuple[str, ...] = _FORMATS
-    if data[4:8] == b"ftyp":
+    if data[4:11] == b"ftypavi":
+        formats = ("AVIF",)
+    elif data[4:8] == b"ftyp":
+        if not find_spec("pi_heif"):
+            raise HwrkitError("HEIC needs the package pi-heif. Install it, or save it as JPEG.")
         import pi_heif
 
         pi_heif.register_heif_opener()

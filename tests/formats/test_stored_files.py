@@ -11,10 +11,12 @@ from hwrkit.io.tables import read_table
 
 HERE = Path(__file__).parent
 MODELS = sorted(path.stem for path in HERE.glob("*.mdl"))
+# Rounding to 16 bits magnifies the last bit of a float, in which processors differ.
+TOLERANCES = {"cnn-v1": 0.02, "mqdf-v1": 0.02, "pen_directions-v1": 0.02}
 
 
 def data_of(name):
-    return "ink-v1" if name.startswith("grid") else "images-v1"
+    return "ink-v1" if name.startswith(("grid", "pen_")) else "images-v1"
 
 
 @pytest.fixture
@@ -38,14 +40,18 @@ def test_a_model_gives_its_stored_scores(here, name):
     samples = [sample for _, sample in DataDir.read(data_of(name)).samples()]
     expected = [row for _, row in read_table(f"ark:{name}.scores")]
     np.testing.assert_allclose(
-        hwrkit.load(f"{name}.mdl").scores(samples), expected, rtol=1e-4, atol=1e-3
+        hwrkit.load(f"{name}.mdl").scores(samples),
+        expected,
+        rtol=1e-4,
+        atol=TOLERANCES.get(name, 1e-3),
     )
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in HERE.glob("*.stats")))
 def test_statistics_still_fit_their_model(run, here, tmp_path, name):
-    run("acc-stats", f"{name}.mdl", data_of(name), tmp_path / "new")
-    run("estimate-model", f"{name}.mdl", f"{name}.stats", tmp_path / "new", tmp_path / "next.mdl")
+    model = f"{name.rpartition('-')[0]}-v1.mdl"
+    run("acc-stats", model, data_of(name), tmp_path / "new")
+    run("estimate-model", model, f"{name}.stats", tmp_path / "new", tmp_path / "next.mdl")
     assert hwrkit.load(tmp_path / "next.mdl").labels == ("01", "a b", "十")
 
 

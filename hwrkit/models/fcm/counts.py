@@ -42,6 +42,15 @@ class Entries(NamedTuple):
             take(arrays, "counts", np.unsignedinteger, len(contexts), None),
         )
 
+    def of_contexts_seen(self, times: int) -> Self:
+        """Without the contexts that all the classes together saw less often."""
+        if times == 1 or not len(self.contexts):
+            return self
+        starts = np.flatnonzero(_changes(self.contexts))
+        totals = np.add.reduceat(self.counts.sum(axis=1), starts)
+        kept = np.repeat(totals >= times, np.diff(starts, append=len(self.contexts)))
+        return type(self)(*(array[kept] for array in self))
+
 
 class SharedRows(NamedTuple):
     """Most contexts are rare and have the same few counts, so equal rows are stored once."""

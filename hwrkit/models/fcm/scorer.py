@@ -9,6 +9,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 
 from hwrkit.config.options import Between
+from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import SymbolImage
 from hwrkit.kernels.arrays import Array, Arrays
@@ -30,6 +31,7 @@ class FcmOptions:
     depth: Annotated[int, Between(0, MAX_DEPTH)] | None = None
     mirror: Literal["none", "across", "down", "both"] = "none"
     alpha: Annotated[float, Between(1e-9, 1e9)] = 0.5
+    min_count: Annotated[int, Between(1, 10**6)] = 1
 
     def __post_init__(self) -> None:
         self.cells()
@@ -74,7 +76,12 @@ class FiniteContextModel(Scorer):
         return Entries.collect(*map(np.concatenate, columns))._asdict()
 
     def estimate(self, statistics: Arrays, step: Step) -> Arrays:
-        return SharedRows.from_entries(Entries.from_arrays(statistics))._asdict()
+        entries = Entries.from_arrays(statistics).of_contexts_seen(self.options.min_count)
+        return SharedRows.from_entries(entries)._asdict()
+
+    def check_can_learn(self) -> None:
+        if self.options.min_count > 1:
+            raise HwrkitError("has dropped its rare contexts, by min_count. Train it again.")
 
     def with_classes(self, places: Array, classes: int) -> Arrays:
         contexts, old_classes, counts = self._table.entries()
