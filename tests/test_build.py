@@ -51,4 +51,4 @@ def test_any_allowed_pytorch_serves(version, serves):
         f'source "{ROOT}/egs/utils/environment.sh"; PYTHONPATH=site torch_folder "$HWRKIT_PYTHON"'
     )
     result = subprocess.run(["bash", "-c", lines], capture_output=True, text=True)
-    assert (result.returncode == 0, result.stdout) == (serves, "site\n" * serves)
+    assert (result.returncode == 0, result.stdout) == (serves, f"{os.getcwd()}/site\n" * serves)

@@ -14,7 +14,12 @@ parse_options "nj cmd dev set" 3 "$@"
 check_job_options
 conf=${operands[0]} data=${operands[1]} exp=${operands[2]}
 
-field() { hwrkit model-info --field "$1" "$scratch/0.mdl"; }
+# read_fields A,B,... VARIABLE...: set the variables to those fields of the untrained model.
+read_fields() {
+  local values
+  values=$(hwrkit model-info --field "$1" "$scratch/0.mdl")
+  read -r "${@:2}" <<<"${values//$'\n'/ }"
+}
 
 # split DATA_DIR COUNT PARTS [OPTION]: write PARTS/1 and so on, and their number into PARTS/count.
 split() {
@@ -89,29 +94,29 @@ if [[ ! -f $scratch/0.mdl ]]; then
   [[ $dev ]] || hold_out=(--hold-out "$scratch")
   hwrkit init-model "${overrides[@]}" "${hold_out[@]}" "$conf" "$data" "$scratch/0.mdl"
 fi
-if [[ $(field trains_in_jobs) == false ]]; then
+declare trains_in_jobs reads_lines aligns learns_online iterations refits
+read_fields trains_in_jobs,reads_lines,aligns,learns_online,training.iterations,training.refit_iterations \
+  trains_in_jobs reads_lines aligns learns_online iterations refits
+if ! $trains_in_jobs; then
   say "each step of this system needs the one before, so it is one job; see $exp/log/train.1.log"
   run_jobs 1 "$exp/log/train.JOB.log" \
     hwrkit train-model "${overrides[@]}" ${dev:+--dev "$dev"} "$conf" "$data" "$scratch/final.mdl"
   finish "$scratch/final.mdl"
 fi
 
-iterations=$(field training.iterations) aligns=$(field aligns)
-epochs=0 learns_online=false stores_features=true split_options=()
-if [[ $(field reads_lines) == false ]]; then
+epochs=0 online_jobs=1 copies=0 stores_features=true split_options=()
+if ! $reads_lines; then
   split_options=(--by-label)
-  epochs=$(field training.discriminate.epochs)
-  if ((epochs)); then
-    learns_online=$(field learns_online) online_jobs=$(field training.discriminate.jobs)
-  fi
-  # Distorted copies are new in each pass, and so is the order in which a network sees the samples.
-  if $learns_online || (($(field training.distort.copies))); then stores_features=false; fi
+  read_fields training.discriminate.epochs,training.discriminate.jobs,training.distort.copies \
+    epochs online_jobs copies
 fi
+# Distorted copies are new in each pass, and so is the order in which a network sees the samples.
+if ((copies)) || $learns_online; then stores_features=false; fi
 before_refit=$((iterations + epochs))
 last=$before_refit
 if [[ -d $scratch/dev ]]; then
   data=$scratch/rest dev=$scratch/dev
-  last=$((before_refit + $(field training.refit_iterations)))
+  last=$((before_refit + refits))
 fi
 
 finished=$last

@@ -25,7 +25,9 @@ class _Dumper(yaml.SafeDumper):
 
 def add_arguments(parser: Parser) -> None:
     parser.add_argument("model", metavar="MODEL")
-    parser.add_argument("--field", help="print only this value; a list gets a line an item")
+    parser.add_argument(
+        "--field", help="print only this value, or A,B,... in turn; a list gets a line an item"
+    )
 
 
 def run(args: Namespace) -> None:
@@ -43,10 +45,15 @@ def run(args: Namespace) -> None:
         "calibration": asdict(model.calibration),
         **model.system.to_config(),
     }
-    for name in args.field.split(".") if args.field else ():
+    for field in args.field.split(",") if args.field else [""]:
+        _print(info, field)
+
+
+def _print(info: Any, field: str) -> None:
+    for name in field.split(".") if field else ():
         known = info if isinstance(info, dict) else {}
         if name not in known:
-            raise HwrkitError(f"unknown field {args.field}. {suggest(name, known or ['--help'])}")
+            raise HwrkitError(f"unknown field {field}. {suggest(name, known or ['--help'])}")
         info = info[name]
     if isinstance(info, dict):
         style: Any = {"allow_unicode": True, "sort_keys": False, "default_flow_style": None}

@@ -12,6 +12,7 @@ from hwrkit.confidence.contenders import Contenders
 from hwrkit.confidence.logistic import fit_logistic
 from hwrkit.confidence.rejection import fit_thresholds
 from hwrkit.config.options import Between
+from hwrkit.kernels._ranking import softmax
 from hwrkit.kernels.arrays import Array, require
 from hwrkit.models.coarse_to_fine import is_cut
 
@@ -73,7 +74,7 @@ class Calibration:
         odds = outlier_scores @ self.doubt[:-1] + self.doubt[-1]
         # Whatever the fit says, this much nearer to garbage than to its class is garbage.
         odds = np.maximum(odds, 10 * (outlier_scores[:, 2] - 1.5))
-        return np.exp(self.log_posteriors(scores) - np.logaddexp(0, odds)[:, None])
+        return softmax(scores, self.scale, np.exp(-np.logaddexp(0, odds)))
 
     def for_changed_model(self, places: Array, classes: int) -> Self:
         """The fit still suits, but the dev error was the old model's. New classes get a mean."""

@@ -52,14 +52,13 @@ class OutlierModel:
         means, variances, pooled = self._gaussians
         zonings = self.layout.zoning(features)
         gaps = (zonings - means[best]) ** 2
-        to_garbage = _distances(zonings, self._unused_garbage, pooled).min(axis=1, initial=1e6)
-        return np.column_stack(
-            [
-                np.log((gaps / variances[best]).mean(axis=1) + 1e-3),
-                -scores[np.arange(len(best)), best] / features.lengths,
-                np.log((gaps / pooled).mean(axis=1) + 1e-3) - np.log(to_garbage + 1e-3),
-            ]
-        )
+        to_garbage = (zonings[:, None] - self._unused_garbage) ** 2 @ (1 / pooled) / len(pooled)
+        result = np.empty((len(best), 3))
+        result[:, 0] = np.log((gaps / variances[best]).sum(axis=1) / len(pooled) + 1e-3)
+        result[:, 1] = -scores[np.arange(len(best)), best] / features.lengths
+        to_class = gaps @ (1 / pooled) / len(pooled)
+        result[:, 2] = np.log((to_class + 1e-3) / (to_garbage.min(axis=1, initial=1e6) + 1e-3))
+        return result
 
     @cached_property
     def _unused_garbage(self) -> Array:
@@ -82,8 +81,3 @@ class OutlierModel:
         variances = (scatter + PRIOR_SAMPLES * pooled) / (freedom + PRIOR_SAMPLES)
         floor = 0.1 * pooled.mean() + 1e-6
         return means, variances + floor, pooled + floor
-
-
-def _distances(zonings: Array, others: Array, variances: Array) -> Array:
-    squares = (zonings**2 @ (1 / variances))[:, None] + others**2 @ (1 / variances)
-    return np.maximum(squares - 2 * zonings @ (others / variances).T, 0) / len(variances)

@@ -42,7 +42,7 @@ class Batch:
     @property
     def lengths(self) -> Array:
         """The rows of each sample."""
-        return np.diff(self.starts)
+        return self.starts[1:] - self.starts[:-1]
 
     def __iter__(self) -> Iterator[Array]:
         return (self.rows[start:end] for start, end in pairwise(self.starts.tolist()))

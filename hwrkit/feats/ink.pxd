@@ -1,6 +1,7 @@
 # One sample's ink, and the map that brings it onto a square.
 
 from libc.math cimport pow, sqrt
+from libc.stdint cimport int64_t
 
 
 cdef struct Point:
@@ -49,9 +50,11 @@ cdef inline Point placed(Placement place, Point point) noexcept nogil:
 
 
 cdef inline int check_ink(object ink) except -1:
-    if (
-        ink.rows.shape[1] != 3 or ink.starts[0] != 0 or ink.lengths.min() < 1
-        or ink.lengths.sum() != len(ink.rows)
-    ):
+    cdef const int64_t[::1] starts = ink.starts
+    cdef Py_ssize_t i, count = starts.shape[0] - 1
+    cdef bint fits = count > 0 and starts[0] == 0 and ink.rows.shape == (starts[count], 3)
+    for i in range(count):
+        fits &= starts[i] < starts[i + 1]
+    if not fits:
         raise ValueError("the starts of the packed ink do not match its points")
     return 0

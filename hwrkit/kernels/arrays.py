@@ -65,12 +65,14 @@ def aligned_zeros(shape: tuple[int, ...], dtype: type[np.generic]) -> Array:
     """Zeros that start on a cache line."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + CACHE_LINE, np.uint8)
-    return raw[-raw.ctypes.data % CACHE_LINE :][:size].view(dtype).reshape(shape)
+    return raw[-raw.__array_interface__["data"][0] % CACHE_LINE :][:size].view(dtype).reshape(shape)
 
 
 def starts_of(lengths: Any) -> Array:
     """Where each of several concatenated runs starts, and then where the last one ends."""
-    return np.concatenate(([0], np.cumsum(lengths, dtype=np.int64)))
+    starts = np.zeros(len(lengths) + 1, np.int64)
+    starts[1:] = lengths
+    return starts.cumsum(out=starts)
 
 
 def narrowest(counts: Array) -> Array:

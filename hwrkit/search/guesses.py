@@ -27,7 +27,7 @@ def rank_guesses(
 ) -> list[list[Guess]]:
     """Below its class's threshold, a sample's guesses follow one that says so."""
     ranking = best_classes(scores, count)
-    confidences, rankings = np.take_along_axis(probabilities, ranking, axis=1).tolist(), []
+    confidences, rankings = probabilities[np.arange(len(ranking))[:, None], ranking].tolist(), []
     for classes, shares in zip(ranking.tolist(), confidences, strict=True):
         guesses = [
             Guess(labels[index], share) for index, share in zip(classes, shares, strict=True)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import hwrkit
+from hwrkit.feats.batch import Batch
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import Ink
 from hwrkit.system.model_file import load_model
@@ -36,8 +37,8 @@ def test_a_network_for_lines(run, kind):
         hwrkit.train(inks, texts, "ink_lines", {"training.epochs": 8}).save(path := "ink.mdl")
         samples = [*map(Ink, inks)]
     model, network = exported(run, path)
-    features = model.features(samples)
-    assert (features.lengths % model.scorer.stride).any()
+    cut_short = [rows[: len(rows) - number] for number, rows in enumerate(model.features(samples))]
+    features = Batch.of(cut_short, np.float32)
     for rows, ours in zip(features, model.scorer.score(features), strict=True):
         np.testing.assert_allclose(np.exp(network([rows])[0]), np.exp(ours), atol=0.01)
 

@@ -9,6 +9,7 @@ import pytest
 
 import hwrkit
 from hwrkit.io.data_dir import DataDir, create_data_dir
+from hwrkit.system.config import read_system
 from hwrkit.system.model_file import MODEL_FILE
 from hwrkit.training import checkpoints
 from hwrkit.training.schedule import train
@@ -111,7 +112,8 @@ def test_statistics_belong_to_their_model(run, toy, conf):
     assert "0.stats: " in run.refuses("estimate-model", "1.mdl", "0.stats", "2.mdl")
     assert "another model" in run.refuses("sum-stats", "sum", "0.stats", "1.stats")
     run("sum-stats", "sum", "1.stats", "1.stats")
-    assert "240 samples" in run.attempt("estimate-model", "1.mdl", "sum", "2.mdl").err
+    samples = 240 * read_system(conf).training.distort.views
+    assert f" {samples} samples" in run.attempt("estimate-model", "1.mdl", "sum", "2.mdl").err
 
 
 def test_wrong_parameters_never_reach_a_kernel(run, toy, conf, samples):

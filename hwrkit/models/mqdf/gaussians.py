@@ -29,7 +29,7 @@ class ClassGaussians(NamedTuple):
     @classmethod
     def from_arrays(cls, arrays: Arrays, classes: int, axes: int, dim: int) -> Self:
         gaussians = cls(
-            take(arrays, "counts", np.float32, classes),
+            take(arrays, "counts", np.float32, classes, limit=1e15),
             take(arrays, "means", np.float32, classes, dim, limit=10 * MAX_VALUE),
             take(arrays, "axes", np.int8, classes, axes, dim),
             take(arrays, "variances", np.float32, classes, axes + 1, limit=1e20),

@@ -34,7 +34,7 @@ cdef enum:
 
 cdef float CEILING = MAX_VALUE, LENGTH = pairs.LENGTH
 cdef float FLOOR = -100  # of a log posterior
-# The weights of each term, from those of the three columns. The points are 0, 1, -1, 2, -2, infinity.
+# The weights of each term, from those of the three columns, at 0, 1, -1, 2, -2 and infinity.
 WEIGHTS_OF_TERMS = np.array(
     [[6, 0, 0], [-4, -4, -4], [-4, 4, -4], [1, 2, 4], [1, -2, 4], [0, 0, 24]], np.float32
 ) / 24
@@ -63,7 +63,7 @@ cdef class Layer:
     cdef const int32_t[::1] starts  # of the patches of a chunk's term, in bytes
 
     def __init__(self, shape, Py_ssize_t channels, weights, bias, bint rectifies):
-        """`weights` is (units, channels, height, width). The input has `channels` with its filling."""
+        """`weights` is (units, channels, height, width). `channels` is with any filling."""
         height, self.width = shape.size
         if weights.shape != (shape.units, shape.channels, *shape.size) or len(bias) != shape.units:
             raise ValueError("the weights do not fit the layer")
@@ -182,7 +182,8 @@ cdef class Layer:
         cdef Py_ssize_t count = (columns - first + self.dilation - 1) // self.dilation
         cdef vec factors[TERMS]
         cdef vec m[TERMS]
-        cdef Output to = Output(out + first * size, NULL, splat(0), splat(self.floor), splat(CEILING))
+        cdef vec floor = splat(self.floor)
+        cdef Output to = Output(out + first * size, NULL, splat(0), floor, splat(CEILING))
         if self.is_residual:
             to.residual = values + first * size
         for vector in range(units // LANES):
@@ -195,6 +196,7 @@ cdef class Layer:
             for i in range(TERMS):
                 factors[i] = splat(scales[i * self.chunk]) * load(&self.steps[i, place])
             for row in range(self.rows_out):
+                place = vector * LANES + row * units
                 for i in range(TERMS):
                     m[i] = factors[i] * load(sums + i * terms_apart + place)
                 if count > 0:
@@ -205,7 +207,6 @@ cdef class Layer:
                     put(to, place + 2 * apart, (m[1] + m[2]) + splat(4) * (m[3] + m[4]))
                 if count > 3:
                     put(to, place + 3 * apart, (m[1] - m[2]) + splat(8) * (m[3] - m[4]) + m[5])
-                place += units
 
 
 @cython.final

@@ -15,7 +15,7 @@ cdef enum:
     BLOCK = 16  # tuples whose addresses are made together
     SIDE_BY_SIDE = 16  # classes that are added up in one pass
 
-SPARE_FLOATS = SIDE_BY_SIDE  # after plain tables, so that the last classes can be read in whole vectors
+SPARE_FLOATS = SIDE_BY_SIDE  # after plain tables, so that the last row can be read as vectors
 
 
 @cython.final

@@ -97,3 +97,15 @@ def test_the_papers_template_holds_the_coded_pixel():
 def test_bad_drawings_are_refused(drawing):
     with pytest.raises(HwrkitError, match="template"):
         template_cells(drawing, None)
+
+
+def test_min_count_drops_the_rare_contexts_and_keeps_the_counts_of_the_others():
+    rng = np.random.default_rng(0)
+    images, classes = rng.integers(2, size=(9, 8, 8), dtype=np.uint8), np.arange(9, dtype="i4") % 3
+    whole, pruned = (
+        trained(FcmOptions(depth=8, min_count=count), images, classes, 2)._table.entries()
+        for count in (1, 3)
+    )
+    is_kept = [whole.counts[whole.contexts == context].sum() >= 3 for context in whole.contexts]
+    assert 0.2 < np.mean(is_kept) < 0.8
+    assert all(np.array_equal(a[is_kept], b) for a, b in zip(whole, pruned, strict=True))
