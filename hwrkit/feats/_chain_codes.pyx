@@ -14,10 +14,7 @@ from hwrkit.feats.bitmap cimport MAX_SIDE, Bitmap, clear, draw_ink, neighbourhoo
 from hwrkit.feats.image cimport check_packed
 from hwrkit.feats.ink cimport Placement, Point, check_ink, fit_square, placed
 from hwrkit.feats.streams cimport Code, zone_at
-
-
-cdef extern from * nogil:
-    int lowest_bit "__builtin_ctzll"(uint64_t bits)
+from hwrkit.kernels.simd cimport lowest_bit
 
 
 cdef enum:

@@ -6,18 +6,17 @@ from hwrkit.kernels.arrays import starts_of
 from hwrkit.feats.batch import PackedImages
 
 from cython.parallel cimport prange, threadid
-from libc.stdint cimport int32_t, int64_t, uint8_t
-from libc.string cimport memset
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.string cimport memcpy, memset
 
-cimport hwrkit.kernels.simd
 from hwrkit.feats.image cimport Image, Levels, check_packed, otsu_levels, view_image
+from hwrkit.kernels.simd cimport lowest_bit
 
 
 cdef enum:
     PAPER = 0
     INK = 1
-    SEEN = 2
-    KEPT = 3
+    KEPT = 2
     FAINT = 56  # of 255: about where `clean_image` puts its threshold
 
 
@@ -28,9 +27,13 @@ cdef struct Box:
     int32_t right
 
 
-cdef struct Blob:
+cdef struct Run:
+    # Of ink along a row. The first run of a blob speaks for all of it.
+    int32_t first  # its place in the marks
+    int32_t length
+    int32_t parent  # an earlier run of its blob, or itself
+    bint is_kept
     Box box
-    int32_t first  # its pixels are queue[first:first + area]
     int32_t area
     int32_t edges
 
@@ -47,23 +50,21 @@ def cut_out(
     cdef const uint8_t[::1] pixels = images.pixels
     cdef const int64_t[::1] starts = images.starts
     cdef const int32_t[:, ::1] shapes = images.shapes
-    cdef Py_ssize_t i, count = shapes.shape[0], room = (images.shapes + 2).prod(axis=1).max()
+    cdef Py_ssize_t i, count = shapes.shape[0], room = (images.shapes + 2).prod(axis=1).max() + 8
     if keeps_all is None:
         keeps_all = np.zeros(count, np.uint8)
     if keeps_all.shape[0] != count:
         raise ValueError("keeps_all does not fit the images")
     cdef uint8_t[::1] cleaned = np.empty(pixels.shape[0], np.uint8)
     cdef uint8_t[:, ::1] marks = np.empty((threads, room), np.uint8)
-    cdef int32_t[:, ::1] queues = np.empty((threads, room), np.int32)
-    cdef int32_t[:, ::1] blobs = np.empty((threads, (room // 4 + 1) * sizeof(Blob) // 4), np.int32)
+    cdef int32_t[:, ::1] runs = np.empty((threads, (room // 2 + 1) * sizeof(Run) // 4), np.int32)
     found = np.empty((count, 4), np.int32)
     cdef int32_t[:, ::1] boxes = found
     for i in prange(count, nogil=True, num_threads=threads, schedule="guided"):
         if has_specks:
             (<Box*>&boxes[i, 0])[0] = clean_image(
                 view_image(&pixels[starts[i]], shapes[i, 0], shapes[i, 1]), &marks[threadid(), 0],
-                &queues[threadid(), 0], <Blob*>&blobs[threadid(), 0], &cleaned[starts[i]],
-                keeps_all[i],
+                <Run*>&runs[threadid(), 0], &cleaned[starts[i]], keeps_all[i],
             )
         else:
             (<Box*>&boxes[i, 0])[0] = box_of_ink(&pixels[starts[i]], shapes[i, 0], shapes[i, 1])
@@ -99,24 +100,21 @@ cdef Box box_of_ink(const uint8_t* pixels, Py_ssize_t height, Py_ssize_t width) 
 
 
 cdef Box clean_image(
-    Image image, uint8_t* marks, int32_t* queue, Blob* blobs, uint8_t* out, bint keeps_all
+    Image image, uint8_t* marks, Run* runs, uint8_t* out, bint keeps_all
 ) noexcept nogil:
     cdef Levels levels = otsu_levels(image)
     # Low, so that the faint parts of a stroke hold it together.
     cdef int paper = <int>levels.paper, threshold = <int>(0.7 * levels.paper + 0.3 * levels.ink)
-    cdef Py_ssize_t y, x, i, count = 0, filled = 0, stride = image.width + 2
+    cdef Py_ssize_t y, x, stride = image.width + 2
     cdef const uint8_t* pixels = image.pixels
     cdef uint8_t flip = image.flip
-    memset(marks, PAPER, (image.height + 2) * stride)
+    memset(marks, PAPER, (image.height + 2) * stride + 8)
     for y in range(image.height):
         for x in range(image.width):
             marks[(y + 1) * stride + x + 1] = pixels[y * image.width + x] ^ flip > threshold
-    for i in range((image.height + 2) * stride):
-        if marks[i] == INK:
-            blobs[count] = grow_blob(marks, stride, i, queue, filled)
-            filled += blobs[count].area
-            count += 1
-    cdef Box box = keep_the_character(blobs, count, queue, marks, keeps_all)
+    cdef Box box = keep_the_character(
+        runs, find_blobs(marks, stride, image.height, runs), marks, keeps_all
+    )
     box = Box(
         max(box.top - 2, 0), max(box.left - 2, 0), min(box.bottom, image.height - 1),
         min(box.right, image.width - 1)
@@ -135,56 +133,98 @@ cdef Box clean_image(
     return box
 
 
-cdef inline Blob grow_blob(
-    uint8_t* marks, int stride, int seed, int32_t* queue, int first
+cdef Py_ssize_t find_blobs(
+    const uint8_t* marks, int32_t stride, int32_t height, Run* runs
 ) noexcept nogil:
-    cdef int end = first + 1, head = first, here, down, right, there, edges = 0
-    cdef Box box = Box(seed // stride, seed % stride, 0, 0)
-    queue[first], marks[seed] = seed, SEEN
-    while head < end:
-        here, head = queue[head], head + 1
-        box.left, box.right = min(box.left, here % stride), max(box.right, here % stride)
-        box.bottom = max(box.bottom, here // stride)
-        for down in range(-1, 2):
-            for right in range(-1, 2):
-                there = here + down * stride + right
-                edges += (marks[there] == PAPER) & (down * right == 0)
-                queue[end] = there
-                end += marks[there] == INK
-                marks[there] += marks[there] == INK
-    return Blob(box, first, end - first, edges)
+    """Join the runs that touch, at a corner too. Returns how many runs there are."""
+    cdef int32_t y, first, end, i, edges, count = 0, above = 0, row_start, left
+    for y in range(1, height + 1):
+        row_start, end = count, y * stride
+        while True:
+            first = next_unlike(marks, end, (y + 1) * stride, PAPER)
+            if first >= (y + 1) * stride:
+                break
+            end = next_unlike(marks, first, (y + 1) * stride, INK)
+            edges, left = 2, first - y * stride
+            for i in range(first, end):
+                edges += 2 * INK - marks[i - stride] - marks[i + stride]
+            runs[count] = Run(
+                first, end - first, count, False, Box(y, left, y, left + end - first - 1),
+                end - first, edges,
+            )
+            while above < row_start and runs[above].first + runs[above].length < first - stride:
+                above += 1
+            for i in range(above, row_start):
+                if runs[i].first > end - stride:
+                    break
+                join(runs, blob_of(runs, i), blob_of(runs, count))
+            count += 1
+        above = row_start
+    return count
+
+
+cdef inline int32_t next_unlike(
+    const uint8_t* marks, int32_t place, int32_t limit, uint8_t mark
+) noexcept nogil:
+    """Eight marks at a time, so it may look and end a little past the `limit`."""
+    cdef uint64_t eight
+    while place < limit:
+        memcpy(&eight, marks + place, 8)
+        eight ^= <uint64_t>0x0101010101010101 * mark
+        if eight:
+            return place + lowest_bit(eight) // 8
+        place += 8
+    return place
+
+
+cdef inline int32_t blob_of(Run* runs, int32_t run) noexcept nogil:
+    while runs[run].parent != run:
+        runs[run].parent = runs[runs[run].parent].parent
+        run = runs[run].parent
+    return run
+
+
+cdef inline void join(Run* runs, int32_t one, int32_t other) noexcept nogil:
+    cdef Run* blob = &runs[min(one, other)]
+    cdef Run* later = &runs[max(one, other)]
+    if one != other:
+        later.parent, blob.box = blob.parent, joined(blob.box, later.box)
+        blob.area += later.area
+        blob.edges += later.edges
+        later.area = 0
 
 
 cdef Box keep_the_character(
-    Blob* blobs, Py_ssize_t count, const int32_t* queue, uint8_t* marks, bint keeps_all
+    Run* runs, Py_ssize_t count, uint8_t* marks, bint keeps_all
 ) noexcept nogil:
     """Keep the large blobs, and near them what the pen could have made, such as an i's dot."""
     if not count:
         return Box(1, 1, 1, 1)
-    cdef Py_ssize_t i, j, largest = 0
+    cdef Py_ssize_t i, largest = 0
     for i in range(count):
-        largest = i if blobs[i].area > blobs[largest].area else largest
-    cdef double pen = 2.5 * blobs[largest].area / blobs[largest].edges
-    cdef double large = 0 if keeps_all else 0.15 * blobs[largest].area
-    cdef Box core = blobs[largest].box, box
+        largest = i if runs[i].area > runs[largest].area else largest
+    cdef double pen = 2.5 * runs[largest].area / runs[largest].edges
+    cdef double large = 1 if keeps_all else 0.15 * runs[largest].area
+    cdef Box core = runs[largest].box, box
     for i in range(count):
-        if blobs[i].area >= large:
-            core = joined(core, blobs[i].box)
+        if runs[i].area >= large:
+            core = joined(core, runs[i].box)
     cdef double size = max(core.bottom - core.top, core.right - core.left) + 1, gap
     cdef Box whole = core
     for i in range(count):
-        box = blobs[i].box
+        box = runs[i].box
         gap = max(
             core.top - box.bottom, box.top - core.bottom, core.left - box.right,
             box.left - core.right, 0
         )
         # The further out it lies, the more it must look like a mark of the pen.
-        if blobs[i].area >= large or (
-            gap <= size and blobs[i].area >= max(pen * pen * (0.4 + gap / size), 1.5)
+        if runs[i].area >= large or (
+            gap <= size and runs[i].area >= max(pen * pen * (0.4 + gap / size), 1.5)
         ):
-            whole = joined(whole, box)
-            for j in range(blobs[i].first, blobs[i].first + blobs[i].area):
-                marks[queue[j]] = KEPT
+            whole, runs[i].is_kept = joined(whole, box), True
+        runs[i].is_kept = runs[runs[i].parent].is_kept
+        if runs[i].is_kept:
+            memset(marks + runs[i].first, KEPT, runs[i].length)
     return whole
 
 

@@ -8,6 +8,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.stdlib cimport abs
 from libc.string cimport memset
 
+cimport hwrkit.kernels.simd
 from hwrkit.feats.image cimport Image, check_packed, view_image
 
 
@@ -209,6 +210,8 @@ cdef bint trace_line(
     """Whether a thin straight line lies along this one, and if so its fit."""
     cdef Py_ssize_t x, y, top, bottom, start = mask.length // 2, end = start, count = 0
     cdef Py_ssize_t thickest = max(mask.length // 10, 2), usual = 1
+    if not may_be_long(mask, intercept, slope):
+        return False
     while start and is_near_ink(mask, start - 1, intercept + slope * (start - 1)):
         start -= 1
     if start > 0.3 * mask.length:
@@ -253,6 +256,20 @@ cdef bint trace_line(
     return line.wobble <= MAX_WOBBLE and fabs(line.slope) <= 1.2 * MAX_SLOPE
 
 
+cdef inline bint may_be_long(Mask mask, double intercept, double slope) noexcept nogil:
+    """A few places of which a line over 0.7 of the length must hold some. It spares most walks."""
+    cdef Py_ssize_t most = <Py_ssize_t>(0.7 * mask.length), outer = (mask.length - most) // 2
+    cdef Py_ssize_t[4] places = [<Py_ssize_t>(0.3 * mask.length), most - 1, outer, outer + most]
+    cdef Py_ssize_t i
+    cdef int held = 0
+    for i in range(4):
+        held |= is_near_ink(mask, places[i], intercept + slope * places[i]) << i
+    return held & 3 == 3 and held >> 2
+
+
 cdef inline bint is_near_ink(Mask mask, Py_ssize_t x, double place) noexcept nogil:
     cdef Py_ssize_t y = <Py_ssize_t>(place + 1.5) - 1
-    return is_ink(mask, x, y) or is_ink(mask, x, y - 1) or is_ink(mask, x, y + 1)
+    if not 0 < y < mask.depth - 1:
+        return is_ink(mask, x, y) or is_ink(mask, x, y - 1) or is_ink(mask, x, y + 1)
+    cdef const uint8_t* pixel = mask.pixels + x * mask.along + y * mask.across
+    return ((pixel - mask.across)[0] | pixel[0] | pixel[mask.across]) != 0

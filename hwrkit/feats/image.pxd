@@ -46,16 +46,24 @@ cdef inline int ink_at(const Image* image, Py_ssize_t y, Py_ssize_t x) noexcept 
 cdef inline Moments moments_of(const Image* image, int paper, int contrast) noexcept nogil:
     # A pixel weighs what it has above `paper`, up to `contrast`.
     cdef Moments m = Moments(0, 0, 0, 0, 0, 0)
-    cdef Py_ssize_t x, y, ink, row, row_x
+    cdef Py_ssize_t y, part, left, row, row_x
+    cdef int32_t x, ink, mass, first, second  # of a part of a row, which is short enough for them
+    cdef const uint8_t* pixels
     cdef double row_xx
     for y in range(image.height):
         row = row_x = 0
         row_xx = 0
-        for x in range(image.width):
-            ink = min(max((image.pixels[y * image.width + x] ^ image.flip) - paper, 0), contrast)
-            row += ink
-            row_x += ink * x
-            row_xx += ink * x * x
+        for part in range((image.width + 255) // 256):
+            left, mass, first, second = 256 * part, 0, 0, 0
+            pixels = image.pixels + y * image.width + left
+            for x in range(<int32_t>min(image.width - left, 256)):
+                ink = min(max((pixels[x] ^ image.flip) - paper, 0), contrast)
+                mass += ink
+                first += ink * x
+                second += ink * x * x
+            row += mass
+            row_x += first + left * mass
+            row_xx += second + left * (2.0 * first + <double>left * mass)
         m.mass += row
         m.x += row_x
         m.y += <double>row * y

@@ -33,6 +33,7 @@ cdef extern from "hwrkit/kernels/simd.h" nogil:
     doubles larger(doubles a, doubles b)
     doubles lanes_from(doubles low, doubles high, int first)
 
+    int lowest_bit "__builtin_ctzll"(uint64_t bits)
     void prefetch "__builtin_prefetch"(const void* address)
 
 
