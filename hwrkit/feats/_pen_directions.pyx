@@ -1,8 +1,7 @@
 """Maps of the directions in which the pen moved, on a normalised square.
 
-The normalisation is Liu and Marukawa's (2005). It says where a piece of the path lands and how
-long it is there. The piece keeps the direction that it was written in, since bending the square
-would bend its strokes (Liu and Zhou, 2006).
+The normalisation is Liu and Marukawa's (2005), on the path itself as by Liu and Zhou (2006). It
+says where a piece of the path lands and how long it is there. The piece keeps its direction.
 """
 
 import numpy as np

@@ -7,10 +7,10 @@ import numpy as np
 from hwrkit.feats.batch import PackedImages
 
 from cython.parallel cimport prange
-from libc.math cimport fabs, sqrtf
+from libc.math cimport sqrtf
 from libc.stdint cimport int64_t, uint8_t
 
-from hwrkit.feats.ink cimport Placement, Point, check_ink, fit_square, placed
+from hwrkit.feats.ink cimport Placement, Point, check_ink, fit_square, next_line
 
 
 def render(ink, int size, int margin, double pen, double keep_aspect, int threads):
@@ -36,19 +36,11 @@ cdef void draw_ink(
     const Point* points, Py_ssize_t count, Placement place, float radius,
     uint8_t* canvas, Py_ssize_t side,
 ) noexcept nogil:
-    cdef Point pen = placed(place, points[0]), goal
-    cdef Py_ssize_t i
-    for i in range(count):
-        goal = placed(place, points[i])
-        if goal.starts_stroke:
-            pen = goal
-        # Points within a pixel of the last add nothing but time.
-        if (
-            i + 1 == count or points[i + 1].starts_stroke
-            or max(fabs(goal.x - pen.x), fabs(goal.y - pen.y)) >= 1
-        ):
-            draw_line(pen, goal, radius, canvas, side)
-            pen = goal
+    cdef Point line[2]
+    cdef Py_ssize_t done = 0
+    line[1] = points[0]
+    while next_line(points, count, place, &done, line):
+        draw_line(line[0], line[1], radius, canvas, side)
 
 
 cdef inline void draw_line(

@@ -1,10 +1,9 @@
 # A small black and white image with a bit for each pixel, and a frame of paper around it.
 
-from libc.math cimport fabs
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from hwrkit.feats.ink cimport Placement, Point, placed
+from hwrkit.feats.ink cimport Placement, Point, next_line
 from hwrkit.kernels.simd cimport LANES, lane_numbers, lanes_at_most, splat, vec, vmax, vmin
 
 
@@ -47,18 +46,11 @@ cdef inline void draw_ink(
     Bitmap* bitmap, const Point* points, Py_ssize_t count, Placement place, float radius
 ) noexcept nogil:
     """Set the pixels that `render` would cover by more than half."""
-    cdef Point pen = placed(place, points[0]), goal
-    cdef Py_ssize_t i
-    for i in range(count):
-        goal = placed(place, points[i])
-        if goal.starts_stroke:
-            pen = goal
-        if (
-            i + 1 == count or points[i + 1].starts_stroke
-            or max(fabs(goal.x - pen.x), fabs(goal.y - pen.y)) >= 1
-        ):
-            draw_line(bitmap, pen, goal, radius + <float>(0.5 - 128 / 255.0))
-            pen = goal
+    cdef Point line[2]
+    cdef Py_ssize_t done = 0
+    line[1] = points[0]
+    while next_line(points, count, place, &done, line):
+        draw_line(bitmap, line[0], line[1], radius + <float>(0.5 - 128 / 255.0))
 
 
 cdef inline void draw_line(Bitmap* bitmap, Point start, Point end, float reach) noexcept nogil:

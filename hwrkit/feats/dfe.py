@@ -1,4 +1,4 @@
-"""Discriminative feature extraction (Biem, Katagiri and Juang, 1997; Liu and others, 2013).
+"""Discriminative feature extraction.
 
 LDA spreads all the classes apart, and so spends its directions on pairs that nobody confuses. This
 tunes the projection, with a prototype for each class, so that each sample's own is the nearest.

@@ -1,6 +1,6 @@
 # One sample's ink, and the map that brings it onto a square.
 
-from libc.math cimport pow, sqrt
+from libc.math cimport fabs, pow, sqrt
 from libc.stdint cimport int64_t
 
 
@@ -47,6 +47,27 @@ cdef inline Point placed(Placement place, Point point) noexcept nogil:
         (point.y - place.centre_y) * place.scale_y + place.middle,
         point.starts_stroke,
     )
+
+
+cdef inline bint next_line(
+    const Point* points, Py_ssize_t count, Placement place, Py_ssize_t* done, Point* line
+) noexcept nogil:
+    """Move `line`, a start and an end, on to the next that is worth drawing. False at the end.
+
+    `done` counts the points. Those within a pixel of the last add nothing but time.
+    """
+    line[0] = line[1]
+    while done[0] < count:
+        line[1] = placed(place, points[done[0]])
+        if line[1].starts_stroke or not done[0]:
+            line[0] = line[1]
+        done[0] += 1
+        if (
+            done[0] == count or points[done[0]].starts_stroke
+            or max(fabs(line[1].x - line[0].x), fabs(line[1].y - line[0].y)) >= 1
+        ):
+            return True
+    return False
 
 
 cdef inline int check_ink(object ink) except -1:

@@ -68,9 +68,8 @@ class FormJob:
 
     form: str
     default_model: str
-    run_id: bytes = dataclasses.field(
-        default_factory=lambda: os.urandom(8)
-    )  # since the files may change
+    # Each run has its own, so that no cache holds files that have changed since.
+    run_id: bytes = dataclasses.field(default_factory=lambda: os.urandom(8))
 
     def open(self) -> FormReader:
         return _opened(self)

@@ -14,21 +14,16 @@ from hwrkit.models.hmm2d.search import GridSearch
 from hwrkit.models.scorer import Aligner, Epoch, LabelledBatch
 
 
-class Hmm2D(Aligner):
-    """A class's score is the log likelihood of its best alignment."""
+class GridScorer(Aligner):
+    """A class's score is the log likelihood of its best alignment, whatever scores the states."""
 
-    options_class = Hmm2DOptions
     reads = VectorGrid
     search_keys = SEARCH_KEYS
     older_defaults = OLDER_DEFAULTS
     estimates_in_parts = True
 
-    def __init__(
-        self, options: Hmm2DOptions, layout: VectorGrid, classes: int, arrays: Arrays | None
-    ) -> None:
-        super().__init__(options, layout, classes, arrays)
-        self.parameters = Hmm2DParameters(options, layout, classes, arrays)
-        self._search = GridSearch(self.parameters)
+    parameters: Hmm2DParameters
+    _search: GridSearch
 
     def arrays(self) -> Arrays:
         return self.parameters.arrays()
@@ -48,6 +43,26 @@ class Hmm2D(Aligner):
     def estimate(self, statistics: Arrays, step: Step) -> Arrays:
         return self.parameters.estimate(statistics, step)
 
+    def describe(self) -> dict[str, object]:
+        topology = self.parameters.topology
+        return {
+            "states": f"{topology.rows}x{topology.columns}",
+            "gaussians": len(self.parameters.mixtures.occupancies),
+        }
+
+
+class Hmm2D(GridScorer):
+    """Mixtures of Gaussians score its states."""
+
+    options_class = Hmm2DOptions
+
+    def __init__(
+        self, options: Hmm2DOptions, layout: VectorGrid, classes: int, arrays: Arrays | None
+    ) -> None:
+        super().__init__(options, layout, classes, arrays)
+        self.parameters = Hmm2DParameters(options, layout, classes, arrays)
+        self._search = GridSearch(self.parameters)
+
     def accumulate_epoch(self, batches: Iterable[LabelledBatch], epoch: Epoch) -> Arrays:
         return mmi.accumulate(self.parameters, batches, epoch.options)
 
@@ -62,10 +77,3 @@ class Hmm2D(Aligner):
 
     def updated(self, batches: Sequence[LabelledBatch], kept: Array, step: Step) -> Arrays:
         return adaptation.updated(self.parameters, batches, kept, step)
-
-    def describe(self) -> dict[str, object]:
-        topology = self.parameters.topology
-        return {
-            "states": f"{topology.rows}x{topology.columns}",
-            "gaussians": len(self.parameters.mixtures.occupancies),
-        }

@@ -6,21 +6,18 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from hwrkit.errors import HwrkitError
-from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import VectorGrid
-from hwrkit.kernels.arrays import Array, Arrays
-from hwrkit.models.family import Step
-from hwrkit.models.hmm2d import viterbi_training
-from hwrkit.models.hmm2d.options import OLDER_DEFAULTS, SEARCH_KEYS
+from hwrkit.kernels.arrays import Arrays
 from hwrkit.models.hmm2d.parameters import Hmm2DParameters
+from hwrkit.models.hmm2d.scorer import GridScorer
 from hwrkit.models.hmm2d.search import GridSearch
 from hwrkit.models.nnet.grid_network import Network
 from hwrkit.models.nnet.network import NO_STATISTICS, require_torch
 from hwrkit.models.nnet.state_options import StateNetworkOptions
-from hwrkit.models.scorer import Aligner, LabelledBatch, TrainingPlan
+from hwrkit.models.scorer import LabelledBatch, TrainingPlan
 
 
-class StateNetworkScorer(Aligner):
+class StateNetworkScorer(GridScorer):
     """Until its network is trained it holds a 2D-GMM-HMM, whose alignments are the targets.
 
     The network then takes the place of the mixtures. Its output layer is linear, so it is stored
@@ -30,11 +27,7 @@ class StateNetworkScorer(Aligner):
 
     options: StateNetworkOptions
     options_class = StateNetworkOptions
-    reads = VectorGrid
-    search_keys = SEARCH_KEYS
-    older_defaults = OLDER_DEFAULTS
     default_epochs = 20
-    estimates_in_parts = True
 
     def __init__(
         self, options: StateNetworkOptions, layout: VectorGrid, classes: int, arrays: Arrays | None
@@ -57,22 +50,10 @@ class StateNetworkScorer(Aligner):
     def arrays(self) -> Arrays:
         return {**self.parameters.arrays(), **(self.network.arrays if self.network else {})}
 
-    def score(self, features: Batch) -> Array:
-        return self._search.score(features)
-
-    def align(self, features: Batch, classes: Array) -> Batch:
-        return self._search.align(features, classes)
-
-    def check_alignment(self, states: Array, frames: int) -> None:
-        self._search.check_alignment(states, frames)
-
     def accumulate(self, batches: Iterable[LabelledBatch]) -> Arrays:
         if self.network:
             raise HwrkitError(f"the model {NO_STATISTICS}")
-        return viterbi_training.accumulate(self.parameters, batches)
-
-    def estimate(self, statistics: Arrays, step: Step) -> Arrays:
-        return self.parameters.estimate(statistics, step)
+        return super().accumulate(batches)
 
     def discriminated(self, plan: TrainingPlan) -> Arrays:
         from hwrkit.models.nnet.state_training import Example, StateNetwork, fit
@@ -108,9 +89,4 @@ class StateNetworkScorer(Aligner):
 
     def describe(self) -> dict[str, object]:
         arrays = self.network.arrays.values() if self.network else ()
-        topology = self.parameters.topology
-        return {
-            "states": f"{topology.rows}x{topology.columns}",
-            "gaussians": len(self.parameters.mixtures.occupancies),
-            "hidden_weights": sum(array.size for array in arrays),
-        }
+        return {**super().describe(), "hidden_weights": sum(array.size for array in arrays)}
