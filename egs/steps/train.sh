@@ -5,6 +5,7 @@
 #  e.g.: train.sh --nj 2 conf/fcm_paper.yaml data/train exp/fcm_paper
 #
 # Without --dev, a part of the data calibrates the confidence and is then trained on as well.
+# With --dev, each member of a fusion is a training of its own, in EXP_DIR/memberN.
 # A rerun goes on from the last finished iteration, unless the config or the data changed.
 set -euo pipefail
 source "$(dirname -- "$0")/../utils/step.sh"
@@ -90,10 +91,21 @@ open_scratch "$exp" "$inputs"
 [[ ! -f $exp/final.mdl ]] || mv "$exp/final.mdl" "$exp/previous.mdl"
 
 if [[ ! -f $scratch/0.mdl ]]; then
-  hold_out=()
-  [[ $dev ]] || hold_out=(--hold-out "$scratch")
-  hwrkit init-model "${overrides[@]}" "${hold_out[@]}" "$conf" "$data" "$scratch/0.mdl"
+  if [[ $dev ]]; then also=(--members "$scratch"); else also=(--hold-out "$scratch"); fi
+  hwrkit init-model "${overrides[@]}" "${also[@]}" "$conf" "$data" "$scratch/0.mdl"
 fi
+if [[ -f $scratch/1.yaml ]]; then
+  members=()
+  for ((number = 1; ; number++)); do
+    [[ -f $scratch/$number.yaml ]] || break
+    "$BASH" "$0" --nj "$nj" --cmd "$cmd" --dev "$dev" -- "$scratch/$number.yaml" "$data" "$exp/member$number"
+    members+=("$exp/member$number/final.mdl")
+  done
+  run_jobs 1 "$exp/log/fuse.JOB.log" \
+    hwrkit fuse-models "${overrides[@]}" "$conf" "$dev" "${members[@]}" "$scratch/final.mdl"
+  finish "$scratch/final.mdl"
+fi
+
 declare trains_in_jobs reads_lines aligns learns_online iterations refits
 read_fields trains_in_jobs,reads_lines,aligns,learns_online,training.iterations,training.refit_iterations \
   trains_in_jobs reads_lines aligns learns_online iterations refits

@@ -4,11 +4,15 @@ example:
   init-model conf/fcm_paper.yaml data/train exp/0.mdl
 """
 
+import json
 import logging
 from argparse import Namespace
 from pathlib import Path
 
+import yaml
+
 from hwrkit.cli.arguments import Parser
+from hwrkit.io.atomic import write_text
 from hwrkit.io.data_dir import DataDir
 from hwrkit.system.config import read_system
 from hwrkit.system.line_system import LineSystem
@@ -29,6 +33,12 @@ def add_arguments(parser: Parser) -> None:
         type=Path,
         help="write the config's dev split as DIR/dev and DIR/rest, if the data can spare one",
     )
+    parser.add_argument(
+        "--members",
+        metavar="DIR",
+        type=Path,
+        help="of a fusion: write the config of each as DIR/1.yaml and so on",
+    )
     parser.add_threads()
 
 
@@ -43,8 +53,15 @@ def run(args: Namespace) -> None:
     else:
         dev, rest = hold_out(system, data)
         model = initialise(system, data)
+        if args.members and system.fusion.members:
+            for number, member in enumerate(system.members(), 1):
+                write_text(args.members / f"{number}.yaml", _as_yaml(member.to_config()))
     if args.hold_out and dev:
         dev.write(args.hold_out / "dev")
         rest.write(args.hold_out / "rest")
     save_model(model, args.model)
     log.info("%d labels", len(model.labels))
+
+
+def _as_yaml(config: object) -> str:
+    return yaml.safe_dump(json.loads(json.dumps(config)))  # with lists for tuples, and no aliases

@@ -23,7 +23,7 @@ GROUPS = {
     "Data": "prepare-data validate-data-dir subset-data-dir split-data-dir "
     "compute-feats copy-feats",
     "Training, step by step": "train-model train-2dhmm init-model align acc-stats sum-stats "
-    "estimate-model sweep-config search-template make-topology",
+    "estimate-model fuse-models sweep-config search-template make-topology",
     "Decoding and reports": "decode compute-wer make-report analyse-errors draw-alignments "
     "draw-arrows",
     "Language models": "train-lm add-lm compute-perplexity sample-text compose-words",

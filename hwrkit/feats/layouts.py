@@ -104,26 +104,31 @@ class VectorGrid(CharacterLayout):
 
 
 @dataclass(frozen=True)
-class SquareGrid(VectorGrid):
-    """As many columns as rows. It has few zoning features, since each class keeps them."""
+class FixedGrid(VectorGrid):
+    """Always so many `columns`. It has few zoning features, since each class keeps them."""
+
+    columns: int
 
     def check(self, matrix: Array) -> None:
-        if matrix.shape != (self.rows**2, self.dim):
-            raise wrong_shape(matrix, f"{self.rows**2} x {self.dim}")
+        if matrix.shape != (self.rows * self.columns, self.dim):
+            raise wrong_shape(matrix, f"{self.rows * self.columns} x {self.dim}")
         check_values(matrix)
 
     @property
     def zoning_size(self) -> int:
-        return min(self.rows, 3) ** 2 * self._zoned_dim
+        return len(self._zones) * self._zoned_dim
 
     def zoning(self, features: Batch) -> Array:
         grids = features.rows.reshape(len(features), -1, self.dim)[..., : self._zoned_dim]
-        means = zoning.zone_weights(self.rows, self.rows, *[min(self.rows, 3)] * 2) @ grids
-        return zoning.coarse(means.reshape(len(features), -1).astype(np.float64))
+        return zoning.coarse((self._zones @ grids).reshape(len(features), -1).astype(np.float64))
+
+    @property
+    def _zones(self) -> Array:
+        return zoning.zone_weights(self.rows, self.columns, min(self.rows, 3), min(self.columns, 3))
 
     @property
     def _zoned_dim(self) -> int:
-        return min(self.dim, 8 if self.rows > 1 else 32)
+        return min(self.dim, 8 if self.columns > 1 else 32)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The usual front end for Chinese ink: normalise, and map the directions of the pen."""
+"""Front ends for Chinese ink: normalise, and note the pen's directions by place or by time."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,11 +9,11 @@ import numpy as np
 
 from hwrkit.config.options import Between
 from hwrkit.errors import HwrkitError
-from hwrkit.feats._pen_directions import DirectionMaps
+from hwrkit.feats._pen_directions import STEP_CHANNELS, DirectionMaps, steps_along
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.front_end import FrontEnd
 from hwrkit.feats.kinds import as_ink
-from hwrkit.feats.layouts import SquareGrid
+from hwrkit.feats.layouts import FixedGrid
 from hwrkit.feats.pca import MAX_DIM, WithProjection
 from hwrkit.io.samples import Sample
 from hwrkit.kernels.threads import thread_count
@@ -25,12 +25,32 @@ FINER = 3  # lines of the grid that the path is drawn on, for each cell that is 
 
 
 @dataclass(frozen=True)
-class PenDirections(WithProjection, FrontEnd):
-    """A square of `cells` by `cells`, seen through windows. docs/chinese.md explains each key."""
+class PenFrontEnd(FrontEnd):
+    """One that moves the pen's path onto a square. docs/chinese.md explains each key."""
 
     normalise: Literal["moments", "bimoments", "pseudo_2d"] = "pseudo_2d"
     keep_aspect: Annotated[float, Between(0, 1)] = 1.0
     lift: Annotated[float, Between(0, 1)] = 0.5
+
+
+@dataclass(frozen=True)
+class PenSteps(PenFrontEnd):
+    """The path from its start to its end, as one row of windows."""
+
+    steps: Annotated[int, Between(4, 1024)] = 64
+
+    @property
+    def layout(self) -> FixedGrid:
+        return FixedGrid(1, STEP_CHANNELS, self.steps)
+
+    def extract(self, samples: Sequence[Sample]) -> Batch:
+        return Batch.of_equal(steps_along(as_ink(samples), self, thread_count()))
+
+
+@dataclass(frozen=True)
+class PenDirections(WithProjection, PenFrontEnd):
+    """A square of `cells` by `cells`, seen through windows."""
+
     lifts_apart: bool = False
     cells: Annotated[int, Between(2, 64)] = 8
     blur: Annotated[float, Between(0.2, 2)] | None = 0.55
@@ -59,12 +79,12 @@ class PenDirections(WithProjection, FrontEnd):
         return self.windows == 1
 
     @property
-    def raw_layout(self) -> SquareGrid:
-        return SquareGrid(self.windows, self.window**2 * self.planes)
+    def raw_layout(self) -> FixedGrid:
+        return FixedGrid(self.windows, self.window**2 * self.planes, self.windows)
 
     @property
-    def layout(self) -> SquareGrid:
-        return SquareGrid(self.windows, self.projected_dim or self.raw_layout.dim)
+    def layout(self) -> FixedGrid:
+        return FixedGrid(self.windows, self.projected_dim or self.raw_layout.dim, self.windows)
 
     def extract(self, samples: Sequence[Sample]) -> Batch:
         return Batch.of_equal(_kernel_of(self).extract(as_ink(samples), thread_count()))

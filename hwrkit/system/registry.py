@@ -13,6 +13,7 @@ FRONT_ENDS = {
     "lines": "hwrkit.feats.scan_lines:ScanLines",
     "grid_exits": "hwrkit.feats.grid_exits:GridExits",
     "pen_directions": "hwrkit.feats.pen_directions:PenDirections",
+    "pen_steps": "hwrkit.feats.pen_directions:PenSteps",
     "line_pixels": "hwrkit.feats.image_lines:LinePixels",
     "line_windows": "hwrkit.feats.image_lines:LineWindows",
     "ink_path": "hwrkit.feats.ink_lines:InkPath",

@@ -43,8 +43,14 @@ def train_fused(
             if model.iteration == member.steps_before_dev:
                 before.append(model)
         after.append(model)
-    # The weights and the confidence are fitted with the members as they were before the refit.
-    classes_of = class_finder(model, dev.labels())
+    return fuse(system, before, after, dev)
+
+
+def fuse(
+    system: System, before: list[CharacterModel], after: list[CharacterModel], dev: DataDir
+) -> CharacterModel:
+    """The weights and the confidence are fitted with the members from `before` they learned dev."""
+    classes_of = class_finder(before[0], dev.labels())
 
     def contenders(keys: list[str], samples: Sequence[Sample]) -> Contenders:
         shared = SharedSamples(samples)

@@ -116,3 +116,14 @@ def test_a_job_that_the_kernel_kills_gets_one_line_and_the_rerun_resumes(toy):
         errors = train(toy.conf, toy.train, "exp", check=False, env=environment)
         assert "for lack of memory" in errors.splitlines()[-1]
     assert "resuming after iteration 1" in train(toy.conf, toy.train, "exp")
+
+
+def test_with_dev_the_members_of_a_fusion_train_in_jobs(run, toy):
+    member = f"{{extends: '{toy.conf}', model: {{alpha: 1.0e-6, depth: 6}}}}"
+    conf = write("c.yaml", FCM_CONFIG + f"fusion: {{members: [{member}]}}")
+    train("--nj=2", "--dev", toy.test, conf, toy.train, "exp")
+    assert Path("exp/member2/log/acc.1.train.2.log").exists()
+    run("train-model", "--dev", toy.test, conf, toy.train, "a.mdl")
+    assert Path("a.mdl").read_bytes() == Path("exp/final.mdl").read_bytes()
+    swapped = ["exp/member2/final.mdl", "exp/member1/final.mdl"]
+    assert "other settings" in run.refuses("fuse-models", conf, toy.test, *swapped, "b.mdl")

@@ -6,7 +6,7 @@ from hwrkit import HwrkitError
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.dfe import tuned_projection
 from hwrkit.feats.pca import Projection
-from hwrkit.feats.pen_directions import PenDirections
+from hwrkit.feats.pen_directions import PenDirections, PenSteps
 from hwrkit.io.samples import Ink
 
 from helpers import ODD_INK
@@ -103,3 +103,14 @@ def test_tuning_turns_the_projection_to_the_classes_that_are_confused():
     vectors = (means[classes] + rng.normal(size=(400, 64, 2))).astype(np.float32)
     [[first], [second]] = tuned_projection(means, 1, zip(vectors, classes, strict=True), 400)
     assert abs(second) > 0.2 * abs(first)
+
+
+def test_steps_follow_the_path_at_an_even_pace():
+    cross = Ink([[(0, 5), (10, 5)], [(5, 0), (5, 10)]])
+    rows = PenSteps("moments", lift=1, steps=27).extract([cross]).rows
+    x, y, _, is_up = rows[:, :4].T
+    assert rows[:, 4:].argmax(axis=1).tolist() == [0] * 10 + [8 + 5] * 7 + [2] * 10
+    np.testing.assert_allclose(is_up.mean(), 0.5**0.5 / (2 + 0.5**0.5), atol=1e-3)
+    assert (np.diff(x[:9]) > 0).all()
+    np.testing.assert_allclose([y[:9], x[-9:]], 0, atol=1e-3)
+    assert abs(PenSteps().extract([Ink(strokes) for strokes in ODD_INK]).rows).max() < 4

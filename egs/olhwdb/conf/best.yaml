@@ -1,4 +1,6 @@
-# Trains in about 35 minutes on two cores, with PyTorch.
-extends: preset:ink_cnn
-training:
-  discriminate: {epochs: 8}
+# Trains in about 55 minutes on two cores, with PyTorch.
+# Two CNNs, which make different mistakes: one sees the character, and one follows the pen.
+extends: cnn_maps.yaml
+fusion:
+  members:
+    - extends: cnn_steps.yaml

@@ -7,7 +7,7 @@ import numpy as np
 
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
-from hwrkit.feats.layouts import VectorGrid
+from hwrkit.feats.layouts import FixedGrid, VectorGrid
 from hwrkit.kernels.arrays import Array, Arrays, section, sections, take
 from hwrkit.kernels.threads import map_in_threads, thread_count
 from hwrkit.models.family import LIKELIHOOD, Step
@@ -34,7 +34,8 @@ class CharacterNetwork(Scorer):
     ) -> None:
         super().__init__(options, layout, classes, arrays)
         shapes = list(shapes_of(options.layers, layout.rows, layout.dim))
-        rows, columns, channels = layout.rows, layout.rows, layout.dim
+        self.columns = layout.columns if isinstance(layout, FixedGrid) else layout.rows
+        rows, columns, channels = layout.rows, self.columns, layout.dim
         for shape in shapes:
             if columns % shape.stride[1]:
                 raise HwrkitError(
@@ -50,10 +51,9 @@ class CharacterNetwork(Scorer):
 
     def grids(self, features: Batch) -> Array:
         """(samples, columns, rows, dim)."""
-        side = self.layout.rows
-        if (features.lengths != side**2).any():
+        if (features.lengths != self.columns * self.layout.rows).any():
             raise HwrkitError("a cnn reads square grids of windows. Give the features equal sides.")
-        return features.rows.reshape(-1, side, side, self.layout.dim)
+        return features.rows.reshape(-1, self.columns, self.layout.rows, self.layout.dim)
 
     def score(self, features: Batch) -> Array:
         def of_part(grids: Array) -> list[Array]:

@@ -114,7 +114,7 @@ def _convolve(values: torch.Tensor, weights: torch.Tensor, shape: Shape) -> torc
             patches = patches.unfold(axis, shape.size[axis], shape.stride[axis])
         matrix = patches.permute(2, 3, 0, 1).flatten(2).flatten(0, 1)
         return (weights.flatten(1) @ matrix).view(1, shape.units, shape.rows_out, -1)
-    if shape.size[0] == shape.rows and not down:
+    if 1 < shape.size[0] == shape.rows and not down:
         values, weights = (tensor.flatten(1, 2)[:, :, None] for tensor in (values, weights))
     return functional.conv2d(values, weights, None, shape.stride, (down, across), dilation)
 

@@ -88,7 +88,7 @@ def _for_characters(scorer: CharacterNetwork) -> Exported:
     logits = _logits(graph, scorer.network, _planes(graph, INPUT, layout.rows, layout.dim))
     graph.add("Squeeze", logits, [1])
     return Exported(
-        graph.finished([layout.rows**2, layout.dim], "scores", [scorer.classes]),
+        graph.finished([layout.rows * scorer.columns, layout.dim], "scores", [scorer.classes]),
         "A logit for each label.",
     )
 
