@@ -26,7 +26,7 @@ def model_and_lines(workspace: Workspace, name: str) -> tuple[LineModel, list[Ar
 
 
 def ours(model: LineModel, lines: list[Array]) -> list[Array]:
-    return [model.scorer.network.kernel.apply(rows[..., None], True) for rows in lines]
+    return [model.scorer.network.kernel.apply(rows[None, ..., None], True)[0] for rows in lines]
 
 
 def network_vs_onnx(workspace: Workspace) -> Row:

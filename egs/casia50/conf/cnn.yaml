@@ -2,7 +2,7 @@
 # A small CNN on 16x16 cells of gradient directions.
 features:
   type: gradients
-  keep_aspect: 0
+  keep_aspect: 0.3
   size: 44
   margin_down: 2
   margin_across: 2
@@ -25,7 +25,7 @@ model:
   batch: 256
 
 training:
-  held_out: 0.1
-  refit_iterations: 2
-  distort: {copies: 1, originals: false, rotate: 10, shear: 0.25, elastic: 0.06}
+  held_out: 0.05
+  refit_iterations: 1
+  distort: {copies: 1, originals: false, rotate: 10, shear: 0.3, stretch: 0.15, elastic: 0.07}
   discriminate: {epochs: 24}

@@ -113,18 +113,25 @@ cdef class Layer:
         return tile // self.dilation * self.dilation * self.tile + tile % self.dilation
 
     cdef void apply(
-        self, const float* values, Py_ssize_t columns, float* scratch, float* out
+        self, const float* values, Py_ssize_t samples, Py_ssize_t columns, float* scratch,
+        float* out,
     ) noexcept nogil:
-        cdef Py_ssize_t size = self.term_size, first = 0, count, tile, term, strip, slot
+        """A chunk takes its tiles from as many samples as it needs."""
+        cdef Py_ssize_t size = self.term_size, first = 0, count, tile, term, strip, slot, sample
+        cdef Py_ssize_t tiles = self.tiles(columns), columns_out = columns // self.stride
+        cdef Py_ssize_t sample_size = columns * self.rows * self.channels
         cdef Py_ssize_t term_sums = self.chunk * self.rows_out * self.units
         cdef float* sums = scratch + (TERMS + 1) * size
         cdef int16_t* rounded = <int16_t*>(sums + self.terms * term_sums)
         cdef float* scales = <float*>(rounded + self.terms * self.chunk * size)
         memset(scratch, 0, (TERMS + 1) * size * sizeof(float))
-        while first < self.tiles(columns):
-            count = min(self.chunk, self.tiles(columns) - first)
+        while first < samples * tiles:
+            count = min(self.chunk, samples * tiles - first)
             for tile in range(count):
-                self.make_terms(values, columns, self.first_column(first + tile), scratch)
+                self.make_terms(
+                    values + (first + tile) // tiles * sample_size, columns,
+                    self.first_column((first + tile) % tiles), scratch,
+                )
                 for term in range(self.terms):
                     slot = term * self.chunk + tile
                     scales[slot] = round_term(scratch + term * size, size, rounded + slot * size)
@@ -141,9 +148,12 @@ cdef class Layer:
                         min(STRIP, self.units - strip * STRIP),
                     )
             for tile in range(count):
+                sample = (first + tile) // tiles
                 self.activate(
                     sums + tile * self.rows_out * self.units, scales + tile,
-                    self.first_column(first + tile), columns // self.stride, values, out,
+                    self.first_column((first + tile) % tiles), columns_out,
+                    values + sample * sample_size,
+                    out + sample * columns_out * self.rows_out * self.units,
                 )
             first += count
 
@@ -244,40 +254,56 @@ cdef class ConvStack:
             columns //= layer.stride
         return total
 
-    def apply(self, const float[:, :, :] values, bint normalises):
-        """From (columns, rows, channels) to (frames, outputs), or their log softmax.
+    def apply(self, const float[:, :, :, ::1] values, bint normalises):
+        """From (samples, columns, rows, channels) to (samples, frames, outputs).
 
-        Zeros fill up the last frame.
+        Zeros fill up the last frame. It `normalises` by a log softmax.
         """
-        if (values.shape[1], values.shape[2]) != (self.rows, self.channels) or not values.shape[0]:
+        cdef Py_ssize_t samples = values.shape[0], given = values.shape[1]
+        if (values.shape[2], values.shape[3]) != (self.rows, self.channels) or not samples * given:
             raise ValueError("the values do not fit the layers")
-        cdef Py_ssize_t frames = (values.shape[0] + self.stride - 1) // self.stride, i
+        cdef Py_ssize_t frames = (given + self.stride - 1) // self.stride, i
         cdef Py_ssize_t columns = frames * self.stride, largest = 0
         cdef Layer layer
         for layer in self.layers:
-            largest = max(largest, whole_vectors(columns * layer.rows * layer.channels))
+            largest = max(largest, whole_vectors(samples * columns * layer.rows * layer.channels))
             columns //= layer.stride
-        largest = max(largest, frames * layer.units)
-        memory = np.empty(2 * largest + self.scratch_floats + 16, np.float32)
-        cdef float[::1] floats = memory
-        cdef float* current = <float*>((<size_t>&floats[0] + 63) // 64 * 64)
+        largest = max(largest, samples * frames * layer.units)
+        cdef float[::1] memory = np.empty(2 * largest + self.scratch_floats + 16, np.float32)
+        cdef float* current = <float*>((<size_t>&memory[0] + 63) // 64 * 64)
         cdef float* following = current + largest
         cdef float* scratch = following + largest
         layer, columns = self.layers[0], frames * self.stride
-        memset(current, 0, columns * layer.rows * layer.channels * sizeof(float))
-        cdef float[:, :, ::1] filled = <float[:columns, :layer.rows, :layer.channels]>current
-        filled[:values.shape[0], :, :self.channels] = values
+        for i in range(samples):
+            fill_up(
+                &values[i, 0, 0, 0], given * self.rows, self.channels,
+                current + i * columns * self.rows * layer.channels, columns * self.rows,
+                layer.channels,
+            )
         for layer in self.layers:
             with nogil:
-                layer.apply(current, columns, scratch, following)
+                layer.apply(current, samples, columns, scratch, following)
             current, following, columns = following, current, columns // layer.stride
-        result = np.empty((frames, self.outputs), np.float32)
+        result = np.empty((samples * frames, self.outputs), np.float32)
         cdef float[:, ::1] out = result
-        for i in range(frames):
+        for i in range(samples * frames):
             if normalises:
                 log_softmax(current + i * layer.units, self.outputs)
             memcpy(&out[i, 0], current + i * layer.units, self.outputs * sizeof(float))
-        return result
+        return result.reshape(samples, frames, -1)
+
+
+cdef void fill_up(
+    const float* values, Py_ssize_t places, Py_ssize_t channels,
+    float* out, Py_ssize_t places_out, Py_ssize_t channels_out,
+) noexcept nogil:
+    cdef Py_ssize_t i
+    memset(out, 0, places_out * channels_out * sizeof(float))
+    if channels == channels_out:
+        memcpy(out, values, places * channels * sizeof(float))
+        return
+    for i in range(places):
+        memcpy(out + i * channels_out, values + i * channels, channels * sizeof(float))
 
 
 cdef inline void copy(const float* values, Py_ssize_t count, float* out) noexcept nogil:

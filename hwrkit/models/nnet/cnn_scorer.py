@@ -9,11 +9,13 @@ from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import FixedGrid, VectorGrid
 from hwrkit.kernels.arrays import Array, Arrays, section, sections, take
-from hwrkit.kernels.threads import map_in_threads, thread_count
+from hwrkit.kernels.threads import map_in_threads
 from hwrkit.models.family import LIKELIHOOD, Step
 from hwrkit.models.nnet.layers import CnnOptions, Shape, shapes_of
 from hwrkit.models.nnet.network import NO_STATISTICS, ConvNetwork
 from hwrkit.models.scorer import Epoch, LabelledBatch, Scorer
+
+GROUP = 24  # samples that go through the layers together, and stay in cache
 
 
 class CharacterNetwork(Scorer):
@@ -56,12 +58,10 @@ class CharacterNetwork(Scorer):
         return features.rows.reshape(-1, self.columns, self.layout.rows, self.layout.dim)
 
     def score(self, features: Batch) -> Array:
-        def of_part(grids: Array) -> list[Array]:
-            return [self.network.kernel.apply(grid, False) for grid in grids]
-
-        parts = np.array_split(self.grids(features), min(thread_count(), len(features)))
-        rows = [row for part in map_in_threads(of_part, parts) for row in part]
-        return np.concatenate(rows, dtype=np.float64)
+        grids, kernel = np.ascontiguousarray(self.grids(features)), self.network.kernel
+        groups = [grids[first : first + GROUP] for first in range(0, len(grids), GROUP)]
+        logits = map_in_threads(lambda group: kernel.apply(group, False)[:, 0], groups)
+        return np.concatenate(logits, dtype=np.float64)
 
     def accumulate(self, batches: Iterable[LabelledBatch]) -> Arrays:
         deque(batches, maxlen=0)  # the pass is for the outlier model

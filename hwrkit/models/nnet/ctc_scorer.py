@@ -49,4 +49,5 @@ class CtcNetwork(FrameScorer):
         return self.network.describe()
 
     def _log_posteriors(self, rows: Array) -> Array:
-        return self.network.kernel.apply(rows.reshape(len(rows), self.layout.height, -1), True)
+        values = np.ascontiguousarray(rows).reshape(1, len(rows), self.layout.height, -1)
+        return self.network.kernel.apply(values, True)[0]

@@ -48,6 +48,8 @@ def test_it_computes_plain_convolutions(rows, channels, layers, columns):
         convolved(values, shapes[-1], *parameters[-1])[:, 0],
         ConvStack(shapes, parameters),
     )
-    np.testing.assert_allclose(stack.apply(given, False), logits, atol=0.03)
+    several = stack.apply(np.array([-given, given, given]), False)
+    np.testing.assert_allclose(several[1], logits, atol=0.03)
+    assert (several[1:] == stack.apply(given[None], False)).all()
     expected = logits - np.logaddexp.reduce(logits, axis=1, keepdims=True)
-    np.testing.assert_allclose(stack.apply(given, True), expected, atol=0.03)
+    np.testing.assert_allclose(stack.apply(given[None], True)[0], expected, atol=0.03)
