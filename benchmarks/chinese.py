@@ -10,7 +10,7 @@ from harness import A_CALL, RECIPES, Row, Workspace, cost_of, race, throughput
 from zinnia import Zinnia, raw_strokes
 
 CANDIDATES = 10
-ZINNIA_WRITERS = 8  # its training takes the classes times the samples
+ZINNIA_WRITERS = 3  # its training takes the classes times the samples
 SCORED_SAMPLES, TIMED_SAMPLES = 5000, 500
 
 
