@@ -106,10 +106,10 @@ if [[ -f $scratch/1.yaml ]]; then
   finish "$scratch/final.mdl"
 fi
 
-declare trains_in_jobs reads_lines aligns learns_online iterations refits
-read_fields trains_in_jobs,reads_lines,aligns,learns_online,training.iterations,training.refit_iterations \
-  trains_in_jobs reads_lines aligns learns_online iterations refits
-if ! $trains_in_jobs; then
+declare trains_in_rounds reads_lines aligns learns_online iterations refits
+read_fields trains_in_rounds,reads_lines,aligns,learns_online,training.iterations,training.refit_iterations \
+  trains_in_rounds reads_lines aligns learns_online iterations refits
+if ! $trains_in_rounds; then
   say "each step of this system needs the one before, so it is one job; see $exp/log/train.1.log"
   run_jobs 1 "$exp/log/train.JOB.log" \
     hwrkit train-model "${overrides[@]}" ${dev:+--dev "$dev"} "$conf" "$data" "$scratch/final.mdl"

@@ -39,6 +39,7 @@ def run(args: Namespace) -> None:
         "reads_lines": isinstance(model.scorer, FrameScorer),
         "iterations_done": model.iteration,
         "trains_in_jobs": model.system.trains_in_jobs,
+        "trains_in_rounds": model.system.trains_in_rounds,
         "learns_online": isinstance(model.scorer, Scorer) and model.scorer.learns_online,
         "aligns": isinstance(model.scorer, Aligner | FrameScorer),
         **model.scorer.describe(),

@@ -25,6 +25,10 @@ class LineSystem(BaseSystem):
         """Whether training is a fixed number of rounds over stored features."""
         return not (self.scorer_class.is_network or self.training.minutes)
 
+    @property
+    def trains_in_rounds(self) -> bool:
+        return self.trains_in_jobs
+
     def scorer(self, classes: int, arrays: Arrays | None = None) -> FrameScorer:
         """The scorer for so many symbols with these parameters, or without them untrained."""
         return self.scorer_class(self.model_options, self.front_end.layout, classes, arrays)

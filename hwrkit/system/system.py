@@ -157,6 +157,14 @@ class System(BaseSystem):
 
     @property
     def trains_in_jobs(self) -> bool:
+        """Whether it `trains_in_rounds` over stored features, which is all that the copies of
+        train.sh from release 0.1 can do.
+        """
+        varies = self.training.distort.copies or self.training.discriminate.epochs
+        return self.trains_in_rounds and not varies
+
+    @property
+    def trains_in_rounds(self) -> bool:
         """Whether training is a fixed number of rounds of accumulate, sum and estimate."""
         settings = self.training
         in_one_go = settings.discriminate.epochs and not self.scorer_class.discriminates_in_jobs()

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from hwrkit.confidence.calibration import Calibration, fit_scale
+from hwrkit.confidence.contenders import Contenders
 from hwrkit.confidence.rejection import fit_thresholds, rejection_curve
 
 
@@ -18,7 +19,9 @@ def test_the_true_scale_is_found():
 
 def test_a_faultless_dev_set_leaves_doubt_and_unknown_labels_count_as_errors():
     scores, usual = np.tile([3.0, 0], (9, 1)), np.full((9, 3), -9)
-    fitted = Calibration.fit(scores, usual, np.array([0] * 8 + [-1]), -usual, 0.01)
+    fitted = Calibration.fit(
+        Contenders.of(scores, np.array([0] * 8 + [-1])), scores.shape[1], usual, -usual, 0.01
+    )
     assert fitted.probabilities(scores, usual)[0, 0] == pytest.approx(0.9, abs=0.01)
     assert (fitted.dev_errors, fitted.dev_samples) == (1, 9)
 
