@@ -1,5 +1,6 @@
 """The features that a pass of training sees: of the samples, and of new distorted copies."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -38,22 +39,32 @@ class TrainingData:
     def __init__(self, model: CharacterModel, data: DataDir) -> None:
         self.data = data
         self._model = model
+        self._features: Sequence[KeyedBatch] | None = None
 
-    @cached_property
+    @property
     def features(self) -> Sequence[KeyedBatch]:
-        """Of the samples alone. Only a fusion needs the samples with them."""
-        return Spool(
-            (keys, features if self._model.fusion else replace(features, samples=None))
-            for keys, features in extract_features(self._model.features, self.data)
-        )
+        """Of the samples alone."""
+        if self._features is None:
+            deque(self._first_pass(), maxlen=0)
+        return self._features or ()
 
     def with_copies(self, epoch: int) -> Iterator[KeyedBatch]:
         """The samples' features, and then those of this epoch's copies."""
         distort = self._model.system.training.distort
         if distort.views > distort.copies:
-            yield from self.features
+            yield from self._features or self._first_pass()
         for keys, prepared in self._prepared if distort.copies else ():
             yield from _distorted_copies(self._model, keys, prepared, epoch)
+
+    def _first_pass(self) -> Iterator[KeyedBatch]:
+        """Each batch is kept once it has been used, and so with its zoning features."""
+        spool = Spool[KeyedBatch]()
+        for keys, features in extract_features(self._model.features, self.data):
+            # Only a fusion needs the samples again.
+            batch = keys, features if self._model.fusion else replace(features, samples=None)
+            yield batch
+            spool.append(batch)
+        self._features = spool
 
     @cached_property
     def _prepared(self) -> Iterable[tuple[list[str], Sequence[Sample]]]:

@@ -31,7 +31,8 @@ def margin(model):
 
 @pytest.mark.parametrize("family", ["hmm2d", "ntuple", "ntuple_compressed"])
 def test_discriminative_training_widens_the_margin(family):
-    conf, settings = write("c.yaml", CONFIGS[family]), {"epochs": 3, "scale": 0.005}
+    text = CONFIGS[family].replace("outline:", "shortlist: null, outline:")  # so all have scores
+    conf, settings = write("c.yaml", text), {"epochs": 3, "scale": 0.005}
     plain, tuned = (
         hwrkit.train(IMAGES, LABELS, conf, s) for s in ({}, {"training.discriminate": settings})
     )

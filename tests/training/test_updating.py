@@ -18,7 +18,9 @@ from helpers import CONFIGS, INK_CONFIGS, drawn_records, write, write_config
 RECORDS = list(drawn_records(90, 1, as_ink=True))
 TEST = list(drawn_records(30, 2, as_ink=True))
 CANNOT_LEARN = {"ntuple_compressed": "compressed", "hmm2d_dnn": "a network", "fusion": "fused"}
+CANNOT_LEARN["cnn"] = "a network"
 LEARNERS = {name: text for name, text in CONFIGS.items() if name not in CANNOT_LEARN}
+del LEARNERS["hmm2d_mmi"]  # which learns on as hmm2d does
 LEARNERS["grid"] = INK_CONFIGS["grid"]
 LEARNERS |= {
     name: CONFIGS["dhmm"].replace("dhmm", f"dhmm, learner: {name}") for name in ("ibw", "iml")

@@ -74,8 +74,8 @@ class ClassGaussians(NamedTuple):
 
     @property
     def pooled_variance(self) -> float:
-        """The mean over all classes and directions, which is never 0."""
+        """The mean over all classes and directions, or if each class is one point, a little."""
         _, axes, dim = self.axes.shape
         traces = self.variances[:, :-1].sum(axis=1) + (dim - axes) * self.variances[:, -1]
         pooled = traces.astype(np.float64) @ self.counts / (dim * max(self.counts.sum(), 1e-9))
-        return float(max(pooled, 1e-3 * self.means.var(axis=0).mean(), 1e-6))
+        return float(max(pooled, 1e-3 * self.means.var(axis=0).mean()))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated, Self
 
 import numpy as np
@@ -11,7 +11,7 @@ from hwrkit.config.options import Between
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import VectorGrid
-from hwrkit.kernels.arrays import Array, Arrays, placed, take_rows
+from hwrkit.kernels.arrays import Array, Arrays, placed, take, take_rows
 from hwrkit.kernels.threads import map_in_threads, thread_count
 from hwrkit.models.family import Step
 from hwrkit.models.mqdf._mqdf import Discriminants, add_moments
@@ -54,10 +54,14 @@ class Mqdf(Scorer):
             if arrays is None
             else ClassGaussians.from_arrays(arrays, *sizes)
         )
+        # The mean variance within the classes. Updates keep it, and so other classes' scores.
+        self._pooled = np.zeros(1, np.float32)
+        if arrays is not None:
+            self._pooled = take(arrays, "pooled", np.float32, 1, limit=1e20)
         self._shape = (classes, (layout.dim + 1) * (layout.dim + 2) // 2)  # of the moments
 
     def arrays(self) -> Arrays:
-        return self.gaussians._asdict()
+        return self._arrays_of(self.gaussians)
 
     def score(self, features: Batch) -> Array:
         shortlist = self.options.shortlist or self.classes
@@ -70,12 +74,12 @@ class Mqdf(Scorer):
         return {"moments": moments}
 
     def estimate(self, statistics: Arrays, step: Step) -> Arrays:
-        return self._estimated(
-            self.classes, lambda part: take_rows(statistics, "moments", self._shape, part)
-        )._asdict()
+        moments_of = partial(take_rows, statistics, "moments", self._shape)
+        return self._arrays_of(self._estimated(self.classes, moments_of), pools_anew=True)
 
     def with_classes(self, places: Array, classes: int) -> Arrays:
-        return {name: placed(array, places, classes) for name, array in self.arrays().items()}
+        moved = (placed(array, places, classes) for array in self.gaussians)
+        return self._arrays_of(ClassGaussians(*moved))
 
     def combined(self, terms: Sequence[tuple[Self, Array]]) -> Arrays:
         if sum(model.gaussians.counts * weights for model, weights in terms).min() < 0:  # type: ignore[union-attr]
@@ -85,7 +89,7 @@ class Mqdf(Scorer):
             each = [model.gaussians.moments(part) * weights[part, None] for model, weights in terms]
             return np.sum(each, axis=0)
 
-        return self._estimated(self.classes, moments_of)._asdict()
+        return self._arrays_of(self._estimated(self.classes, moments_of))
 
     def updated(self, batches: Sequence[LabelledBatch], kept: Array, step: Step) -> Arrays:
         """Only the classes of the block change, so it costs the same however many there are."""
@@ -98,13 +102,17 @@ class Mqdf(Scorer):
         def moments_of(part: slice) -> Array:
             return moments[part] + self.gaussians.moments(present[part]) * kept[present[part], None]
 
-        arrays = {name: array.copy() for name, array in self.arrays().items()}
-        for name, changed in self._estimated(len(present), moments_of)._asdict().items():
-            arrays[name][present] = changed
-        return arrays
+        gaussians = ClassGaussians(*map(np.copy, self.gaussians))
+        for whole, part in zip(gaussians, self._estimated(len(present), moments_of), strict=True):
+            whole[present] = part
+        return self._arrays_of(gaussians, pools_anew=not self._pooled[0])
 
     def describe(self) -> dict[str, object]:
         return {"samples_counted": round(self.gaussians.counts.sum(dtype=np.float64))}
+
+    def _arrays_of(self, gaussians: ClassGaussians, pools_anew: bool = False) -> Arrays:
+        pooled = np.array([gaussians.pooled_variance], np.float32) if pools_anew else self._pooled
+        return {**gaussians._asdict(), "pooled": pooled}
 
     def _estimated(self, classes: int, moments_of: Callable[[slice], Array]) -> ClassGaussians:
         def of_part(part: slice) -> ClassGaussians:
@@ -117,7 +125,7 @@ class Mqdf(Scorer):
     @cached_property
     def _discriminants(self) -> Discriminants:
         counts, means, axes, variances = self.gaussians
-        pooled = self.gaussians.pooled_variance
+        pooled = max(float(self._pooled[0]), 1e-6)
         minor = self.options.minor * pooled
         # A class with few samples leans on the variance of all classes.
         own_share = (counts / np.maximum(counts + self.options.smoothing, 1e-9))[:, None]
