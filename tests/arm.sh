@@ -22,7 +22,8 @@ apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o APT::
 "${apt[@]}" install -y --download-only --no-install-recommends python3 libpython3-dev libgomp1 libstdc++6
 for package in "$place"/apt/archives/*.deb; do dpkg -x "$package" "$place/system"; done
 [[ -d $place/system/lib ]] || ln -s usr/lib "$place/system/lib"
-arm_python() { qemu-aarch64 -L "$place/system" "$place/system/usr/bin/python3" "$@"; }
+# As a Raspberry Pi 4. The default has SVE too, which is very slow to emulate.
+arm_python() { qemu-aarch64 -cpu cortex-a72 -L "$place/system" "$place/system/usr/bin/python3" "$@"; }
 version=$(arm_python -c 'import sysconfig; print(sysconfig.get_python_version())')
 
 python3 -m venv "$place/tools"
@@ -45,5 +46,5 @@ CC=aarch64-linux-gnu-gcc LDSHARED='aarch64-linux-gnu-gcc -shared' \
 (($#)) || set -- tests/{models,feats,formats} tests/kernels/test_filters.py \
   --ignore tests/models/test_families.py tests/search/test_{words,line_decoder}.py \
   -k "not (jobs or about_as_well or form_cells or slow_imports)"
-HWRKIT_CORPORA='' OMP_WAIT_POLICY=passive PYTHONPATH=$place/packages:$place/copy \
+HWRKIT_CORPORA='' OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1 PYTHONPATH=$place/packages:$place/copy \
   arm_python -m pytest -q -p no:cacheprovider "$@"
