@@ -1,4 +1,4 @@
-# Trains in about 55 minutes on two cores, with PyTorch.
+# Trains in about 60 minutes on two cores, with PyTorch.
 # Two CNNs, which make different mistakes: one sees the character, and one follows the pen.
 extends: cnn_maps.yaml
 fusion:

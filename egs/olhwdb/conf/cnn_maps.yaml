@@ -1,4 +1,4 @@
-# Trains in about 35 minutes on two cores, with PyTorch.
+# Trains in about 40 minutes on two cores, with PyTorch.
 # A CNN that sees where the pen went in each direction.
 extends: preset:ink_cnn
 training:

@@ -1,4 +1,4 @@
-# Trains in about 10 minutes on two cores.
+# Trains in about 4 minutes on two cores.
 # The 2D-GMM-HMM, on 8x8 windows of pen directions.
 features:
   type: pen_directions

@@ -1,3 +1,3 @@
-# Trains in about 4 minutes on two cores.
+# Trains in about 3 minutes on two cores.
 # Pen directions, LDA with discriminative tuning, and MQDF.
 extends: preset:ink_mqdf
