@@ -12,7 +12,7 @@ from hwrkit.kernels.arrays import Array
 from hwrkit.system.line_model import LineModel
 from hwrkit.system.model_file import load_model
 
-from harness import RECIPES, Row, Workspace, check, median_seconds, race
+from harness import A_CALL, RECIPES, Row, Workspace, check, median_seconds, race
 from runtimes import fastest, in_onnx_runtime
 
 LINES = 60
@@ -44,7 +44,7 @@ def network_vs_onnx(workspace: Workspace) -> Row:
     exact = np.exp(np.vstack(peer("ONNX Runtime, float")))
     check((gap := worst_gap(ours(model, lines))) < 0.05, "the networks disagree")
     best = fastest({form: partial(peer, form) for form in forms})
-    row = race(partial(ours, model, lines), partial(peer, best), len(lines), 15)
+    row = race(partial(ours, model, lines), partial(peer, best), len(lines), 15, A_CALL)
     notes = f"a posterior off by {gap:.3f}", f"{best}, off by {worst_gap(peer(best)):.3f}"
     return row.with_notes(*notes)
 

@@ -43,8 +43,9 @@ CC=aarch64-linux-gnu-gcc LDSHARED='aarch64-linux-gnu-gcc -shared' \
   "$place/tools/bin/python" setup.py --quiet build_ext --inplace >build.log 2>&1 ||
   { tail -n 30 build.log && exit 1; }
 
+# Without the tests that start other programs, which would not be emulated.
 (($#)) || set -- tests/{models,feats,formats} tests/kernels/test_filters.py \
   --ignore tests/models/test_families.py tests/search/test_{words,line_decoder}.py \
-  -k "not (jobs or about_as_well or form_cells or slow_imports)"
+  -k "not (jobs or about_as_well or form_cells or slow_imports or in_the_file)"
 HWRKIT_CORPORA='' OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1 PYTHONPATH=$place/packages:$place/copy \
   arm_python -m pytest -q -p no:cacheprovider "$@"

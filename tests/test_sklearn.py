@@ -9,7 +9,9 @@ from hwrkit.sklearn import HandwritingClassifier  # noqa: E402
 
 
 def test_the_conventions_of_scikit_learn():
-    classifier = HandwritingClassifier(settings={"training.iterations": 1})
+    classifier = HandwritingClassifier(
+        settings={"training.iterations": 1, "training.distort.copies": 0}
+    )
     results = estimator_checks.check_estimator(classifier, on_skip=None)
     assert sum(result["status"] == "passed" for result in results) >= 50
 

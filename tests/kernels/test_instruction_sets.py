@@ -23,6 +23,7 @@ def test_kernels(name):
     paths = [
         "tests/models",
         "--ignore=tests/models/test_families.py",
+        "--ignore=tests/models/nnet/test_cnn.py",  # test_stack.py has its kernel
         "tests/feats",
         "tests/formats",
         f"{__file__}::test_the_chosen_build_is_loaded",
