@@ -1,4 +1,4 @@
-"""casia50's `best` and `quick` against a five-layer CNN in ONNX Runtime or OpenVINO, from image to label."""
+"""casia50's networks against a five-layer CNN in ONNX Runtime or OpenVINO, from image to label."""
 
 import sys
 import warnings
