@@ -36,9 +36,14 @@ class Distortion:
     originals: bool = True
 
     @property
+    def keeps_originals(self) -> bool:
+        """Without copies, the samples are all that a pass can see."""
+        return self.originals or not self.copies
+
+    @property
     def views(self) -> int:
         """How often a pass sees each sample."""
-        return self.copies + self.originals if self.copies else 1
+        return self.copies + self.keeps_originals
 
 
 def distorted(

@@ -26,7 +26,7 @@ def stream_with_copies(
         np.random.default_rng([settings.seed, model.iteration]).shuffle(keys)
     for names, samples in in_batches(progress(data.samples(keys), "samples", len(data))):
         shared = SharedSamples(samples)
-        if settings.distort.views > settings.distort.copies:
+        if settings.distort.keeps_originals:
             yield names, model.features(shared)
         if settings.distort.copies:
             prepared = model.system.front_end.prepared(shared)
@@ -51,7 +51,7 @@ class TrainingData:
     def with_copies(self, epoch: int) -> Iterator[KeyedBatch]:
         """The samples' features, and then those of this epoch's copies."""
         distort = self._model.system.training.distort
-        if distort.views > distort.copies:
+        if distort.keeps_originals:
             yield from self._features or self._first_pass()
         for keys, prepared in self._prepared if distort.copies else ():
             yield from _distorted_copies(self._model, keys, prepared, epoch)
