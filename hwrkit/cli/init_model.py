@@ -37,7 +37,7 @@ def add_arguments(parser: Parser) -> None:
         "--members",
         metavar="DIR",
         type=Path,
-        help="of a fusion: write the config of each as DIR/1.yaml and so on",
+        help="for a fusion, write no model, but each member's config as DIR/1.yaml and so on",
     )
     parser.add_threads()
 
@@ -50,12 +50,13 @@ def run(args: Namespace) -> None:
         model = line_steps.initialise(system, data)
         if system.trains_in_jobs:  # otherwise train-model starts afresh
             model = line_steps.with_language(model, rest if args.hold_out else data)
+    elif args.members and system.fusion.members:
+        for number, member in enumerate(system.members(), 1):
+            write_text(args.members / f"{number}.yaml", _as_yaml(member.to_config()))
+        return
     else:
         dev, rest = hold_out(system, data)
         model = initialise(system, data)
-        if args.members and system.fusion.members:
-            for number, member in enumerate(system.members(), 1):
-                write_text(args.members / f"{number}.yaml", _as_yaml(member.to_config()))
     if args.hold_out and dev:
         dev.write(args.hold_out / "dev")
         rest.write(args.hold_out / "rest")

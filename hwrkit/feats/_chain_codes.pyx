@@ -11,7 +11,7 @@ from libc.math cimport fabs, sqrt
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from hwrkit.feats.bitmap cimport MAX_SIDE, Bitmap, clear, draw_ink, neighbourhood, threshold
-from hwrkit.feats.image cimport check_packed
+from hwrkit.feats.image cimport Image, Packed, checked_images, stored_image
 from hwrkit.feats.ink cimport Placement, Point, check_ink, fit_square, placed
 from hwrkit.feats.streams cimport Code, zone_at
 from hwrkit.kernels.simd cimport lowest_bit
@@ -81,15 +81,13 @@ cdef class ChainCoder:
         """Of a Batch of ink, or else of PackedImages, which only have contours."""
         cdef bint has_ink = ink is not None
         cdef const double[:, ::1] points
-        cdef const uint8_t[::1] pixels
-        cdef const int32_t[:, ::1] shapes
+        cdef Packed images
         if has_ink:
             check_ink(ink)
             points = ink.rows
         else:
-            check_packed(canvases)
-            pixels, shapes = canvases.pixels, canvases.shapes
-            if self.follows_pen or canvases.shapes.max() > self.side:
+            images = checked_images(canvases)
+            if self.follows_pen or max(images.most_height, images.most_width) > self.side:
                 raise ValueError("the canvases do not fit the streams")
         cdef const int64_t[::1] starts = (ink if has_ink else canvases).starts
         cdef Py_ssize_t samples = starts.shape[0] - 1, share = (samples + threads - 1) // threads
@@ -108,7 +106,7 @@ cdef class ChainCoder:
                         <const Point*>&points[starts[i], 0], starts[i + 1] - starts[i], free
                     )
                 else:
-                    counts[i] = code_image(self, &pixels[starts[i]], &shapes[i, 0], free)
+                    counts[i] = code_image(self, stored_image(images, i), free)
                 free = free + counts[i]
         sizes = lengths.reshape(threads, share).sum(axis=1)
         rows = np.concatenate([parts[i, :sizes[i]] for i in range(threads)])
@@ -174,12 +172,10 @@ cdef class ChainCoder:
         return count
 
 
-cdef Py_ssize_t code_image(
-    ChainCoder coder, const uint8_t* pixels, const int32_t* shape, Code* out
-) noexcept nogil:
+cdef Py_ssize_t code_image(ChainCoder coder, Image image, Code* out) noexcept nogil:
     cdef Bitmap bitmap
-    clear(&bitmap, shape[0], shape[1])
-    threshold(&bitmap, pixels)
+    clear(&bitmap, image.height, image.width)
+    threshold(&bitmap, image.pixels)
     return coder.follow_contours(&bitmap, out)
 
 

@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from hwrkit.kernels.arrays import aligned_zeros, starts_of
+from hwrkit.kernels.arrays import aligned_zeros
 from hwrkit.feats.batch import Batch
 
 cimport cython
 from cython.parallel cimport prange, threadid
 from libc.math cimport M_SQRT2, sqrtf
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from hwrkit.feats.image cimport check_packed
+from hwrkit.feats.image cimport Image, Packed, checked_images, stored_image
 from hwrkit.kernels.simd cimport LANES, fill, load, splat, store, vec, vmax, vmin, whole_vectors
 
 
@@ -55,44 +55,47 @@ cdef class DirectionWindows:
 
     def extract(self, canvases, int threads):
         """A Batch of (windows, cells across * cells down * 8), column by column."""
-        check_packed(canvases)
-        spare = canvases.shapes - (self.window_height, self.window_width)
-        if spare.min() < 0:
-            raise ValueError("a canvas is smaller than a window")
-        windows = spare // (
-            self.down.pitch * self.down.window_step, self.across.pitch * self.across.window_step
-        ) + 1
-        row_starts = starts_of(windows.prod(axis=1))
+        cdef Packed packed = checked_images(canvases)
+        cdef Image canvas
+        cdef Py_ssize_t i
+        row_starts = np.zeros(packed.count + 1, np.int64)
+        cdef int64_t[::1] starts = row_starts
+        for i in range(packed.count):
+            canvas = stored_image(packed, i)
+            if canvas.height < self.window_height or canvas.width < self.window_width:
+                raise ValueError("a canvas is smaller than a window")
+            starts[i + 1] = starts[i] + (
+                windows_along(self.down, self.cells_along(self.down, canvas.height))
+                * windows_along(self.across, self.cells_along(self.across, canvas.width))
+            )
         dim = self.down.cells * self.across.cells * DIRECTIONS
-        result = np.empty((row_starts[len(windows)], dim), np.float32)
+        result = np.empty((starts[packed.count], dim), np.float32)
         cdef float[:, ::1] rows = result
-        cdef const uint8_t[::1] pixels = canvases.pixels
-        cdef const int64_t[::1] starts = canvases.starts, out_starts = row_starts
-        cdef const int32_t[:, ::1] shapes = canvases.shapes
-        cdef Py_ssize_t i, height, width
-        height, width = canvases.shapes.max(axis=0)
-        cdef Py_ssize_t room = (width + 3 * LANES) * (height + 2) * DIRECTIONS
+        room = (packed.most_width + 3 * LANES) * (packed.most_height + 2) * DIRECTIONS
         cdef float[:, :, ::1] scratch = aligned_zeros((threads, 2, whole_vectors(room)), np.float32)
-        for i in prange(shapes.shape[0], nogil=True, num_threads=threads, schedule="guided"):
+        for i in prange(packed.count, nogil=True, num_threads=threads, schedule="guided"):
             self.extract_one(
-                &pixels[starts[i]], shapes[i, 0], shapes[i, 1],
-                &scratch[threadid(), 0, 0], &scratch[threadid(), 1, 0], &rows[out_starts[i], 0],
+                stored_image(packed, i), &scratch[threadid(), 0, 0], &scratch[threadid(), 1, 0],
+                &rows[starts[i], 0],
             )
         return Batch(result, row_starts)
 
+    cdef inline Py_ssize_t cells_along(self, Axis axis, Py_ssize_t pixels) noexcept nogil:
+        return (pixels - self.cell) // axis.pitch + 1
+
     cdef void extract_one(
-        self, const uint8_t* pixels, Py_ssize_t height, Py_ssize_t width,
-        float* first, float* second, float* out,
+        self, Image canvas, float* first, float* second, float* out
     ) noexcept nogil:
         # The Gaussian is separable. Each pass runs its vectors along the axis that it leaves alone.
+        cdef Py_ssize_t height = canvas.height, width = canvas.width
         cdef Py_ssize_t stride = whole_vectors(width + 2), y, x, i, j
-        cdef Py_ssize_t cell_rows = (height - self.cell) // self.down.pitch + 1
-        cdef Py_ssize_t cell_columns = (width - self.cell) // self.across.pitch + 1
+        cdef Py_ssize_t cell_rows = self.cells_along(self.down, height)
+        cdef Py_ssize_t cell_columns = self.cells_along(self.across, width)
         cdef Py_ssize_t depth = cell_rows * DIRECTIONS
         fill(first, (height + 2) * stride + LANES, 0)
         for y in range(height):
             for x in range(width):
-                first[(y + 1) * stride + x + 1] = pixels[y * width + x]
+                first[(y + 1) * stride + x + 1] = canvas.pixels[y * width + x]
         self.pool_down(first, height, width, stride, cell_rows, second)
         for x in range(width):
             for i in range(depth):

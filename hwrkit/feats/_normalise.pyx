@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from hwrkit.kernels.arrays import starts_of
 from hwrkit.feats.batch import PackedImages
 
 from cython.parallel cimport prange, threadid
-from libc.math cimport sqrt
+from libc.math cimport pow, sqrt
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 cimport hwrkit.kernels.simd
 from hwrkit.feats.image cimport (
-    Image, Levels, Moments, check_packed, moments_of, otsu_levels, view_image,
+    Image, Levels, Moments, Packed, checked_images, moments_of, otsu_levels, stored_image,
+    view_image,
 )
 
 
@@ -37,48 +37,57 @@ FRAME = np.dtype(
 )
 
 
-def find_frames(images, bint by_moments, bint deskew, int threads):
-    """A FRAME for each image.
-
-    By moments it spans four standard deviations of the ink, which stays grey. Otherwise it is
-    the bounding box of the ink, which Otsu's threshold makes black.
-    """
-    check_packed(images)
-    cdef const uint8_t[::1] pixels = images.pixels
-    cdef const int64_t[::1] starts = images.starts
-    cdef const int32_t[:, ::1] shapes = images.shapes
-    result = np.empty(shapes.shape[0], FRAME)
+def bounding_frames(images, int threads):
+    """A FRAME for each image: the bounding box of the ink, which Otsu's threshold makes black."""
+    cdef Packed packed = checked_images(images)
+    result = np.empty(packed.count, FRAME)
     cdef Frame[::1] frames = result
     cdef Py_ssize_t i
-    cdef Image image
-    for i in prange(shapes.shape[0], nogil=True, num_threads=threads, schedule="guided"):
-        image = view_image(&pixels[starts[i]], shapes[i, 0], shapes[i, 1])
-        frames[i] = moment_frame(image, deskew) if by_moments else bounding_frame(image)
+    for i in prange(packed.count, nogil=True, num_threads=threads, schedule="guided"):
+        frames[i] = bounding_frame(view_image(packed, i))
     return result
 
 
 def redraw(images, const Frame[::1] frames, const int32_t[:, ::1] sizes, margins, int threads):
     """Canvases with paper as 0, on which each frame has its (height, width) of `sizes`."""
-    check_packed(images)
-    if not len(frames) == len(sizes) == len(images.shapes) or np.min(sizes) < 1 or min(margins) < 0:
+    cdef Packed packed = checked_images(images)
+    if not len(frames) == len(sizes) == packed.count or sizes.shape[1] != 2:
         raise ValueError("each image needs a frame and a size")
-    canvas_shapes = np.add(sizes, np.multiply(2, margins), dtype=np.int32)
-    canvas_starts = starts_of(canvas_shapes.prod(axis=1))
-    result = PackedImages(
-        np.empty(canvas_starts[len(sizes)], np.uint8), canvas_starts, canvas_shapes
-    )
-    cdef const uint8_t[::1] pixels = images.pixels
-    cdef const int64_t[::1] starts = images.starts, out_starts = canvas_starts
-    cdef const int32_t[:, ::1] shapes = images.shapes, out_shapes = canvas_shapes
-    cdef uint8_t[::1] out = result.pixels
-    cdef Py_ssize_t i, room = images.shapes[:, 1].max() + 32
+    return canvases_of(packed, &frames[0], sizes, margins, threads)
+
+
+def moment_canvases(images, int size, margins, bint deskew, double keep_aspect, int threads):
+    """Like `redraw`. Four standard deviations of the ink, which stays grey, span `size` pixels."""
+    cdef Packed packed = checked_images(images)
+    cdef uint8_t[::1] memory = np.empty(packed.count * sizeof(Frame), np.uint8)
+    cdef Frame* frames = <Frame*>&memory[0]
+    cdef Py_ssize_t i
+    for i in prange(packed.count, nogil=True, num_threads=threads, schedule="guided"):
+        frames[i] = moment_frame(view_image(packed, i), deskew, keep_aspect)
+    return canvases_of(packed, frames, np.full((packed.count, 2), size, np.int32), margins, threads)
+
+
+cdef canvases_of(
+    Packed packed, const Frame* frames, const int32_t[:, ::1] sizes, margins, int threads
+):
+    cdef Py_ssize_t i, axis, room = packed.most_width + 32
+    cdef int32_t[2] margin = margins
+    padded = np.empty((packed.count, 2), np.int32)
+    cdef int32_t[:, ::1] shapes = padded
+    for i in range(packed.count):
+        for axis in range(2):
+            if sizes[i, axis] < 1 or margin[axis] < 0:
+                raise ValueError("a size or a margin is too small")
+            shapes[i, axis] = sizes[i, axis] + 2 * margin[axis]
+    result = PackedImages.blank(padded)
+    cdef Packed out = checked_images(result)
     cdef int32_t[:, ::1] lines = np.empty((threads, room), np.int32)
     cdef int64_t[:, ::1] sums = np.empty((threads, room), np.int64)
-    for i in prange(shapes.shape[0], nogil=True, num_threads=threads, schedule="guided"):
+    for i in prange(packed.count, nogil=True, num_threads=threads, schedule="guided"):
         redraw_image(
-            Image(&pixels[starts[i]], shapes[i, 0], shapes[i, 1], frames[i].flip), frames[i],
+            stored_image(packed, i), frames[i],
             frames[i].height / sizes[i, 0], frames[i].width / sizes[i, 1],
-            &out[out_starts[i]], out_shapes[i, 0], out_shapes[i, 1],
+            out.pixels + out.starts[i], shapes[i, 0], shapes[i, 1],
             &lines[threadid(), 0], &sums[threadid(), 0],
         )
     return result
@@ -98,7 +107,7 @@ cdef Frame bounding_frame(Image image) noexcept nogil:
     )
 
 
-cdef Frame moment_frame(Image image, bint deskew) noexcept nogil:
+cdef Frame moment_frame(Image image, bint deskew, double keep_aspect) noexcept nogil:
     cdef Levels levels = otsu_levels(image)
     # A tenth of the contrast is left to the grain of the paper.
     cdef int paper = <int>(0.9 * levels.paper + 0.1 * levels.ink)
@@ -107,9 +116,11 @@ cdef Frame moment_frame(Image image, bint deskew) noexcept nogil:
     # A pixel is a unit square, whose own variance is 1/12.
     cdef double yy = ink.yy + 1 / 12.0, slant = min(max(ink.xy / yy, -1), 1) if deskew else 0
     cdef double xx = max(ink.xx - 2 * slant * ink.xy + slant * slant * ink.yy, 0) + 1 / 12.0
-    return Frame(
-        ink.y + 0.5, ink.x + 0.5, 4 * sqrt(yy), 4 * sqrt(xx), slant, paper, contrast, image.flip
-    )
+    cdef double height = 4 * sqrt(yy), width = 4 * sqrt(xx), longer = max(height, width)
+    # The shorter side gets some paper, so that a 1 is not stretched into a block.
+    height *= pow(longer / height, keep_aspect)
+    width *= pow(longer / width, keep_aspect)
+    return Frame(ink.y + 0.5, ink.x + 0.5, height, width, slant, paper, contrast, image.flip)
 
 
 cdef void redraw_image(
@@ -142,6 +153,7 @@ cdef inline void blend_rows(
 ) noexcept nogil:
     cdef Py_ssize_t y, x, first = max(<Py_ssize_t>top, 0)
     cdef int32_t weight, ink, paper = frame.paper, contrast = frame.contrast
+    cdef uint8_t flip = frame.flip
     cdef const uint8_t* pixels
     for x in range(image.width + 1):
         line[x] = 0
@@ -149,7 +161,7 @@ cdef inline void blend_rows(
         weight = share_above(y + 1, top, height) - share_above(y, top, height)
         pixels = image.pixels + y * image.width
         for x in range(image.width):
-            ink = (pixels[x] ^ image.flip) - paper
+            ink = (pixels[x] ^ flip) - paper
             line[x] += weight * min(max(ink, 0), contrast)
 
 

@@ -4,9 +4,11 @@ import numpy as np
 
 from cython.parallel cimport prange
 from libc.math cimport floor
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport uint8_t
 
-from hwrkit.feats.image cimport Image, Moments, check_packed, ink_at, moments_of, view_image
+from hwrkit.feats.image cimport (
+    Image, Moments, Packed, checked_images, ink_at, moments_of, view_image
+)
 
 
 cdef struct Canvas:
@@ -21,18 +23,12 @@ cdef struct Canvas:
 
 def scale_images(images, int size, bint deskew, bint area, int threads):
     """Return uint8 (images, size, size), with paper as 0."""
-    check_packed(images)
-    cdef const uint8_t[::1] pixels = images.pixels
-    cdef const int64_t[::1] starts = images.starts
-    cdef const int32_t[:, ::1] shapes = images.shapes
-    result = np.empty((shapes.shape[0], size, size), np.uint8)
+    cdef Packed packed = checked_images(images)
+    result = np.empty((packed.count, size, size), np.uint8)
     cdef uint8_t[:, :, ::1] scaled = result
     cdef Py_ssize_t i
-    for i in prange(shapes.shape[0], nogil=True, num_threads=threads, schedule="guided"):
-        scale_image(
-            view_image(&pixels[starts[i]], shapes[i, 0], shapes[i, 1]),
-            size, deskew, area, &scaled[i, 0, 0],
-        )
+    for i in prange(packed.count, nogil=True, num_threads=threads, schedule="guided"):
+        scale_image(view_image(packed, i), size, deskew, area, &scaled[i, 0, 0])
     return result
 
 

@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from hwrkit.kernels.arrays import starts_of
 from hwrkit.feats.batch import PackedImages
 
 from cython.parallel cimport prange, threadid
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.math cimport ceil
+from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from hwrkit.feats.image cimport Image, Levels, check_packed, otsu_levels, view_image
+from hwrkit.feats.image cimport (
+    Image, Levels, Packed, checked_images, otsu_levels, stored_image, view_image
+)
 from hwrkit.kernels.simd cimport lowest_bit
 
 
@@ -46,51 +48,53 @@ def cut_out(
     Without `has_specks` the paper is 0 already, and the image is only cropped. The images that
     `keeps_all` marks lose none of their ink.
     """
-    check_packed(images)
-    cdef const uint8_t[::1] pixels = images.pixels
-    cdef const int64_t[::1] starts = images.starts
-    cdef const int32_t[:, ::1] shapes = images.shapes
-    cdef Py_ssize_t i, count = shapes.shape[0], room = (images.shapes + 2).prod(axis=1).max() + 8
+    cdef Packed packed = checked_images(images)
+    cdef Py_ssize_t i, count = packed.count
+    cdef Py_ssize_t room = packed.most_area + 2 * (packed.most_height + packed.most_width) + 12
     if keeps_all is None:
-        keeps_all = np.zeros(count, np.uint8)
+        keeps_all = bytes(count)
     if keeps_all.shape[0] != count:
         raise ValueError("keeps_all does not fit the images")
-    cdef uint8_t[::1] cleaned = np.empty(pixels.shape[0], np.uint8)
+    cdef uint8_t[::1] cleaned = np.empty(packed.starts[count], np.uint8)
     cdef uint8_t[:, ::1] marks = np.empty((threads, room), np.uint8)
     cdef int32_t[:, ::1] runs = np.empty((threads, (room // 2 + 1) * sizeof(Run) // 4), np.int32)
-    found = np.empty((count, 4), np.int32)
-    cdef int32_t[:, ::1] boxes = found
+    cdef int32_t[:, ::1] found = np.empty((count, 4), np.int32)
+    cdef Box* boxes = <Box*>&found[0, 0]
     for i in prange(count, nogil=True, num_threads=threads, schedule="guided"):
         if has_specks:
-            (<Box*>&boxes[i, 0])[0] = clean_image(
-                view_image(&pixels[starts[i]], shapes[i, 0], shapes[i, 1]), &marks[threadid(), 0],
-                <Run*>&runs[threadid(), 0], &cleaned[starts[i]], keeps_all[i],
+            boxes[i] = clean_image(
+                view_image(packed, i), &marks[threadid(), 0], <Run*>&runs[threadid(), 0],
+                &cleaned[packed.starts[i]], keeps_all[i],
             )
         else:
-            (<Box*>&boxes[i, 0])[0] = box_of_ink(&pixels[starts[i]], shapes[i, 0], shapes[i, 1])
-    cdef const uint8_t* source = &cleaned[0] if has_specks else &pixels[0]
-    sizes = found[:, 2:] - found[:, :2] + 1
-    cdef const int32_t[::1] pads = np.ceil(margin * sizes.max(axis=1)).clip(1).astype(np.int32)
-    out_shapes = sizes + 2 * np.asarray(pads)[:, None]
-    result = PackedImages(
-        np.zeros(out_shapes.prod(axis=1).sum(), np.uint8), starts_of(out_shapes.prod(axis=1)),
-        out_shapes
-    )
-    cdef uint8_t[::1] out = result.pixels
-    cdef const int64_t[::1] out_starts = result.starts
+            boxes[i] = box_of_ink(stored_image(packed, i))
+    if has_specks:
+        packed.pixels = &cleaned[0]
+    padded = np.empty((count, 2), np.int32)
+    cdef int32_t[:, ::1] shapes = padded
+    for i in range(count):
+        shapes[i, 0] = boxes[i].bottom - boxes[i].top + 1 + 2 * padding(boxes[i], margin)
+        shapes[i, 1] = boxes[i].right - boxes[i].left + 1 + 2 * padding(boxes[i], margin)
+    result = PackedImages.blank(padded)
+    cdef Packed out = checked_images(result)
     for i in prange(count, nogil=True, num_threads=threads, schedule="guided"):
         copy_box(
-            &source[starts[i]], shapes[i, 1], (<Box*>&boxes[i, 0])[0], pads[i], &out[out_starts[i]]
+            stored_image(packed, i), boxes[i], padding(boxes[i], margin), out.pixels + out.starts[i]
         )
     return result
 
 
-cdef Box box_of_ink(const uint8_t* pixels, Py_ssize_t height, Py_ssize_t width) noexcept nogil:
+cdef inline int32_t padding(Box box, double margin) noexcept nogil:
+    return max(<int32_t>ceil(margin * (max(box.bottom - box.top, box.right - box.left) + 1)), 1)
+
+
+cdef Box box_of_ink(Image image) noexcept nogil:
+    cdef Py_ssize_t height = image.height, width = image.width
     cdef Box box = Box(height - 1, width - 1, 0, 0)
     cdef int32_t y, x
     for y in range(height):
         for x in range(width):
-            if pixels[y * width + x] > FAINT:
+            if image.pixels[y * width + x] > FAINT:
                 box = joined(box, Box(y, x, y, x))
     # One pixel more holds the stroke's soft edge.
     return Box(
@@ -234,12 +238,10 @@ cdef inline Box joined(Box a, Box b) noexcept nogil:
     )
 
 
-cdef void copy_box(
-    const uint8_t* pixels, Py_ssize_t stride, Box box, Py_ssize_t pad, uint8_t* out
-) noexcept nogil:
-    cdef Py_ssize_t y, x, width = box.right - box.left + 1
+cdef void copy_box(Image image, Box box, Py_ssize_t pad, uint8_t* out) noexcept nogil:
+    cdef Py_ssize_t y, x, width = box.right - box.left + 1, stride = image.width
+    cdef const uint8_t* pixels = image.pixels + box.top * stride + box.left
     cdef uint8_t darkest = 1
-    pixels += box.top * stride + box.left
     for y in range(box.bottom - box.top + 1):
         for x in range(width):
             darkest = max(darkest, pixels[y * stride + x])

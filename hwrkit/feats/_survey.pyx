@@ -3,13 +3,13 @@
 import numpy as np
 
 from cython.parallel cimport prange, threadid
-from libc.math cimport fabs, sqrt
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.math cimport M_PI, fabs, sqrt
+from libc.stdint cimport int32_t, uint8_t
 from libc.stdlib cimport abs
 from libc.string cimport memset
 
 cimport hwrkit.kernels.simd
-from hwrkit.feats.image cimport Image, check_packed, view_image
+from hwrkit.feats.image cimport Image, Packed, checked_images, stored_image, view_image
 
 
 cdef enum:
@@ -19,15 +19,23 @@ cdef enum:
 
 cdef double MAX_SLOPE = 0.06
 cdef double MAX_WOBBLE = 0.55  # pixels, as the standard deviation of a line's middle
+cdef double FAINT = 0.3  # a range of greys below this share of the lightest may be paper alone
+# From these on there may be a desk or a cell's border: the share of ink in one side of the image's
+# border, and in the ink's bounding box.
+cdef float EDGE_INK = 0.3, SOLID = 0.55
+
+cdef double MIN_PEN_SIZE = 48  # pixels; in a smaller image a pen cannot be told from its blur
+# A usual pen covers this share of the character's square, within these shares of its side.
+cdef double COVER = 0.25, THINNEST = 0.035, THICKEST = 0.1
+cdef double TOO_THIN = 0.4, TOO_THICK = 2.1  # times the usual one
+cdef double HAIRLINE = 0.02  # of the side; real pens are no thinner, even in a dense character
 
 
-cdef packed struct Findings:
-    uint8_t low  # of the grey values
-    uint8_t high
-    uint8_t has_even_border  # most of the border has one shade
-    uint8_t has_line  # a long, thin, straight one, across or down
-    float edge_ink  # the largest share of one side of the border that is ink
-    float fill  # the share of the ink's bounding box that is ink; 0 if that is small
+cdef struct Findings:
+    bint is_faint
+    bint may_have_surround
+    bint has_uneven_border  # no one shade makes most of it
+    bint has_line  # a long, thin, straight one, across or down
 
 
 cdef struct Mask:
@@ -49,29 +57,17 @@ cdef struct Line:
     double wobble
 
 
-FINDINGS = np.dtype(
-    [("low", "u1"), ("high", "u1"), ("has_even_border", "?"), ("has_line", "?")]
-    + [("edge_ink", "f4"), ("fill", "f4")]
-)
-
-
 def survey(images, int threads):
-    """FINDINGS for each image."""
-    check_packed(images)
-    cdef const uint8_t[::1] pixels = images.pixels
-    cdef const int64_t[::1] starts = images.starts
-    cdef const int32_t[:, ::1] shapes = images.shapes
-    result = np.zeros(shapes.shape[0], FINDINGS)
-    cdef Findings[::1] findings = result
-    cdef uint8_t[:, ::1] masks = np.empty((threads, images.shapes.prod(axis=1).max()), np.uint8)
-    cdef int32_t[:, ::1] counts = np.empty((threads, 3 * images.shapes.max() + 8), np.int32)
-    cdef Py_ssize_t i
-    for i in prange(shapes.shape[0], nogil=True, num_threads=threads, schedule="guided"):
-        look_at(
-            view_image(&pixels[starts[i]], shapes[i, 0], shapes[i, 1]), &masks[threadid(), 0],
-            &counts[threadid(), 0], &findings[i],
-        )
-    return result
+    """By the index of each image that is not plain, its Findings as a dict."""
+    cdef Packed packed = checked_images(images)
+    cdef Py_ssize_t i, room = 3 * max(packed.most_height, packed.most_width) + 8
+    cdef uint8_t[::1] memory = np.empty(packed.count * sizeof(Findings), np.uint8)
+    cdef Findings* found = <Findings*>&memory[0]
+    cdef uint8_t[:, ::1] masks = np.empty((threads, packed.most_area), np.uint8)
+    cdef int32_t[:, ::1] counts = np.empty((threads, room), np.int32)
+    for i in prange(packed.count, nogil=True, num_threads=threads, schedule="guided"):
+        found[i] = look_at(view_image(packed, i), &masks[threadid(), 0], &counts[threadid(), 0])
+    return {i: found[i] for i in range(packed.count) if not is_plain(found[i])}
 
 
 def straight_lines(const uint8_t[:, ::1] mask):
@@ -90,39 +86,53 @@ def straight_lines(const uint8_t[:, ::1] mask):
     ]
 
 
-def pen_widths(images):
-    """For cleaned images: the mean width of the strokes, and their total length, in pixels."""
-    check_packed(images)
-    cdef const uint8_t[::1] pixels = images.pixels
-    cdef const int64_t[::1] starts = images.starts
-    cdef const int32_t[:, ::1] shapes = images.shapes
-    sums = np.ones((2, shapes.shape[0]))
-    cdef double[::1] areas = sums[0], edges = sums[1]
-    cdef Py_ssize_t i, j, width
+def odd_pens(images, double margin):
+    """Of cleaned images whose pen is unlike people's, by index: its width, and the usual one.
+
+    Both are in pixels. `margin` is the images' own, as a share of the ink's longer side.
+    """
+    cdef Packed packed = checked_images(images)
+    cdef Image image
+    cdef Py_ssize_t i, j
     cdef int32_t area, edge
-    cdef const uint8_t* image
-    with nogil:
-        for i in range(shapes.shape[0]):
-            image, width, area, edge = &pixels[starts[i]], shapes[i, 1], 0, 0
-            for j in range(starts[i + 1] - starts[i] - width):
-                area += image[j]
-                edge += abs(image[j + 1] - image[j]) + abs(image[j + width] - image[j])
-            areas[i] += area
-            edges[i] += edge
-    # A stroke has two edges, and steps along the axes make each 4 / pi times as long.
-    lengths = sums[1] / 255 * np.pi / 8
-    return sums[0] / 255 / lengths, lengths
+    cdef double size, length, width, usual
+    odd = {}
+    for i in range(packed.count):
+        image, area, edge = stored_image(packed, i), 1, 1
+        size = max(image.height, image.width) / (1 + 2 * margin)
+        if size < MIN_PEN_SIZE:
+            continue
+        for j in range((image.height - 1) * image.width):
+            area += image.pixels[j]
+            edge += abs(image.pixels[j + 1] - image.pixels[j])
+            edge += abs(image.pixels[j + image.width] - image.pixels[j])
+        # A stroke has two edges, and steps along the axes make each 4 / pi times as long.
+        length = edge / 255.0 * M_PI / 8
+        width = area / 255.0 / length
+        usual = size * min(max(COVER * size / length, THINNEST), THICKEST)
+        if length > 0.5 * size and not (
+            min(TOO_THIN * usual, HAIRLINE * size) <= width <= TOO_THICK * THICKEST * size
+        ):
+            odd[i] = width, usual
+    return odd
 
 
-cdef void look_at(Image image, uint8_t* mask, int32_t* counts, Findings* found) noexcept nogil:
+cdef inline bint is_plain(Findings found) noexcept:
+    return not (
+        found.is_faint or found.may_have_surround or found.has_uneven_border or found.has_line
+    )
+
+
+cdef Findings look_at(Image image, uint8_t* mask, int32_t* counts) noexcept nogil:
     cdef Py_ssize_t height = image.height, width = image.width, i, x, y
-    cdef Py_ssize_t top = height, bottom = 0, left = width, right = 0, area = 0, row
+    cdef Py_ssize_t top = height, bottom = 0, left = width, right = 0, area = 0
+    cdef int32_t row
     cdef uint8_t low = 255, high = 0, threshold
     cdef Line lines[MAX_LINES]
     for i in range(height * width):
         low = min(low, image.pixels[i])
         high = max(high, image.pixels[i])
-    found.low, found.high, found.has_even_border = low, high, has_even_border(image)
+    cdef Findings found = Findings(high - low < FAINT * high, False, not has_even_border(image), 0)
     threshold = (high ^ 255 if image.flip else low) + 2 * (high - low) // 5
     for i in range(height * width):
         mask[i] = image.pixels[i] ^ image.flip > threshold
@@ -136,20 +146,21 @@ cdef void look_at(Image image, uint8_t* mask, int32_t* counts, Findings* found) 
         if row:
             top, bottom = min(top, y), y + 1
         if y == 0 or y == height - 1:
-            found.edge_ink = max(found.edge_ink, row / <float>width)
-    found.edge_ink = max(found.edge_ink, max(counts[0], counts[width - 1]) / <float>height)
+            found.may_have_surround |= row / <float>width > EDGE_INK
+    found.may_have_surround |= max(counts[0], counts[width - 1]) / <float>height > EDGE_INK
     for x in range(width):
         if counts[x]:
             left, right = min(left, x), x + 1
     if not area:
-        return
+        return found
     if min(bottom - top, right - left) >= MIN_LENGTH:
-        found.fill = area / <float>((bottom - top) * (right - left))
+        found.may_have_surround |= area / <float>((bottom - top) * (right - left)) > SOLID
     mask += top * width + left
     found.has_line = (
         find_lines(Mask(mask, right - left, bottom - top, 1, width), counts, lines)
         or find_lines(Mask(mask, bottom - top, right - left, width, 1), counts, lines)
     )
+    return found
 
 
 cdef bint has_even_border(Image image) noexcept nogil:

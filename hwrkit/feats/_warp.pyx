@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from hwrkit.kernels.arrays import starts_of
 from hwrkit.feats.batch import PackedImages
 
 from cython.parallel cimport prange, threadid
@@ -10,7 +9,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memset
 
 cimport hwrkit.kernels.simd
-from hwrkit.feats.image cimport Image, check_packed, view_image
+from hwrkit.feats.image cimport Image, Packed, checked_images, view_image
 from hwrkit.feats.ink cimport Placement, Point, check_ink, fit_square, placed
 
 # A field is (KNOTS, KNOTS, 2): how far x and y move at the knots of a grid that covers the sample,
@@ -24,30 +23,22 @@ FIELD_KNOTS = KNOTS
 
 def warp_images(images, const float[:, :, :, ::1] fields, double margin, int threads):
     """With paper as 0, and a `margin`, as a share of the longer side, for the ink to move into."""
-    check_packed(images)
-    check_fields(fields, len(images.shapes))
-    cdef const uint8_t[::1] pixels = images.pixels
-    cdef const int64_t[::1] starts = images.starts
-    cdef const int32_t[:, ::1] shapes = images.shapes
+    cdef Packed packed = checked_images(images)
+    check_fields(fields, packed.count)
     cdef const int32_t[::1] pads = (
         np.ceil(max(margin, 0) * images.shapes.max(axis=1)).astype(np.int32)
     )
-    out_shapes = images.shapes + 2 * np.asarray(pads)[:, None]
-    result = PackedImages(
-        np.zeros(out_shapes.prod(axis=1).sum(), np.uint8), starts_of(out_shapes.prod(axis=1)),
-        out_shapes
-    )
-    cdef uint8_t[::1] out = result.pixels
-    cdef const int64_t[::1] out_starts = result.starts
+    result = PackedImages.blank(images.shapes + 2 * np.asarray(pads)[:, None])
+    cdef Packed out = checked_images(result)
+    cdef Py_ssize_t i, side = max(out.most_height, out.most_width)
     cdef uint8_t[:, ::1] framed = np.empty(
-        (threads, (images.shapes + <int>FRAME).prod(axis=1).max()), np.uint8
+        (threads, packed.most_area + FRAME * (2 * side + FRAME)), np.uint8
     )
-    cdef float[:, ::1] scratch = np.empty((threads, (3 + 2 * KNOTS) * out_shapes.max()), np.float32)
-    cdef Py_ssize_t i
-    for i in prange(shapes.shape[0], nogil=True, num_threads=threads, schedule="guided"):
+    cdef float[:, ::1] scratch = np.empty((threads, (3 + 2 * KNOTS) * side), np.float32)
+    for i in prange(packed.count, nogil=True, num_threads=threads, schedule="guided"):
         warp_image(
-            view_image(&pixels[starts[i]], shapes[i, 0], shapes[i, 1]), &fields[i, 0, 0, 0],
-            pads[i], &framed[threadid(), 0], &scratch[threadid(), 0], &out[out_starts[i]]
+            view_image(packed, i), &fields[i, 0, 0, 0], pads[i], &framed[threadid(), 0],
+            &scratch[threadid(), 0], out.pixels + out.starts[i],
         )
     return result
 

@@ -1,6 +1,6 @@
 """Many samples in one block of memory, so that a kernel is called once for all of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple, Self
@@ -48,6 +48,13 @@ class Batch:
         return (self.rows[start:end] for start, end in pairwise(self.starts.tolist()))
 
 
+def block_places(lengths: Array, rows: int) -> tuple[Array, Array, Array]:
+    """The sample, row and column of each block in a batch of grids, which go column by column."""
+    samples = np.repeat(np.arange(len(lengths)), lengths)
+    column, row = np.divmod(np.arange(len(samples)) - starts_of(lengths)[samples], rows)
+    return samples, row, column
+
+
 class PackedImages(NamedTuple):
     """Grey images of any sizes in one block of memory."""
 
@@ -58,22 +65,38 @@ class PackedImages(NamedTuple):
     @classmethod
     def of(cls, images: Sequence[Array]) -> Self:
         shapes = np.array([image.shape for image in images], np.int32)
-        pixels = np.concatenate(images, axis=None, dtype=np.uint8)
-        return cls(pixels, starts_of(shapes.prod(axis=1)), shapes)
+        return cls(np.concatenate(images, axis=None, dtype=np.uint8), _starts(shapes), shapes)
+
+    @classmethod
+    def blank(cls, shapes: Array) -> Self:
+        starts = _starts(shapes)
+        return cls(np.zeros(starts[-1], np.uint8), starts, shapes)
 
     @classmethod
     def of_equal(cls, images: Array) -> Self:
         """From one array of shape (images, height, width)."""
         shapes = np.tile(np.array(images.shape[1:], np.int32), (len(images), 1))
-        return cls(images.reshape(-1), starts_of(shapes.prod(axis=1)), shapes)
+        return cls(images.reshape(-1), _starts(shapes), shapes)
+
+    def image(self, index: int) -> Array:
+        """A (height, width) view."""
+        return self.pixels[self.starts[index] : self.starts[index + 1]].reshape(self.shapes[index])
 
     def take(self, indices: Sequence[int]) -> Self:
-        starts = self.starts
-        return self.of(
-            [self.pixels[starts[i] : starts[i + 1]].reshape(self.shapes[i]) for i in indices]
-        )
+        return self.of([self.image(index) for index in indices])
+
+    def replaced(self, changes: Mapping[int, Array]) -> Self:
+        """With other images at some indices."""
+        shapes, parts, done = self.shapes.copy(), [], 0
+        for index, image in sorted(changes.items()):
+            parts += [self.pixels[self.starts[done] : self.starts[index]], image]
+            shapes[index], done = image.shape, index + 1
+        parts.append(self.pixels[self.starts[done] :])
+        return type(self)(np.concatenate(parts, axis=None, dtype=np.uint8), _starts(shapes), shapes)
 
     def unpacked(self) -> list[Array]:
-        """A (height, width) view of each image."""
-        parts = np.split(self.pixels, self.starts[1:-1])
-        return [part.reshape(shape) for part, shape in zip(parts, self.shapes, strict=True)]
+        return [self.image(index) for index in range(len(self.shapes))]
+
+
+def _starts(shapes: Array) -> Array:
+    return starts_of(np.multiply(shapes[:, 0], shapes[:, 1], dtype=np.int64))

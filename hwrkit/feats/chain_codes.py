@@ -10,7 +10,7 @@ import numpy as np
 from hwrkit.config.options import Between
 from hwrkit.errors import HwrkitError
 from hwrkit.feats._chain_codes import ChainCoder
-from hwrkit.feats._normalise import find_frames, redraw
+from hwrkit.feats._normalise import bounding_frames, redraw
 from hwrkit.feats._render import render
 from hwrkit.feats.batch import Batch, PackedImages
 from hwrkit.feats.cleaning import cleaned
@@ -68,7 +68,7 @@ class ChainCodes(FrontEnd):
 
     def _scale(self, images: PackedImages) -> PackedImages:
         """To the size of drawn ink."""
-        frames = find_frames(images, False, False, thread_count())
+        frames = bounding_frames(images, thread_count())
         longer = np.maximum(frames["height"], frames["width"])
         for name in ("height", "width"):
             frames[name] = longer * np.maximum(frames[name] / longer, 0.25) ** (

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Literal
 
 import numpy as np
@@ -9,9 +10,8 @@ import numpy as np
 from hwrkit.config.options import Between
 from hwrkit.errors import HwrkitError
 from hwrkit.feats._directions import DirectionWindows
-from hwrkit.feats._normalise import find_frames, redraw
+from hwrkit.feats._normalise import bounding_frames, moment_canvases, redraw
 from hwrkit.feats.batch import Batch, PackedImages
-from hwrkit.feats.canvases import moment_canvases
 from hwrkit.feats.front_end import ImageFrontEnd
 from hwrkit.feats.layouts import VectorGrid
 from hwrkit.feats.pca import MAX_DIM, WithProjection
@@ -24,6 +24,8 @@ Margin = Annotated[int, Between(0, 128)]
 DIRECTIONS = 8
 # Wider ink is squeezed, or a dash would make thousands of windows.
 MAX_ASPECT = 4
+
+_direction_windows = lru_cache(DirectionWindows)
 
 
 @dataclass(frozen=True)
@@ -88,8 +90,10 @@ class Gradients(WithProjection, ImageFrontEnd):
         """The normalised images, over which the window slides."""
         images, margins = self.images(samples), (self.margin_down, self.margin_across)
         if self.normalise == "moments":
-            return moment_canvases(images, self.size, margins, self.deskew, self.keep_aspect)
-        frames = find_frames(images, False, False, thread_count())
+            return moment_canvases(
+                images, self.size, margins, self.deskew, self.keep_aspect, thread_count()
+            )
+        frames = bounding_frames(images, thread_count())
         frames["width"] = np.maximum(frames["width"], frames["height"] / self.size)
         widths = np.rint(self.size * np.minimum(frames["width"] / frames["height"], MAX_ASPECT))
         narrowest = self.window_width - 2 * self.margin_across
@@ -97,5 +101,5 @@ class Gradients(WithProjection, ImageFrontEnd):
         return redraw(images, frames, sizes.astype(np.int32), margins, thread_count())
 
     def extract(self, samples: Sequence[Sample]) -> Batch:
-        windows = DirectionWindows(self.window, self.shift, self.cell, self.blur, self.root)
+        windows = _direction_windows(self.window, self.shift, self.cell, self.blur, self.root)
         return windows.extract(self.canvases(samples), thread_count())

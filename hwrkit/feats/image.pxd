@@ -1,6 +1,6 @@
 # A grey image as the front ends see it: 0 is paper, whichever way round it was scanned.
 
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 
 cdef struct Image:
@@ -20,11 +20,46 @@ cdef struct Moments:
     double yy
 
 
-cdef inline Image view_image(
-    const uint8_t* pixels, Py_ssize_t height, Py_ssize_t width
-) noexcept nogil:
+cdef struct Packed:
+    # The memory of a PackedImages, which must outlive this.
+    uint8_t* pixels
+    const int64_t* starts
+    const int32_t* shapes
+    Py_ssize_t count
+    Py_ssize_t most_height
+    Py_ssize_t most_width
+    Py_ssize_t most_area
+
+
+cdef inline Packed checked_images(object images) except *:
+    # In C, since for one image each of NumPy's reductions takes as long as a kernel does.
+    cdef const uint8_t[::1] pixels = images.pixels
+    cdef const int64_t[::1] starts = images.starts
+    cdef const int32_t[:, ::1] shapes = images.shapes
+    cdef Py_ssize_t i, height, width, count = shapes.shape[0]
+    cdef Packed packed = Packed(<uint8_t*>&pixels[0], &starts[0], &shapes[0, 0], count, 0, 0, 0)
+    cdef bint fits = shapes.shape[1] == 2 and starts.shape[0] == count + 1
+    fits = fits and starts[0] == 0 and starts[count] == pixels.shape[0]
+    for i in range(count if fits else 0):
+        height, width = shapes[i, 0], shapes[i, 1]
+        fits = fits and min(height, width) > 0 and starts[i + 1] == starts[i] + height * width
+        packed.most_height = max(packed.most_height, height)
+        packed.most_width = max(packed.most_width, width)
+        packed.most_area = max(packed.most_area, height * width)
+    if not fits:
+        raise ValueError("the shapes of the packed images do not match their pixels")
+    return packed
+
+
+cdef inline Image stored_image(Packed packed, Py_ssize_t i) noexcept nogil:
+    return Image(packed.pixels + packed.starts[i], packed.shapes[2 * i], packed.shapes[2 * i + 1], 0)
+
+
+cdef inline Image view_image(Packed packed, Py_ssize_t index) noexcept nogil:
     # Most of the border is paper, so the ink lies on the side of mid-range that it does not.
-    cdef Py_ssize_t i, light = 0
+    cdef Image image = stored_image(packed, index)
+    cdef const uint8_t* pixels = image.pixels
+    cdef Py_ssize_t i, light = 0, height = image.height, width = image.width
     cdef uint8_t low = 255, high = 0
     for i in range(height * width):
         low = min(low, pixels[i])
@@ -34,7 +69,8 @@ cdef inline Image view_image(
         light += (pixels[i] > middle) + (pixels[(height - 1) * width + i] > middle)
     for i in range(height):
         light += (pixels[i * width] > middle) + (pixels[i * width + width - 1] > middle)
-    return Image(pixels, height, width, 255 if light > height + width else 0)
+    image.flip = 255 if light > height + width else 0
+    return image
 
 
 cdef inline int ink_at(const Image* image, Py_ssize_t y, Py_ssize_t x) noexcept nogil:
@@ -110,14 +146,3 @@ cdef inline Levels otsu_levels(Image image) noexcept nogil:
             if separation > best:
                 best, levels = separation, Levels(value, paper, ink)
     return levels
-
-
-cdef inline int check_packed(object images) except -1:
-    pixels, starts, shapes = images
-    sizes = shapes.prod(axis=1)
-    if (
-        shapes.shape != (len(starts) - 1, 2) or shapes.min(initial=1) < 1
-        or starts[0] != 0 or (starts[1:] != sizes.cumsum()).any() or sizes.sum() != len(pixels)
-    ):
-        raise ValueError("the shapes of the packed images do not match their pixels")
-    return 0

@@ -8,7 +8,7 @@ import numpy as np
 
 from hwrkit.errors import HwrkitError
 from hwrkit.feats._affine import affine_map
-from hwrkit.feats.batch import Batch
+from hwrkit.feats.batch import Batch, block_places
 from hwrkit.feats.dfe import tuned_projection
 from hwrkit.feats.front_end import LabelledFeatures
 from hwrkit.feats.layouts import MAX_VALUE
@@ -182,10 +182,8 @@ class _Scatter:
 def _place_means(grids: Batch, rows: int) -> tuple[Array, Array]:
     """The mean of each place, with every grid stretched to the narrowest, and its windows."""
     lengths = grids.lengths
-    column, row = np.divmod(
-        np.arange(len(grids.rows)) - np.repeat(grids.starts[:-1], lengths), rows
-    )
-    places = column * lengths.min() // np.repeat(lengths, lengths) * rows + row
+    samples, row, column = block_places(lengths, rows)
+    places = column * lengths.min() // lengths[samples] * rows + row
     sums, counts = np.zeros((lengths.min(), grids.rows.shape[1])), np.bincount(places)
     add_by_class(sums, places, grids.rows.astype(np.float64))
     return sums / counts[:, None], counts

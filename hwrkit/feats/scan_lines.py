@@ -7,9 +7,9 @@ from typing import Annotated
 import numpy as np
 
 from hwrkit.config.options import Between
+from hwrkit.feats._normalise import moment_canvases
 from hwrkit.feats._scan_lines import VALUES, describe_scan_lines
 from hwrkit.feats.batch import Batch
-from hwrkit.feats.canvases import moment_canvases
 from hwrkit.feats.codebook import fit_codebook, nearest
 from hwrkit.feats.front_end import ImageFrontEnd
 from hwrkit.feats.layouts import MAX_VALUE, SymbolStreams, VectorStreams
@@ -42,7 +42,7 @@ class ScanLines(ImageFrontEnd):
     def extract(self, samples: Sequence[Sample]) -> Batch:
         margins = (self.size // 8,) * 2
         canvases = moment_canvases(
-            self.images(samples), self.size, margins, self.deskew, self.keep_aspect
+            self.images(samples), self.size, margins, self.deskew, self.keep_aspect, thread_count()
         )
         return describe_scan_lines(canvases.pixels.reshape(-1, *canvases.shapes[0]), thread_count())
 

@@ -21,20 +21,22 @@ def shuffled(names: Iterable[str], seed: int) -> list[str]:
 def split_evenly(data: DataDir, parts: int) -> list[DataDir]:
     """Consecutive runs of keys; fewer than `parts` only when there are fewer samples or words."""
     words = data.words
-    data = replace(data, lm_text="")  # which no job reads
     groups = [list(keys) for _, keys in groupby(sorted(data.keys), lambda key: words.get(key, key))]
-    parts = min(parts, len(groups))
-    edges = [len(groups) * part // parts for part in range(parts + 1)]
-    return [data.subset(chain.from_iterable(groups[start:end])) for start, end in pairwise(edges)]
+    return _in_parts(data, groups, parts)
 
 
 def split_by_label(data: DataDir, parts: int) -> list[DataDir]:
     """Equal parts with as few labels each as can be, so that their statistics hardly overlap."""
     labels = data.labels()
     keys = sorted(data.keys, key=lambda key: (labels[key], key))
-    parts = min(parts, len(keys))
-    edges = [len(keys) * part // parts for part in range(parts + 1)]
-    return [data.subset(keys[start:end]) for start, end in pairwise(edges)]
+    return _in_parts(data, [[key] for key in keys], parts)
+
+
+def _in_parts(data: DataDir, groups: list[list[str]], parts: int) -> list[DataDir]:
+    data = replace(data, lm_text="")  # which no job reads
+    parts = min(parts, len(groups))
+    edges = [len(groups) * part // parts for part in range(parts + 1)]
+    return [data.subset(chain.from_iterable(groups[start:end])) for start, end in pairwise(edges)]
 
 
 def keys_by_class(data: DataDir, seed: int) -> list[list[str]]:

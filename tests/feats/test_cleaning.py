@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from hwrkit.feats._normalise import moment_canvases
 from hwrkit.feats.batch import PackedImages
-from hwrkit.feats.canvases import moment_canvases
 from hwrkit.feats.cleaning import cleaned
 from hwrkit.io.images import decode_image
 
@@ -15,7 +15,7 @@ SCAN = 255 - np.pad(draw("a b", np.random.default_rng(0), 48), 40)
 
 def normalised(data):
     images = cleaned(PackedImages.of([decode_image(data, "image")]))
-    return moment_canvases(images, 32, (2, 2), False, 0.3).pixels / 255
+    return moment_canvases(images, 32, (2, 2), False, 0.3, 1).pixels / 255
 
 
 @pytest.mark.parametrize("form", LOSSLESS)

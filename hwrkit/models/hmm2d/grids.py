@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hwrkit.feats.batch import Batch
+from hwrkit.feats.batch import Batch, block_places
 from hwrkit.kernels.arrays import Array, starts_of
 
 
@@ -12,13 +12,6 @@ def equal_parts(index: Array, length: Array | int, parts: Array | int) -> Array:
     """Which of `parts` equal parts of a line holds the centre of its `index`-th item."""
     part: Array = (2 * index + 1) * parts // (2 * length)
     return part
-
-
-def block_places(lengths: Array, rows: int) -> tuple[Array, Array, Array]:
-    """The sample, row and column of each block of a batch."""
-    samples = np.repeat(np.arange(len(lengths)), lengths)
-    column, row = np.divmod(np.arange(len(samples)) - starts_of(lengths)[samples], rows)
-    return samples, row, column
 
 
 def stretched(features: Batch, rows: int, columns: int) -> Batch:
