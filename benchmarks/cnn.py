@@ -1,4 +1,4 @@
-"""casia50's networks against a five-layer CNN in ONNX Runtime or OpenVINO, from image to label."""
+"""casia50's `best` against a five-layer CNN in ONNX Runtime or OpenVINO, from image to label."""
 
 import sys
 import warnings
@@ -41,8 +41,8 @@ def new_network(classes: int) -> nn.Sequential:
 
 
 def train(network: nn.Sequential, samples: list[Sample], classes: Array) -> None:
-    """Each epoch is a new copy of each sample, distorted as for `quick` and `best`'s larger CNN."""
-    distortion = read_system(RECIPES / "casia50/conf/quick.yaml").training.distort
+    """Each epoch is a new copy of each sample, distorted as for the CNNs of `best`."""
+    distortion = read_system(RECIPES / "casia50/conf/best.yaml").training.distort
     samples, keys = FRONT_END.prepared(samples), [*map(str, range(len(samples)))]
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
@@ -84,10 +84,8 @@ def classify(network: Network, batch: int, names: Array, samples: list[Sample]) 
     return names[np.concatenate(parts)[: len(samples)]].tolist()
 
 
-def against_cnn(
-    system: str, race: Callable[..., Row], batches: tuple[int, ...], workspace: Workspace
-) -> Row:
-    model, path = hwrkit.load(workspace.trained("casia50", system)), trained_cnn(workspace)
+def against_cnn(race: Callable[..., Row], batches: tuple[int, ...], workspace: Workspace) -> Row:
+    model, path = hwrkit.load(workspace.trained("casia50", "best")), trained_cnn(workspace)
     train_set, names = workspace.data("casia50", "train"), np.array(model.labels)
     known = [sample for _, sample in train_set.samples(train_set.keys[::50][:512])]
     forms = {}
@@ -104,6 +102,5 @@ def against_cnn(
     return row.with_errors(truth, model.predict(samples), forms[best](samples))
 
 
-best_vs_onnx = partial(against_cnn, "best", throughput, (1, 16))
-quick_vs_onnx = partial(against_cnn, "quick", throughput, (1, 16))
-quick_latency_vs_onnx = partial(against_cnn, "quick", latency, (1,))
+best_vs_onnx = partial(against_cnn, throughput, (1, 16))
+best_latency_vs_onnx = partial(against_cnn, latency, (1,))

@@ -12,7 +12,7 @@ MODULES = {
     "ntuple": "snt_vs_zinnia snt_preset_vs_zinnia snt_latency_vs_zinnia compressed_vs_plain",
     "dhmm": "baum_welch_vs_hmmlearn late_vs_early_update",
     "svm": "hmm2d_vs_svm hmm2d_latency_vs_svm",
-    "cnn": "best_vs_onnx quick_vs_onnx quick_latency_vs_onnx",
+    "cnn": "best_vs_onnx best_latency_vs_onnx",
     "chinese": "chinese_vs_zinnia classes_3755_vs_50 chinese_tenfold",
     "lines": "line_vs_kraken beam_vs_flashlight",
     "network": "network_vs_onnx network_vs_peak",

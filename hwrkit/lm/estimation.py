@@ -1,7 +1,6 @@
 """Estimate n-grams by interpolated Kneser-Ney, or as bare relative counts, and prune them."""
 
 import math
-from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -89,16 +88,6 @@ def estimate(
     if max_ngrams and sum(len(grams.counts) for grams in counted) > max_ngrams:
         levels = _levels(counted, _most_useful(levels, max_ngrams), smooths)
     return Estimate(sentences.names, levels)
-
-
-def kneser_ney(words: Iterable[str], order: int) -> NGrams:
-    """Over the characters of words, each of which is a sentence."""
-    return estimate(Sentences.of_characters(words), order).ngrams()
-
-
-def unsmoothed(words: Iterable[str], order: int) -> NGrams:
-    """Like `kneser_ney`, with the bare relative counts."""
-    return estimate(Sentences.of_characters(words), order, smooths=False).ngrams()
 
 
 def _levels(counted: list[Grams], kept: list[Array], smooths: bool) -> list[Level]:

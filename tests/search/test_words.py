@@ -10,7 +10,8 @@ from hwrkit.io.data_dir import DataDir, create_data_dir
 from hwrkit.io.samples import Ink, Record
 from hwrkit.kernels.arrays import pack_strings
 from hwrkit.lm.automaton import Automaton
-from hwrkit.lm.estimation import kneser_ney
+from hwrkit.lm.counting import Sentences
+from hwrkit.lm.estimation import estimate
 from hwrkit.lm.ngrams import START
 from hwrkit.search.options import Search
 from hwrkit.search.words import WordReader
@@ -30,7 +31,7 @@ def reader(model, words=(), **options):
 @pytest.mark.parametrize("length", [1, 4])
 def test_a_wide_beam_equals_enumeration(order, length):
     model, scores = (
-        kneser_ney(PROSE.split(), order),
+        estimate(Sentences.of_characters(PROSE.split()), order).ngrams(),
         np.random.default_rng(order).normal(0, 2, (length, 5)),
     )
     totals = {

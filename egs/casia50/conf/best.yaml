@@ -1,6 +1,6 @@
 # Trains in about 15 minutes on two cores, with PyTorch.
 # A small CNN. When it is unsure, it asks a larger one and the 2D-GMM-HMM.
-extends: hmm2d_dnn.yaml
+extends: cnn.yaml
 fusion:
   cascade: 0.95
   members:
