@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from hwrkit.kernels.arrays import Array
-from hwrkit.kernels.filters import box_mean, running
+from hwrkit.kernels.filters import box_mean, quantile, running
 
 PAPER = 240  # the shade of evenly lit paper, which leaves room for its grain
 _COARSE_SIDE = 400  # pixels, at which the paper's shade is found
@@ -71,5 +71,5 @@ def cut_line(page: Array, polygon: Array, baseline: Array) -> tuple[Array, Array
     mask = Image.new("1", line.size)
     ImageDraw.Draw(mask).polygon((level - corner).ravel().tolist(), fill=1, outline=1)
     pixels, is_inside = np.array(line), np.asarray(mask)
-    pixels[~is_inside] = np.median(pixels[is_inside][::3]) if is_inside.any() else PAPER
+    pixels[~is_inside] = quantile(pixels[is_inside][::3], 0.5) if is_inside.any() else PAPER
     return pixels, to_page

@@ -48,8 +48,7 @@ def normalise(const double[:, ::1] points):
     )
     if not size > 1e-100:
         return None
-    result = np.empty((count, 4))
-    cdef double[:, ::1] rows = result
+    cdef double[:, ::1] rows = np.empty((count, 4))
     cdef Place* places = <Place*>&rows[0, 0]
     cdef double[:, ::1] sums = np.empty((2, count + 2))
     cdef uint8_t[::1] is_glitch = np.zeros(count, np.uint8)
@@ -63,16 +62,29 @@ def normalise(const double[:, ::1] points):
         writing_order(places, count, &values[0])
     if count < 2:
         return None
-    order = np.argsort(scratch[:count], kind="stable")
-    result = result[order]
-    result[1:, 2] += np.diff(order) != 1
-    result[0, 2] = 1
+    return in_order(places, scratch[:count].argsort(kind="stable"))
+
+
+cdef in_order(const Place* places, const Py_ssize_t[::1] order):
+    """A stroke also starts wherever the order jumps."""
+    result = np.empty((order.shape[0], 4))
+    cdef double[:, ::1] rows = result
+    cdef Place* out = <Place*>&rows[0, 0]
+    cdef Py_ssize_t i
+    for i in range(order.shape[0]):
+        out[i] = places[order[i]]
+        if i == 0 or order[i] != order[i - 1] + 1:
+            out[i].starts_stroke = 1
     return result
 
 
 cdef double upper_quartile(values):
-    cdef Py_ssize_t place = 3 * (len(values) - 1) // 4 if len(values) else -1
-    return np.partition(values, place)[place] if place >= 0 else 0
+    """It reorders them."""
+    cdef Py_ssize_t place = 3 * (len(values) - 1) // 4
+    if not len(values):
+        return 0
+    values.partition(place)
+    return values[place]
 
 
 cdef inline double distance(const Point* points, Py_ssize_t i, Py_ssize_t j) noexcept nogil:

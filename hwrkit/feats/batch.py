@@ -22,6 +22,9 @@ class Batch:
     @classmethod
     def of(cls, matrices: Sequence[Array], dtype: type[np.generic]) -> Self:
         """From one matrix for each sample."""
+        if len(matrices) == 1:
+            rows = np.ascontiguousarray(matrices[0], dtype)
+            return cls(rows, np.array([0, len(rows)], np.int64))
         rows = np.concatenate(matrices, dtype=dtype, casting="unsafe")
         return cls(np.ascontiguousarray(rows), starts_of([len(matrix) for matrix in matrices]))
 
@@ -99,4 +102,6 @@ class PackedImages(NamedTuple):
 
 
 def _starts(shapes: Array) -> Array:
+    if len(shapes) == 1:
+        return np.array([0, shapes.item(0) * shapes.item(1)], np.int64)
     return starts_of(np.multiply(shapes[:, 0], shapes[:, 1], dtype=np.int64))

@@ -52,7 +52,8 @@ cdef inline Packed checked_images(object images) except *:
 
 
 cdef inline Image stored_image(Packed packed, Py_ssize_t i) noexcept nogil:
-    return Image(packed.pixels + packed.starts[i], packed.shapes[2 * i], packed.shapes[2 * i + 1], 0)
+    cdef const int32_t* shape = packed.shapes + 2 * i
+    return Image(packed.pixels + packed.starts[i], shape[0], shape[1], 0)
 
 
 cdef inline Image view_image(Packed packed, Py_ssize_t index) noexcept nogil:

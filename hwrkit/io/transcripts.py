@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from statistics import median
 
 import numpy as np
 
@@ -27,7 +26,7 @@ def look_like_transcripts(labels: Sequence[str], samples: Iterable[Sample]) -> b
     if several_characters < 0.7 * len(labels) or unique < 0.15 * len(labels):
         return False
     aspects = [*map(_aspect, samples)]
-    return bool(aspects) and median(aspects) >= 1.6
+    return bool(aspects and np.median(aspects) >= 1.6)
 
 
 def _aspect(sample: Sample) -> float:

@@ -15,6 +15,14 @@ from hwrkit.kernels.arrays import Array
 Mode = Literal["constant", "edge", "symmetric"]
 
 
+def quantile(values: Array, share: float) -> float:
+    """As np.quantile, which would import NumPy's masked arrays."""
+    place = share * (values.size - 1)
+    around = [math.floor(place), math.ceil(place)]
+    low, high = np.partition(values, around, axis=None)[around].tolist()
+    return float(low + (high - low) * (place - around[0]))
+
+
 def gaussian(
     values: Array,
     deviation: float,

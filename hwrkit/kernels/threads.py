@@ -43,8 +43,7 @@ def meanwhile(work: Callable[[], None]) -> Iterator[None]:
 
 def map_in_threads(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
     """For work that spends its time in kernels, which release the GIL."""
-    threads = min(thread_count(), len(items))
-    if threads < 2:
+    if len(items) < 2 or (threads := min(thread_count(), len(items))) < 2:
         return [work(item) for item in items]
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(work, items))

@@ -3,6 +3,10 @@
 from libc.stdint cimport int32_t, int64_t
 
 
+cdef extern from * nogil:
+    void prefetch "__builtin_prefetch"(const void* address)
+
+
 cdef enum:
     UNKNOWN = 0  # the first three tokens
     START = 1
@@ -37,6 +41,20 @@ cdef inline int64_t find_arc(
             return middle
         low, high = (middle + 1, high) if tokens[middle] < token else (low, middle)
     return -1
+
+
+cdef inline void prefetch_state(const Walker* walker, int32_t state) noexcept nogil:
+    prefetch(walker.starts + state)
+    prefetch(walker.fallbacks + state)
+    prefetch(walker.backoffs + state)
+
+
+cdef inline void prefetch_arcs(const Walker* walker, int32_t state) noexcept nogil:
+    """Some time after `prefetch_state`, and before `advance`. Most states have few arcs."""
+    prefetch(walker.tokens + walker.starts[state])
+    prefetch(walker.weights + walker.starts[state])
+    prefetch(walker.targets + walker.starts[state])
+    prefetch_state(walker, walker.fallbacks[state])
 
 
 cdef inline double advance(const Walker* walker, int32_t* state, int32_t token) noexcept nogil:

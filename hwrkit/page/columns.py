@@ -35,7 +35,7 @@ def _widest_gutter(pieces: list[Ridge], spacing: float) -> tuple[float, float, f
     left, right, y = np.array([(each.left, each.right, each.height) for each in pieces]).T / spacing
     is_speck = np.array([each.ink for each in pieces]) < 2 * _MIN_INK * spacing**2
     best, best_area = None, _MIN_GUTTER
-    for x in np.unique(np.floor(4 * left - 0.1) / 4):
+    for x in sorted(set(np.floor(4 * left - 0.1) / 4)):
         crossing = np.sort(y[(left < x) & (right > x) & ~is_speck])
         for top, bottom in pairwise([-np.inf, *crossing, np.inf]):
             if bottom - top < 3:

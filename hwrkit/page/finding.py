@@ -8,6 +8,7 @@ import numpy as np
 from hwrkit.corpora.layout import LayoutLine
 from hwrkit.corpora.line_cutting import PAPER
 from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.filters import quantile
 from hwrkit.page.columns import into_blocks
 from hwrkit.page.marks import (
     MIN_CONTRAST,
@@ -97,7 +98,7 @@ def _without_paper_lines(view: View, scale: float) -> tuple[View, Array]:
     kept = without_rules(darkness, length, "y")
     rest = without_rules(kept, length, "x")
     crossings = np.diff((darkness - kept)[::8] > MIN_CONTRAST / 2, axis=1).sum(axis=1) / 2
-    if np.median(crossings) > view.size[0] / (_SQUARE * scale):
+    if quantile(crossings, 0.5) > view.size[0] / (_SQUARE * scale):
         kept = rest
     image = view.image.copy()
     ruled = kept < darkness

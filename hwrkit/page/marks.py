@@ -10,7 +10,7 @@ from PIL import Image
 
 from hwrkit.corpora.line_cutting import PAPER
 from hwrkit.kernels.arrays import Array
-from hwrkit.kernels.filters import gaussian, running
+from hwrkit.kernels.filters import gaussian, quantile, running
 
 MIN_CONTRAST = 14  # grey levels
 SPREAD_ALONG = 4.5  # how much wider than high a ridge's filter is
@@ -19,7 +19,7 @@ _SAMPLED_POINTS = 12_000
 
 def darkness_of(page: Array) -> Array:
     """uint8: how far each pixel lies below the paper and its grain."""
-    low, paper = np.percentile(page[::3, ::3], [30, 60])
+    low, paper = (quantile(page[::3, ::3], share) for share in (0.3, 0.6))
     level = np.uint8(max(min(paper, PAPER) - 3 * (paper - low) - 3, 0))
     return level - np.minimum(page, level)
 

@@ -13,7 +13,9 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy
 
-from hwrkit.lm.walking cimport END, START, UNKNOWN, Walker, advance, find_arc, walker_of
+from hwrkit.lm.walking cimport (
+    END, START, UNKNOWN, Walker, advance, find_arc, prefetch_arcs, prefetch_state, walker_of,
+)
 from hwrkit.search.lattice cimport (
     NONE, Lattice, Node, add_node, collect_garbage, find_margins, reserve,
 )
@@ -75,10 +77,10 @@ cdef class BeamSearch:
     """
 
     cdef object kept_alive
-    cdef const int32_t[::1] first_states, symbols, units, frames_to_leave
+    cdef const int32_t[::1] first_states, first_units, symbols, units, frames_to_leave
     cdef const float[:, ::1] arcs
     cdef bint is_ctc, is_constrained, has_words
-    cdef int32_t space, fewest_frames  # of any symbol
+    cdef int32_t space, last_unit, fewest_frames  # of any symbol
     cdef Py_ssize_t automaton_count
     cdef Walker walkers[AUTOMATA]
     cdef float weights[AUTOMATA]
@@ -93,7 +95,8 @@ cdef class BeamSearch:
         self.kept_alive = automata, words
         self.first_states = topology.starts[:len(topology.starts) - 1]
         self.symbols, self.units, self.arcs = topology.symbols, topology.units, topology.weights
-        self.frames_to_leave = topology.frames_to_leave
+        self.first_units = topology.units[self.first_states]
+        self.frames_to_leave, self.last_unit = topology.frames_to_leave, topology.units.max()
         self.fewest_frames = 1 + topology.frames_to_leave[self.first_states].min()
         self.is_ctc, self.space, self.letters = topology.is_ctc, space, letters
         self.automaton_count = len(automata)
@@ -123,13 +126,14 @@ cdef class BeamSearch:
     def decode(self, const float[:, ::1] scores, float beam, Py_ssize_t max_active):
         """`scores` is (frames, units). Returns None if no token reaches the end, or else:
 
+        symbols   of the best text
+        score     of its path
+        frames    at which each symbol starts
+        evidence  (3, symbols): by how much the best rival that reads each otherwise loses, the
+                  score of its frames and arcs, and that of the language models and bonuses
         nodes     the lattice, of type NODE. The last one ends the best history
-        path      the nodes of the best text's symbols
-        margins   for each of those, by how much the best rival that reads it otherwise loses
-        score     of the best path
-        language  the part of it that the language models and bonuses gave
         """
-        if scores.shape[1] <= np.max(self.units) or not 0 < max_active < 1 << 24 or not beam > 0:
+        if scores.shape[1] <= self.last_unit or not 0 < max_active < 1 << 24 or not beam > 0:
             raise ValueError("the scores or the beam do not fit the search")
         cdef Py_ssize_t room = GROWTH * max_active + self.first_states.shape[0]
         cdef unsigned char[:, ::1] store = np.empty((2, room * sizeof(Token)), np.uint8)
@@ -206,6 +210,9 @@ cdef class BeamSearch:
         """Take the arcs that stay inside the symbol."""
         cdef int32_t state = token.key[STATE], jump
         cdef Token next = token[0]
+        cdef Py_ssize_t i
+        for i in range(self.automaton_count):
+            prefetch_arcs(&self.walkers[i], token.key[i])
         for jump in range(LOOP, LEAVE):
             if self.arcs[state, jump] > -INFINITY:
                 next.key[STATE] = state + jump
@@ -221,10 +228,10 @@ cdef class BeamSearch:
         cdef int32_t symbol
         cdef float score
         for symbol in range(self.first_states.shape[0]):
-            score = scores[self.units[self.first_states[symbol]]]
+            score = scores[self.first_units[symbol]]
             if score >= lowest:
                 place = count
-                while place and scores[self.units[self.first_states[order[place - 1]]]] < score:
+                while place and scores[self.first_units[order[place - 1]]] < score:
                     order[place] = order[place - 1]
                     place -= 1
                 order[place] = symbol
@@ -245,7 +252,7 @@ cdef class BeamSearch:
             return
         for i in range(candidates):
             symbol = order[i]
-            next.score = left + scores[self.units[self.first_states[symbol]]]
+            next.score = left + scores[self.first_units[symbol]]
             if next.score + self.bonus < frame.best - frame.beam:  # n-grams only lower it
                 return
             if (
@@ -282,6 +289,7 @@ cdef class BeamSearch:
             total += self.weights[i] * advance(
                 &self.walkers[i], &key[i], END if symbol == NONE else self.tokens_of[i, symbol]
             )
+            prefetch_state(&self.walkers[i], key[i])
             if total <= FORBIDDEN:
                 return total
         if not self.has_words:
@@ -390,13 +398,23 @@ cdef tuple result_of(const Lattice* lattice, Token last):
     cdef unsigned char[::1] raw = nodes.view(np.uint8)
     memcpy(&raw[0], lattice.nodes, lattice.size * sizeof(Node))
     cdef Py_ssize_t length = lattice.nodes[last.node].length
-    path, margins = np.zeros(length + 1, np.int32), np.full(length + 1, MAX_MARGIN, np.float32)
-    cdef int32_t[::1] numbers = path
-    cdef float[::1] least = margins
-    cdef int32_t node = last.node
-    while node:
-        if lattice.nodes[node].symbol != NONE:
-            numbers[lattice.nodes[node].length - 1] = node
-        node = lattice.nodes[node].parent
-    find_margins(lattice.nodes, last.node, &numbers[0], &least[0])
-    return nodes, path[:length], margins[:length], last.score, last.language
+    frames, evidence = np.empty(length + 1, np.int32), np.empty((3, length + 1), np.float32)
+    cdef int32_t[::1] path = np.zeros(length + 1, np.int32), first_frames = frames
+    cdef float[:, ::1] out = evidence
+    cdef int32_t number = last.node
+    cdef Py_ssize_t place
+    cdef Node node
+    cdef float score = last.score, language = last.language  # up to the next symbol
+    out[0, :] = MAX_MARGIN
+    while number:
+        node = lattice.nodes[number]
+        if node.symbol != NONE:
+            place = node.length - 1
+            path[place], first_frames[place] = number, node.frame
+            out[2, place] = language - node.language
+            out[1, place] = score - node.score - out[2, place]
+            score, language = node.score, node.language
+        number = node.parent
+    find_margins(lattice.nodes, last.node, &path[0], &out[0, 0])
+    symbols = [lattice.nodes[path[place]].symbol for place in range(length)]
+    return symbols, last.score, frames[:length], evidence[:, :length], nodes

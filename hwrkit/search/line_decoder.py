@@ -81,20 +81,11 @@ class LineDecoder:
                 break
         else:
             return NOTHING
-        lattice, path, margins, score, language = found
-        nodes = lattice[path]
-        text = self._spell(nodes["symbol"].tolist())
-        of_language = np.diff(nodes["language"], append=language)
-        of_frames = np.diff(nodes["score"], append=score) - of_language
-        kept = slice(len(text))  # without a last space
+        symbols, score, frames, evidence, lattice = found
+        text = self._spell(symbols)
+        margins, of_frames, of_language = evidence[:, : len(text)]  # without a last space
         return Hypothesis(
-            text,
-            score,
-            nodes["frame"][kept],
-            margins[kept],
-            of_frames[kept],
-            of_language[kept],
-            lattice,
+            text, score, frames[: len(text)], margins, of_frames, of_language, lattice
         )
 
     def decode_all(self, lines: Sequence[Array]) -> list[Hypothesis]:

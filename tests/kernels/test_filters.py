@@ -6,7 +6,7 @@ import pytest
 from scipy import ndimage
 
 from hwrkit.kernels._filters import label
-from hwrkit.kernels.filters import box_mean, gaussian, running
+from hwrkit.kernels.filters import box_mean, gaussian, quantile, running
 
 from helpers import ROOT
 
@@ -38,4 +38,13 @@ def test_a_page_is_read_without_the_slow_imports():
     script = "import sys, hwrkit; hwrkit.read(sys.argv[1]); print(*sys.modules)"
     page = ROOT / "egs/samples/page.png"
     modules = subprocess.check_output([sys.executable, "-P", "-c", script, page], text=True)
-    assert not {"scipy", "torch", "kaldiio", "matplotlib"} & set(modules.split())
+    # An annotation that names np.random imports it, unless it is in quotes.
+    slow = {"scipy", "torch", "kaldiio", "matplotlib", "numpy.ma", "numpy.random", "statistics"}
+    assert not slow & set(modules.split())
+
+
+@pytest.mark.parametrize("size", [1, 2, 7, 100])
+@pytest.mark.parametrize("share", [0, 0.3, 0.5, 1])
+def test_a_quantile_is_numpys(size, share):
+    values = np.random.default_rng(size).integers(0, 256, (size, 3), np.uint8)
+    assert quantile(values, share) == pytest.approx(np.quantile(values, share))

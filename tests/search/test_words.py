@@ -22,6 +22,10 @@ from helpers import INK_CONFIGS, LETTERS, PROSE, script, shaky_strokes, write
 LABELS = ("e", "h", "l", "t", "字")
 
 
+def prose_model(order):
+    return estimate(Sentences.of_characters(PROSE.split()), order).ngrams()
+
+
 def reader(model, words=(), **options):
     language = Automaton.of(model)._asdict() | ({"word_list": pack_strings(words)} if words else {})
     return WordReader(LABELS, language, Search(**options))
@@ -31,7 +35,7 @@ def reader(model, words=(), **options):
 @pytest.mark.parametrize("length", [1, 4])
 def test_a_wide_beam_equals_enumeration(order, length):
     model, scores = (
-        estimate(Sentences.of_characters(PROSE.split()), order).ngrams(),
+        prose_model(order),
         np.random.default_rng(order).normal(0, 2, (length, 5)),
     )
     totals = {
@@ -54,7 +58,7 @@ def test_a_wide_beam_equals_enumeration(order, length):
 
 
 def test_greedy_is_the_papers_rule_and_none_is_the_best_letters():
-    model, scores = kneser_ney(PROSE.split(), 3), np.random.default_rng(0).normal(0, 0.1, (12, 5))
+    model, scores = prose_model(3), np.random.default_rng(0).normal(0, 0.1, (12, 5))
     history = [START]
     for row in scores:
         totals = np.exp(row - row.max()) + [

@@ -132,9 +132,12 @@ cdef class Layer:
                     values + (first + tile) // tiles * sample_size, columns,
                     self.first_column((first + tile) % tiles), scratch,
                 )
+                # Apart, so that no rounding waits for its own square root.
+                for term in range(self.terms):
+                    scales[term * self.chunk + tile] = step_of_term(scratch + term * size, size)
                 for term in range(self.terms):
                     slot = term * self.chunk + tile
-                    scales[slot] = round_term(scratch + term * size, size, rounded + slot * size)
+                    round_term(scratch + term * size, size, scales[slot], rounded + slot * size)
             for term in range(self.terms):
                 for strip in range(self.strips.shape[1]):
                     multiply_patches(
@@ -339,8 +342,8 @@ cdef inline void mix_columns(
         store(terms + 5 * apart + place, splat(4) * x[1] - splat(5) * x[3] + x[5])
 
 
-cdef inline float round_term(const float* values, Py_ssize_t size, int16_t* out) noexcept nogil:
-    """To a length of LENGTH, as the weights are. Returns what 1 stands for."""
+cdef inline float step_of_term(const float* values, Py_ssize_t size) noexcept nogil:
+    """What 1 stands for if its length becomes LENGTH, as that of the weights is."""
     cdef vec squares[UNROLLED]
     cdef vec value
     cdef Py_ssize_t i, part
@@ -352,10 +355,16 @@ cdef inline float round_term(const float* values, Py_ssize_t size, int16_t* out)
             squares[part] += value * value
     for part in range(1, UNROLLED):
         squares[0] += squares[part]
-    cdef float step = sqrtf(sum_lanes(squares[0])) / LENGTH, per_step = 1 / step
+    return sqrtf(sum_lanes(squares[0])) / LENGTH
+
+
+cdef inline void round_term(
+    const float* values, Py_ssize_t size, float step, int16_t* out
+) noexcept nogil:
+    cdef vec per_step = splat(1 / step)
+    cdef Py_ssize_t i
     for i in range(size // LANES):
-        store_rounded(out + i * LANES, load(values + i * LANES) * splat(per_step))
-    return step
+        store_rounded(out + i * LANES, load(values + i * LANES) * per_step)
 
 
 cdef inline void log_softmax(float* values, Py_ssize_t count) noexcept nogil:
