@@ -1,13 +1,15 @@
 """All 3,755 Chinese characters, from raw strokes."""
 
+from functools import partial
+
 import numpy as np
 
 import hwrkit
 from hwrkit.io.data_dir import DataDir
 from hwrkit.kernels.arrays import Array
 
-from harness import A_CALL, RECIPES, Row, Workspace, cost_of, race, throughput
-from zinnia import Zinnia, raw_strokes
+from harness import A_CALL, EACH, RECIPES, Row, Workspace, both_ways, calling, cost_of
+from zinnia import Zinnia, on_raw_strokes, raw_strokes
 
 CANDIDATES = 10
 ZINNIA_WRITERS = 3  # its training takes the classes times the samples
@@ -38,10 +40,11 @@ def chinese_vs_zinnia(workspace: Workspace) -> Row:
         f"{np.mean(~is_right[:, 0]):.2%} wrong, {np.mean(~is_right.any(axis=1)):.2%} not among ten"
         for is_right in np.equal([ours, peer.guesses(inks, CANDIDATES)], truth[:, None])
     ]
-    inks = inks[:: SCORED_SAMPLES // TIMED_SAMPLES]
-    strokes, calls = raw_strokes(inks), [peer.call_for([ink], CANDIDATES) for ink in inks]
-    sides = lambda: [model.nbest([s], CANDIDATES) for s in strokes], lambda: [f() for f in calls]
-    return race(*sides, len(inks), 5, A_CALL).with_notes(*notes)
+    sides = (
+        on_raw_strokes(partial(model.nbest, count=CANDIDATES)),
+        partial(peer.call_for, count=CANDIDATES),
+    )
+    return both_ways(*sides, inks[:: SCORED_SAMPLES // TIMED_SAMPLES], A_CALL, 3).with_notes(*notes)
 
 
 def classes_3755_vs_50(workspace: Workspace) -> Row:
@@ -55,7 +58,8 @@ def classes_3755_vs_50(workspace: Workspace) -> Row:
     test = workspace.data("olhwdb", "test")
     keys = [key for key, label in test.labels().items() if label in chosen]
     strokes = raw_strokes([ink for _, ink in test.samples(keys)])
-    return throughput(*(hwrkit.load(p).predict for p in (large, folder / "final.mdl")), strokes)
+    sides = (calling(hwrkit.load(path).predict) for path in (large, folder / "final.mdl"))
+    return both_ways(*sides, strokes, EACH)
 
 
 def chinese_tenfold(workspace: Workspace) -> Row:

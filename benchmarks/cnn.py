@@ -2,7 +2,6 @@
 
 import sys
 import warnings
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -17,7 +16,7 @@ from hwrkit.io.samples import Sample
 from hwrkit.kernels.arrays import Array
 from hwrkit.system.config import read_system
 
-from harness import RECIPES, Row, Workspace, latency, throughput
+from harness import A_CALL, EACH, RECIPES, Row, Workspace, both_ways, calling
 from runtimes import Network, fastest, in_onnx_runtime, in_openvino
 
 EPOCHS, BATCH = 20, 64
@@ -84,23 +83,32 @@ def classify(network: Network, batch: int, names: Array, samples: list[Sample]) 
     return names[np.concatenate(parts)[: len(samples)]].tolist()
 
 
-def against_cnn(race: Callable[..., Row], batches: tuple[int, ...], workspace: Workspace) -> Row:
+def against_cnn(first: str, workspace: Workspace) -> Row:
     model, path = hwrkit.load(workspace.trained("casia50", "best")), trained_cnn(workspace)
     train_set, names = workspace.data("casia50", "train"), np.array(model.labels)
     known = [sample for _, sample in train_set.samples(train_set.keys[::50][:512])]
-    forms = {}
-    for batch in batches:
+    forms: dict[int, dict[str, partial]] = {}  # by how many images the network takes at a time
+    for batch in (1, 16):
         examples = [*pixels_of(known).reshape(-1, batch, 1, SIDE, SIDE)]
-        for name, network in (
-            in_onnx_runtime(path, examples) | in_openvino(path, examples)
-        ).items():
-            forms[f"{name}, {batch} at a time"] = partial(classify, network, batch, names)
-    best = fastest({name: partial(form, known) for name, form in forms.items()})
+        networks = in_onnx_runtime(path, examples) | in_openvino(path, examples)
+        forms[batch] = {
+            f"{name}, {batch} at a time": partial(classify, network, batch, names)
+            for name, network in networks.items()
+        }
+    every = forms[1] | forms[16]
+    for_one, for_many = (
+        fastest({name: partial(form, known) for name, form in among.items()})
+        for among in (forms[1], every)
+    )
+
+    def peer(images: list[Sample]) -> list[str]:
+        return every[for_many if len(images) > 1 else for_one](images)
+
     samples, truth = workspace.samples("casia50", "test"), workspace.labels("casia50", "test")
-    row = race(model.predict, forms[best], samples[::4], 7)
-    row = row._replace(peer=f"{row.peer}, {best}")
-    return row.with_errors(truth, model.predict(samples), forms[best](samples))
+    row = both_ways(calling(model.predict), calling(peer), samples[::4], first, 11)
+    row = row._replace(peer=f"{row.peer}, {for_many if first == EACH else for_one}")
+    return row.with_errors(truth, model.predict(samples), peer(samples))
 
 
-best_vs_onnx = partial(against_cnn, throughput, (1, 16))
-best_latency_vs_onnx = partial(against_cnn, latency, (1,))
+best_vs_onnx = partial(against_cnn, EACH)
+best_latency_vs_onnx = partial(against_cnn, A_CALL)

@@ -1,14 +1,16 @@
 """The finite-context model against vectorised NumPy with sorted keys, on MNIST."""
 
 import tempfile
+from functools import partial
 
 import numpy as np
 
+from hwrkit.io.samples import Sample
 from hwrkit.kernels.arrays import Array
 from hwrkit.system.character_model import CharacterModel
 from hwrkit.system.model_file import load_model
 
-from harness import Row, Workspace, check, peak_megabytes, race
+from harness import EACH, Row, Workspace, both_ways, check, peak_megabytes, scoring
 
 SIZE, MARGIN = 16, 6
 CHUNK = 250  # images; NumPy is fastest while its temporaries stay in cache
@@ -19,7 +21,7 @@ class SortedKeys:
 
     def __init__(self, workspace: Workspace, model: CharacterModel) -> None:
         self.cells, alpha = model.system.model_options.cells(), model.system.model_options.alpha
-        images = images_of(model, workspace, "train")
+        images = images_of(model, workspace.samples("mnist", "train"))
         classes = np.searchsorted(model.labels, workspace.labels("mnist", "train"))
         self.keys, rows = np.unique(self.contexts(images), return_inverse=True)
         shape = (len(self.keys) + 1, 2, len(model.labels))  # the last row is for unseen contexts
@@ -48,20 +50,16 @@ class SortedKeys:
         return np.concatenate(scores)
 
 
-def images_of(model: CharacterModel, workspace: Workspace, name: str) -> Array:
-    return model.features(workspace.samples("mnist", name)).rows.reshape(-1, SIZE, SIZE)
+def images_of(model: CharacterModel, samples: list[Sample]) -> Array:
+    return model.features(samples).rows.reshape(-1, SIZE, SIZE)
 
 
 def fcm_vs_numpy(workspace: Workspace) -> Row:
     model = load_model(workspace.trained("mnist", "fcm_paper"))
-    peer, features = (
-        SortedKeys(workspace, model),
-        model.features(workspace.samples("mnist", "test")),
-    )
-    images = features.rows.reshape(-1, SIZE, SIZE)
-    agrees = np.allclose(model.scorer.score(features), peer.score(images), atol=1e-2)
-    check(agrees, "the scores differ from NumPy's")
-    return race(lambda: model.scorer.score(features), lambda: peer.score(images), len(images))
+    tables, samples = SortedKeys(workspace, model), workspace.samples("mnist", "test")
+    ours, peer = scoring(model), lambda some: partial(tables.score, images_of(model, some))
+    check(np.allclose(ours(samples)(), peer(samples)(), atol=1e-2), "the scores differ")
+    return both_ways(ours, peer, samples, EACH, 3)
 
 
 def fcm_memory(workspace: Workspace) -> Row:

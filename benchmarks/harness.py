@@ -10,18 +10,21 @@ import time
 import timeit
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Self
 
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import Sample
+from hwrkit.system.character_model import CharacterModel
 
 RECIPES = Path(__file__).parent.parent / "egs"
 HWRKIT = [sys.executable, "-P", "-m", "hwrkit"]
 KRAKEN = "kraken==7.1.1"
 EACH, A_CALL = "each in a batch (throughput)", "a call (latency)"
 
-Predict = Callable[[list], object]
+Work = Callable[[], object]
+Side = Callable[[list], Work]  # from some samples to the call on them; only that call is timed
 
 
 class Row(NamedTuple):
@@ -89,7 +92,7 @@ class Workspace:
             sys.exit(1)
 
 
-def median_seconds(works: Sequence[Callable[[], object]], runs: int) -> list[float]:
+def median_seconds(works: Sequence[Work], runs: int) -> list[float]:
     """The runs are interleaved, so that a drift of the machine's speed hits all alike."""
     seconds = [
         [timeit.timeit(work, "gc.enable()", number=1) for work in works] for _ in range(runs)
@@ -97,27 +100,34 @@ def median_seconds(works: Sequence[Callable[[], object]], runs: int) -> list[flo
     return [statistics.median(times) for times in zip(*seconds, strict=True)]
 
 
-def race(
-    ours: Callable[[], object],
-    peer: Callable[[], object],
-    items: int,
-    runs: int = 7,
-    per: str = EACH,
-) -> Row:
+def race(ours: Work, peer: Work, items: int, runs: int = 7, per: str = EACH) -> Row:
     """Each side does so many `items`. `per` names what the time is."""
     mine, theirs = (1e6 * seconds / items for seconds in median_seconds([ours, peer], runs))
     return Row(f"{mine:.2f} us {per}", f"{theirs:.2f} us {per}", theirs / mine)
 
 
-def throughput(ours: Predict, peer: Predict, samples: list, runs: int = 7) -> Row:
-    """All the samples in one call."""
-    return race(lambda: ours(samples), lambda: peer(samples), len(samples), runs)
+def calling(predict: Callable[[list], object]) -> Side:
+    return lambda samples: partial(predict, samples)
 
 
-def latency(ours: Predict, peer: Predict, samples: list, runs: int = 7) -> Row:
-    """A call for each sample."""
-    sides = (lambda f=f: [f([sample]) for sample in samples] for f in (ours, peer))
-    return race(*sides, len(samples), runs, A_CALL)
+def scoring(model: CharacterModel) -> Side:
+    """Without its front end."""
+    return lambda samples: partial(model.scorer.score, model.features(samples))
+
+
+def both_ways(ours: Side, peer: Side, samples: list, first: str, runs: int = 7) -> Row:
+    """With a call for each sample, and with one for all. The ratio is that of the `first`."""
+
+    def one_by_one(side: Side) -> Work:
+        calls = [side([sample]) for sample in samples]
+        return lambda: [call() for call in calls]
+
+    rows = {
+        A_CALL: race(one_by_one(ours), one_by_one(peer), len(samples), runs, A_CALL),
+        EACH: race(ours(samples), peer(samples), len(samples), runs, EACH),
+    }
+    row, (other,) = rows.pop(first), rows.values()
+    return row.with_notes(other.ours, other.peer)
 
 
 def check(agrees: object, what: str) -> None:

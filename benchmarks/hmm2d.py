@@ -10,7 +10,7 @@ from hwrkit.models.gmm._gaussians import Gaussians
 from hwrkit.models.gmm._mixtures import DiagGmms
 from hwrkit.system.model_file import load_model
 
-from harness import Row, Workspace, check, race
+from harness import EACH, Row, Workspace, both_ways, check, race, scoring
 
 GAUSSIANS_PER_CALL = 512  # the peers are fastest while their results stay in cache
 
@@ -70,8 +70,7 @@ gmm_float_vs_sgemm = partial(gmm_vs_sgemm, bits=32)
 def pruned_vs_full(workspace: Workspace) -> Row:
     path, samples = workspace.trained("casia50", "hmm2d"), workspace.samples("casia50", "test")
     pruned, full = load_model(path), load_model(path, {"model.full_search": True})
-    some = pruned.features(samples[::20])
-    row = race(lambda: pruned.scorer.score(some), lambda: full.scorer.score(some), len(some), 3)
+    row = both_ways(scoring(pruned), scoring(full), samples[::30], EACH, 3)
     return row.with_errors(
         workspace.labels("casia50", "test"), pruned.predict(samples), full.predict(samples)
     )

@@ -3,17 +3,20 @@
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import torch
 from torch import nn
 
 import hwrkit
+from hwrkit.io.samples import Ink
 from hwrkit.models.nnet.ctc_scorer import CtcNetwork
 
-from harness import A_CALL, Row, Workspace, check, median_seconds, race
+from harness import A_CALL, Row, Side, Work, Workspace, both_ways, check, median_seconds
 
 TIMED_LINES = 200
+JOINED_LINES = (1, 4, 16)  # in one call of the peer, which spares it the padding of a batch
 
 
 class Layer(nn.Module):
@@ -52,16 +55,33 @@ def ink_line_vs_torch(workspace: Workspace) -> Row:
     model = hwrkit.load(workspace.trained("iamondb", "ctc"))
     inks = workspace.samples("iamondb", "test")
     inks = inks[:: len(inks) // TIMED_LINES]
-    lines, network = [ink.strokes for ink in inks], model.trained.scorer
-    features = model.trained.features(inks)
-    padded = (np.pad(rows, [(0, -len(rows) % network.stride), (0, 0)]) for rows in features)
-    inputs = [torch.tensor(rows.T.copy())[None] for rows in padded]
+    network = model.trained.scorer
     forms = forms_of(network)
-    peer = forms[np.argmin(median_seconds([lambda f=f: [*map(f, inputs)] for f in forms], 3))]
-    chances = np.exp(next(iter(network.score(features))))
-    check(np.allclose(peer(inputs[0])[0].T.exp(), chances, atol=0.02), "the networks disagree")
-    sides = lambda: [model.predict([line]) for line in lines], lambda: [*map(peer, inputs)]
-    row = race(*sides, len(lines), 11, A_CALL)
+
+    def calls_of(form: Callable, joined: int, some: list[Ink]) -> Work:
+        lines = [
+            torch.tensor(np.pad(rows, [(0, -len(rows) % network.stride), (0, 0)]).T.copy())
+            for rows in model.trained.features(some)
+        ]
+        inputs = [torch.hstack(lines[i : i + joined])[None] for i in range(0, len(lines), joined)]
+        return lambda: [*map(form, inputs)]
+
+    def fastest_form(sizes: tuple[int, ...]) -> Side:
+        sides = [partial(calls_of, form, joined) for form in forms for joined in sizes]
+        return sides[np.argmin(median_seconds([side(inks) for side in sides], 3))]
+
+    for_one, for_many = fastest_form((1,)), fastest_form(JOINED_LINES)
+    chances = np.exp(next(iter(network.score(model.trained.features(inks[:1])))))
+    agrees = np.allclose(for_one(inks[:1])()[0][0].T.exp(), chances, atol=0.02)
+    check(agrees, "the networks disagree")
+    row = both_ways(
+        lambda some: partial(model.predict, [ink.strokes for ink in some]),
+        lambda some: (for_many if len(some) > 1 else for_one)(some),
+        inks,
+        A_CALL,
+        11,
+    )
+    lines = [ink.strokes for ink in inks]
     start = time.perf_counter()
     for line in lines:
         stream = model.stream()

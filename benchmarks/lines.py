@@ -8,6 +8,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from unittest.mock import MagicMock
 
 import numpy as np
@@ -27,7 +28,7 @@ from hwrkit.search.line_decoder import LineDecoder
 from hwrkit.system.model_file import load_model
 from hwrkit.training.line_data import sentences_of
 
-from harness import A_CALL, KRAKEN, Row, Workspace, latency, median_seconds, race
+from harness import A_CALL, KRAKEN, Row, Workspace, both_ways, calling, median_seconds, race
 
 FLASHLIGHT = "flashlight-text==0.0.7"
 # What kraken's pages need, without the requirements of its training.
@@ -63,8 +64,11 @@ def import_kraken(workspace: Workspace) -> None:
     sys.meta_path.insert(0, Absent())
 
 
-def kraken_readers(symbols: int) -> list[Callable[[Sample], object]]:
-    """Its default network in two memory layouts. The weights are random, which costs the same."""
+def kraken_readers(symbols: int) -> list[Callable[[list[Sample]], object]]:
+    """Its default network in two memory layouts, a line at a time or in batches of like widths.
+
+    The weights are random, which costs the same.
+    """
     import torch
     from kraken.configs import VGSLRecognitionTrainingConfig
     from kraken.lib.ctc_decoder import greedy_decoder
@@ -74,20 +78,33 @@ def kraken_readers(symbols: int) -> list[Callable[[Sample], object]]:
     torch.set_flush_denormal(True)
     spec = f"{VGSLRecognitionTrainingConfig().spec[:-1]} O1c{symbols + 1}]"
 
-    def reader(layout: torch.memory_format) -> Callable[[Sample], object]:
+    def reader(layout: torch.memory_format, batch: int) -> Callable[[list[Sample]], object]:
         network = TorchVGSLModel(vgsl=spec).eval().to(memory_format=layout)
         height = network.input[2]
 
-        @torch.inference_mode()
-        def read(image: Sample) -> object:
+        def pixels_of(image: Sample) -> torch.Tensor:
             size = (image.shape[1] * height // image.shape[0], height)
             line = ImageOps.expand(Image.fromarray(image).resize(size, Image.LANCZOS), (16, 0), 255)
-            pixels = 1 - torch.from_numpy(np.array(line))[None, None] / 255
-            return greedy_decoder(network(pixels)[0][0, :, 0].softmax(0))
+            return 1 - torch.from_numpy(np.array(line)).T / 255
+
+        @torch.inference_mode()
+        def read(images: list[Sample]) -> object:
+            lines, texts = sorted(map(pixels_of, images), key=len), []
+            for first in range(0, len(lines), batch):
+                padded = torch.nn.utils.rnn.pad_sequence(lines[first : first + batch], True)
+                scores = network(padded.mT[:, None].contiguous())[0][:, :, 0]
+                texts += map(greedy_decoder, scores.softmax(1))
+            return texts
 
         return read
 
-    return [reader(torch.contiguous_format), reader(torch.channels_last)]
+    layouts = torch.contiguous_format, torch.channels_last
+    return [reader(layout, batch) for layout in layouts for batch in (1, 4)]
+
+
+def fastest_kraken(symbols: int, images: list[Sample]) -> Callable[[list[Sample]], object]:
+    readers = kraken_readers(symbols)
+    return readers[np.argmin(median_seconds([partial(read, images) for read in readers], 2))]
 
 
 def line_vs_kraken(workspace: Workspace) -> Row:
@@ -95,10 +112,9 @@ def line_vs_kraken(workspace: Workspace) -> Row:
     images = workspace.samples("iam", "test")
     images = images[:: len(images) // TIMED_LINES]
     import_kraken(workspace)
-    readers = kraken_readers(len(model.labels))
-    seconds = median_seconds([lambda read=read: [*map(read, images[:4])] for read in readers], 3)
-    peer = readers[int(np.argmin(seconds))]
-    return latency(model.predict, lambda one: peer(one[0]), images, 3)
+    for_one, for_many = (fastest_kraken(len(model.labels), images[:count]) for count in (1, 16))
+    peer = calling(lambda some: (for_many if len(some) > 1 else for_one)(some))
+    return both_ways(calling(model.predict), peer, images, A_CALL, 3)
 
 
 def beam_vs_flashlight(workspace: Workspace) -> Row:

@@ -2,8 +2,8 @@
 
 import hwrkit
 
-from harness import A_CALL, RECIPES, Row, Workspace, check, error_percent, race, throughput
-from zinnia import Zinnia, raw_strokes
+from harness import A_CALL, EACH, RECIPES, Row, Workspace, both_ways, calling, check, error_percent
+from zinnia import Zinnia, on_raw_strokes, raw_strokes
 
 
 def the_preset(workspace: Workspace) -> hwrkit.Model:
@@ -12,31 +12,25 @@ def the_preset(workspace: Workspace) -> hwrkit.Model:
     return hwrkit.load(exp / "final.mdl")
 
 
-def against_zinnia(workspace: Workspace, model: hwrkit.Model, one_at_a_time: bool) -> Row:
+def against_zinnia(workspace: Workspace, model: hwrkit.Model, first: str) -> Row:
     peer = Zinnia(workspace, "unipen", workspace.data("unipen", "train"))
     inks, truth = workspace.samples("unipen", "test"), workspace.labels("unipen", "test")
-    strokes = raw_strokes(inks)
-    ours, theirs = model.predict(strokes), peer.guesses(inks)[:, 0]
+    ours, theirs = model.predict(raw_strokes(inks)), peer.guesses(inks)[:, 0]
     check(error_percent(truth, ours) < error_percent(truth, theirs), "zinnia is more accurate")
-    if one_at_a_time:
-        calls = [peer.call_for([ink]) for ink in inks]
-        sides = lambda: [model.predict([each]) for each in strokes], lambda: [f() for f in calls]
-        row = race(*sides, len(inks), 15, A_CALL)
-    else:
-        row = race(lambda: model.predict(strokes), peer.call_for(inks), len(inks), 15)
+    row = both_ways(on_raw_strokes(model.predict), peer.call_for, inks, first, 15)
     return row.with_errors(truth, ours, theirs)
 
 
 def snt_vs_zinnia(workspace: Workspace) -> Row:
-    return against_zinnia(workspace, hwrkit.load(workspace.trained("unipen", "snt_dynamic")), False)
+    return against_zinnia(workspace, hwrkit.load(workspace.trained("unipen", "snt_dynamic")), EACH)
 
 
 def snt_preset_vs_zinnia(workspace: Workspace) -> Row:
-    return against_zinnia(workspace, the_preset(workspace), False)
+    return against_zinnia(workspace, the_preset(workspace), EACH)
 
 
 def snt_latency_vs_zinnia(workspace: Workspace) -> Row:
-    return against_zinnia(workspace, the_preset(workspace), True)
+    return against_zinnia(workspace, the_preset(workspace), A_CALL)
 
 
 def compressed_vs_plain(workspace: Workspace) -> Row:
@@ -44,6 +38,6 @@ def compressed_vs_plain(workspace: Workspace) -> Row:
         hwrkit.load(workspace.trained("unipen", name)) for name in ("snt_paper_m6", "snt_paper")
     )
     strokes = raw_strokes(workspace.samples("unipen", "test"))
-    return throughput(small.predict, plain.predict, strokes).with_errors(
+    return both_ways(calling(small.predict), calling(plain.predict), strokes, EACH).with_errors(
         workspace.labels("unipen", "test"), small.predict(strokes), plain.predict(strokes)
     )

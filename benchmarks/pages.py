@@ -11,7 +11,7 @@ from hwrkit.corpora.source import Source
 from hwrkit.io.images import is_image_name
 
 from harness import Row, Workspace, check, corpus, median_seconds, peak_megabytes
-from lines import import_kraken, kraken_readers
+from lines import fastest_kraken, import_kraken
 
 PAGES = 2  # since kraken takes most of a minute for each
 
@@ -50,15 +50,14 @@ def page_vs_kraken(workspace: Workspace) -> Row:
     from kraken.lib.vgsl import TorchVGSLModel
 
     segmenter = TorchVGSLModel.load_model(resources.files("kraken") / "blla.mlmodel").eval()
-    readers = kraken_readers(len(hwrkit.load("builtin:latin").labels))
-    line = np.zeros((100, 2000), np.uint8)
-    read = readers[np.argmin(median_seconds([lambda r=r: r(line) for r in readers], 3))]
+    symbols = len(hwrkit.load("builtin:latin").labels)
+    read = fastest_kraken(symbols, [np.zeros((100, 2000), np.uint8)] * 4)
     found = {"ours": [len(hwrkit.read(path).lines) for path in paths], "peer": []}
 
     def peer() -> None:
         for path in paths:
             lines = kraken_lines(segmenter, Image.open(path))
-            found["peer"].append(len([read(np.asarray(each.convert("L"))) for each in lines]))
+            found["peer"].append(len(read([np.asarray(each.convert("L")) for each in lines])))
 
     ours, theirs = median_seconds([lambda: [*map(hwrkit.read, paths)], peer], 1)
     check(np.allclose(*found.values(), rtol=0.3), f"the two find other numbers of lines, {found}")

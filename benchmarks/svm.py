@@ -1,7 +1,7 @@
 """The 2D-GMM-HMM against an RBF SVM on casia50, from image to label."""
 
 import pickle
-from collections.abc import Callable
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -14,7 +14,7 @@ from hwrkit.feats.gradients import Gradients
 from hwrkit.io.samples import Sample
 from hwrkit.kernels.arrays import Array, starts_of
 
-from harness import Row, Workspace, check, latency, throughput
+from harness import A_CALL, EACH, Row, Workspace, both_ways, calling, check
 
 # The peer gets our compiled 8x8x8 gradient features, and a PCA to speed it up.
 FRONT_END = Gradients(size=56, window_height=64, window_width=64, cell=8, keep_aspect=0, pca=None)
@@ -57,7 +57,7 @@ class SvmBySgemm:
         return (self._swings @ first_wins + self._sure_votes).argmax(axis=0)
 
 
-def against_svm(workspace: Workspace, race: Callable[..., Row]) -> Row:
+def against_svm(first: str, workspace: Workspace) -> Row:
     model = hwrkit.load(workspace.trained("casia50", "hmm2d"))
     if not (kept := workspace.folder / "svm.pickle").exists():
         rows = FRONT_END.extract(workspace.samples("casia50", "train")).rows
@@ -69,14 +69,10 @@ def against_svm(workspace: Workspace, race: Callable[..., Row]) -> Row:
         np.mean(svm.predict(FRONT_END.extract(some).rows) == peer.predict(some)) > 0.99,
         "libsvm disagrees",
     )
-    return race(model.predict, peer.predict, some, 5).with_errors(
+    return both_ways(calling(model.predict), calling(peer.predict), some, first, 5).with_errors(
         workspace.labels("casia50", "test"), model.predict(samples), peer.predict(samples)
     )
 
 
-def hmm2d_vs_svm(workspace: Workspace) -> Row:
-    return against_svm(workspace, throughput)
-
-
-def hmm2d_latency_vs_svm(workspace: Workspace) -> Row:
-    return against_svm(workspace, latency)
+hmm2d_vs_svm = partial(against_svm, EACH)
+hmm2d_latency_vs_svm = partial(against_svm, A_CALL)

@@ -11,7 +11,7 @@ from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import Ink
 from hwrkit.kernels.arrays import Array, starts_of
 
-from harness import Workspace, check, debian_packages
+from harness import Side, Workspace, check, debian_packages
 
 BOX = 300
 
@@ -67,3 +67,7 @@ class Zinnia:
 def raw_strokes(inks: Sequence[Ink]) -> list[list[Array]]:
     """What hwrkit gets: the strokes as a caller has them."""
     return [[np.array(stroke) for stroke in ink.strokes] for ink in inks]
+
+
+def on_raw_strokes(predict: Callable[[list], object]) -> Side:
+    return lambda inks: partial(predict, raw_strokes(inks))
