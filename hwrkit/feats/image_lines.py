@@ -79,7 +79,7 @@ class LinePixels(LineFrontEnd):
         return line._replace(drawing=drawing) if line else None
 
     def draw(
-        self, line: TextLine | None, rng: "np.random.Generator | None" = None, strength: float = 1
+        self, line: TextLine | None, rng: np.random.Generator | None = None, strength: float = 1
     ) -> DrawnImage:
         """With `rng`, its shape, its pen and its paper are distorted."""
         if line is None:
@@ -131,7 +131,7 @@ class LineWindows(WithProjection, LinePixels):
         return windows.extract(PackedImages.of(canvases), thread_count())
 
 
-def _with_other_pen(columns: Array, rng: "np.random.Generator", strength: float) -> Array:
+def _with_other_pen(columns: Array, rng: np.random.Generator, strength: float) -> Array:
     """Thinner or thicker strokes. Strong distortions also add grain, a ruled line, and gaps."""
     power, gain = np.exp(strength * rng.uniform(-1, 1, 2) * (0.5, 0.3)).tolist()
     columns = (gain * 0.67 ** (1 - power)) * columns**power  # the usual ink stays as dark

@@ -99,7 +99,7 @@ class InkPath(LineFrontEnd):
         return InkLine.find(sample)
 
     def draw(
-        self, line: InkLine | None, rng: "np.random.Generator | None" = None, strength: float = 1
+        self, line: InkLine | None, rng: np.random.Generator | None = None, strength: float = 1
     ) -> DrawnInk:
         if line is None:
             return DrawnInk(np.zeros((1, CHANNELS), np.float32))
@@ -107,7 +107,7 @@ class InkPath(LineFrontEnd):
         return DrawnInk(describe(rows, self.step), line, rows[:, 3].astype(int))
 
     def excerpts(
-        self, sample: Sample, text: str, rng: "np.random.Generator"
+        self, sample: Sample, text: str, rng: np.random.Generator
     ) -> Iterator[tuple[Sample, str]]:
         """A word, where the gaps leave no doubt; and a letter of it, if each stands apart."""
         assert isinstance(sample, Ink)
@@ -142,7 +142,7 @@ def _cut_at_gaps(strokes: list[Array], count: int, margin: float) -> list[list[A
     return [[strokes[index] for index in sorted(part)] for part in parts]
 
 
-def _distorted(places: Array, rng: "np.random.Generator", strength: float) -> Array:
+def _distorted(places: Array, rng: np.random.Generator, strength: float) -> Array:
     """Another size, slant and rhythm; strokes that shift; and at times a slower device."""
     if rng.random() < 0.35:
         sources = places[:, 3].astype(int) + rng.integers(2)

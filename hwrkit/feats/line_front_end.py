@@ -61,7 +61,7 @@ class LineFrontEnd(FrontEnd):
 
     @abstractmethod
     def draw(
-        self, line: Any, rng: "np.random.Generator | None" = None, strength: float = 1
+        self, line: Any, rng: np.random.Generator | None = None, strength: float = 1
     ) -> DrawnLine:
         """With `rng`, it is distorted."""
 
@@ -70,7 +70,7 @@ class LineFrontEnd(FrontEnd):
         return -(-len(self.draw(line).columns) // self.columns_per_row)
 
     def excerpts(
-        self, sample: Sample, text: str, rng: "np.random.Generator"
+        self, sample: Sample, text: str, rng: np.random.Generator
     ) -> Iterator[tuple[Sample, str]]:
         """Words and letters that can be cut out of a line, for a network to learn beside it."""
         return iter(())

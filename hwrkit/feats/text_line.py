@@ -53,11 +53,7 @@ class TextLine(NamedTuple):
         return cls(ink, shrinkage, *measures) if measures else None
 
     def mesh(
-        self,
-        rows: int,
-        density: float,
-        rng: "np.random.Generator | None" = None,
-        strength: float = 1,
+        self, rows: int, density: float, rng: np.random.Generator | None = None, strength: float = 1
     ) -> Array:
         """About `density` columns go from one stroke to the next. With `rng` it is distorted."""
         # The pitch tells the width of the letters better than their height does, unless the line
@@ -103,7 +99,7 @@ class TextLine(NamedTuple):
         return inside * self.shrinkage
 
 
-def _wobbles(knots: int, points: int, rng: "np.random.Generator") -> tuple[Array, Array]:
+def _wobbles(knots: int, points: int, rng: np.random.Generator) -> tuple[Array, Array]:
     """Standard normal noise: (2, knots, points) for parts of letters, (3, knots, 1) for letters."""
     blend = np.maximum(1 - abs(np.linspace(0, 4, points) - np.arange(5)[:, None]), 0)
     noise = rng.normal(size=(3, knots + 2, 1))
