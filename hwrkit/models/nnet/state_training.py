@@ -1,4 +1,4 @@
-"""Train the network on the mixtures' alignments. Only this module needs PyTorch."""
+"""Train the network on the mixtures' alignments."""
 
 import logging
 import math
