@@ -47,6 +47,12 @@ cdef struct Mask:
     Py_ssize_t across
 
 
+cdef struct Probes:
+    # A line over 0.7 of a mask's length holds both inner places, and one of the outer ones.
+    Py_ssize_t inner[2]
+    Py_ssize_t outer[2]
+
+
 cdef struct Line:
     # At x from `start` to before `end`, its middle is at intercept + slope * x.
     double intercept
@@ -188,16 +194,22 @@ cdef Py_ssize_t find_lines(Mask mask, int32_t* counts, Line* lines) noexcept nog
     """Those that run along most of the mask. Each passes through its middle column."""
     cdef Py_ssize_t middle = mask.length // 2, y = 0, first, found = 0, turn
     cdef double slope, below
+    cdef double slopes[2 * SLOPES + 1]
+    cdef Probes probes = probes_of(mask.length)
     if mask.length < MIN_LENGTH:
         return 0
+    for turn in range(2 * SLOPES + 1):
+        slopes[turn] = MAX_SLOPE * ((turn + 1) // 2) / SLOPES * (1 if turn % 2 else -1)
     while y < mask.depth and found < MAX_LINES:
         first = y
         while is_ink(mask, middle, y):
             y += 1
         # Where a stroke crosses it just there, the line may be anywhere in the run.
         while first < y:
-            for turn in range(2 * SLOPES + 1):
-                slope = MAX_SLOPE * ((turn + 1) // 2) / SLOPES * (1 if turn % 2 else -1)
+            for turn in range(2 * SLOPES + 1 if may_have_line(mask, probes, first) else 0):
+                slope = slopes[turn]
+                if not may_be_long(mask, probes, first - slope * middle, slope):
+                    continue
                 # The slopes tried are coarse: only a second trace, along the fit, finds the ends.
                 if trace_line(
                     mask, first - slope * middle, slope, counts, &lines[found]
@@ -221,8 +233,6 @@ cdef bint trace_line(
     """Whether a thin straight line lies along this one, and if so its fit."""
     cdef Py_ssize_t x, y, top, bottom, start = mask.length // 2, end = start, count = 0
     cdef Py_ssize_t thickest = max(mask.length // 10, 2), usual = 1
-    if not may_be_long(mask, intercept, slope):
-        return False
     while start and is_near_ink(mask, start - 1, intercept + slope * (start - 1)):
         start -= 1
     if start > 0.3 * mask.length:
@@ -267,15 +277,38 @@ cdef bint trace_line(
     return line.wobble <= MAX_WOBBLE and fabs(line.slope) <= 1.2 * MAX_SLOPE
 
 
-cdef inline bint may_be_long(Mask mask, double intercept, double slope) noexcept nogil:
-    """A few places of which a line over 0.7 of the length must hold some. It spares most walks."""
-    cdef Py_ssize_t most = <Py_ssize_t>(0.7 * mask.length), outer = (mask.length - most) // 2
-    cdef Py_ssize_t[4] places = [<Py_ssize_t>(0.3 * mask.length), most - 1, outer, outer + most]
-    cdef Py_ssize_t i
-    cdef int held = 0
-    for i in range(4):
-        held |= is_near_ink(mask, places[i], intercept + slope * places[i]) << i
-    return held & 3 == 3 and held >> 2
+cdef inline Probes probes_of(Py_ssize_t length) noexcept nogil:
+    cdef Py_ssize_t most = <Py_ssize_t>(0.7 * length)
+    cdef Probes probes
+    probes.inner[0], probes.inner[1] = <Py_ssize_t>(0.3 * length), most - 1
+    probes.outer[0], probes.outer[1] = (length - most) // 2, (length - most) // 2 + most
+    return probes
+
+
+cdef inline bint may_have_line(Mask mask, Probes probes, Py_ssize_t y) noexcept nogil:
+    """Whether `may_be_long` can hold for any slope through row y of the middle column."""
+    cdef Py_ssize_t side, row, reach
+    cdef uint8_t held
+    for side in range(2):
+        reach = <Py_ssize_t>(MAX_SLOPE * abs(probes.inner[side] - mask.length // 2) + 1.51)
+        held = 0
+        for row in range(max(y - reach, 0), min(y + reach + 1, mask.depth)):
+            held |= mask.pixels[probes.inner[side] * mask.along + row * mask.across]
+        if not held:
+            return False
+    return True
+
+
+cdef inline bint may_be_long(
+    Mask mask, Probes probes, double intercept, double slope
+) noexcept nogil:
+    """It spares most walks along a line."""
+    cdef Py_ssize_t side
+    cdef bint inner = True, outer = False
+    for side in range(2):
+        inner &= is_near_ink(mask, probes.inner[side], intercept + slope * probes.inner[side])
+        outer |= is_near_ink(mask, probes.outer[side], intercept + slope * probes.outer[side])
+    return inner & outer
 
 
 cdef inline bint is_near_ink(Mask mask, Py_ssize_t x, double place) noexcept nogil:

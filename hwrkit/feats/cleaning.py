@@ -14,6 +14,7 @@ from hwrkit.feats._survey import survey
 from hwrkit.feats.batch import PackedImages
 from hwrkit.feats.pen_width import with_usual_pens
 from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.filters import quantile
 from hwrkit.kernels.threads import thread_count
 
 MAX_PHOTO_SIDE = 1024  # at which the character is looked for
@@ -59,7 +60,7 @@ def _ink_on_plain_paper(image: Array, found: Mapping[str, bool]) -> Array:
         ink = paper.evenly_lit(image)
         return ink if (bare := rules.without_rules(ink[1:-1, 1:-1])) is None else np.pad(bare, 1)
     if found.get("has_line"):
-        shade = np.median(np.concatenate([*image[[0, -1]], *image.T[[0, -1]]]))
+        shade = quantile(np.concatenate([image[0], image[-1], image[:, 0], image[:, -1]]), 0.5)
         if (bare := rules.without_rules(abs(image - shade).astype(np.uint8))) is not None:
             return np.pad(bare, 1)
     return image

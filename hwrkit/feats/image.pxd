@@ -126,16 +126,18 @@ cdef inline Levels otsu_levels(Image image) noexcept nogil:
     # Four histograms, so that a run of equal pixels does not wait on one counter.
     cdef int32_t partial[4][256]
     cdef double counts[256]
-    cdef Py_ssize_t i, value, size = image.height * image.width
+    cdef Py_ssize_t i, part, value, size = image.height * image.width
     cdef double total = 0, below = 0, below_total = 0, best = 0, paper, ink, separation
     for value in range(256):
         partial[0][value] = partial[1][value] = partial[2][value] = partial[3][value] = 0
-    for i in range(size):
-        partial[i & 3][image.pixels[i] ^ image.flip] += 1
+    for i in range(size // 4):
+        for part in range(4):
+            partial[part][image.pixels[4 * i + part]] += 1
+    for i in range(size - size % 4, size):
+        partial[0][image.pixels[i]] += 1
     for value in range(256):
-        counts[value] = (
-            partial[0][value] + partial[1][value] + partial[2][value] + partial[3][value]
-        )
+        i = value ^ image.flip
+        counts[value] = partial[0][i] + partial[1][i] + partial[2][i] + partial[3][i]
         total += value * counts[value]
     cdef Levels levels = Levels(255, 255, 256)
     for value in range(255):

@@ -68,18 +68,20 @@ def _inside(is_paper: Array) -> Array | None:
             continue
         # A median passes over the strokes that touch the side, and keeps a corner.
         straight = ndimage.median_filter(runs, len(runs) // 2 | 1, mode="nearest")
+        is_even = np.mean(abs(runs - straight) <= 1 + 0.02 * len(runs)) >= 0.5
         middle = straight[len(runs) // 5 : -(len(runs) // 5)]
-        places = np.arange(len(middle))
-        bend = abs(np.polyval(np.polyfit(places, middle, 1), places) - middle).mean()
-        if (
-            bend > max(0.9, 0.02 * len(runs))
-            or np.mean(abs(runs - straight) <= 1 + 0.02 * len(runs)) < 0.5
-        ):
+        if not is_even or _bend(middle) > max(0.9, 0.02 * len(runs)):
             return None
         is_corner = np.minimum(rows - rows[0], rows[-1] - rows) < 0.2 * len(runs)
         depths = np.where(is_corner, np.maximum(runs, straight), np.minimum(runs, straight + 1))
         kept[rows] &= np.arange(paper.shape[1]) >= depths[:, None]
     return None if inside.all() else inside
+
+
+def _bend(values: Array) -> float:
+    """Their mean distance from the straight line that fits them best."""
+    places, values = np.arange(len(values)) - (len(values) - 1) / 2, values - values.mean()
+    return float(abs(values - places * (places @ values) / (places @ places)).mean())
 
 
 def _is_a_sheet(inside: Array, is_photo: bool) -> bool:
@@ -110,16 +112,15 @@ def _holds_one_character(is_paper: Array, inside: Array, paper_is_light: bool) -
         (np.rot90(ink & rim, turns)[_outer_quarter(np.rot90(inside, turns))]).any()
         for turns in range(4)
     )
+    if sides > 2 or (sides == 2 and (ink & rim)[:, [0, -1]].any()):
+        return False
+    if ink.sum() >= 0.45 * inside.sum():
+        return False
     # Paper leaves more room around a character than a stroke does around its holes.
     room, pen = (
         ndimage.distance_transform_edt(np.pad(part, 1)).max() for part in (inside & is_paper, ink)
     )
-    return bool(
-        sides <= 2
-        and ink.sum() < 0.45 * inside.sum()
-        and room >= 1.15 * pen
-        and (sides < 2 or not (ink & rim)[:, [0, -1]].any())
-    )
+    return bool(room >= 1.15 * pen)
 
 
 def _reaches_an_edge(inside: Array, is_paper: Array) -> bool:

@@ -50,17 +50,18 @@ def without_rules(ink: Array) -> Array | None:
     lines = _lines_in(mask)
     if not lines:
         return None
-    rest = _without_crumbs(mask & ~np.any([line.band(mask.shape, 1) for line in lines], axis=0))
+    bands = {line: line.band(mask.shape, 1) for line in lines}
+    rest = _without_crumbs(mask & ~np.any([*bands.values()], axis=0))
     if rest.any():
         rules = [line for line in lines if _is_rule(line, lines, rest)]
     else:
         rules = _rules_among(lines, mask.shape)
     if not rules:
         return None
-    bands = [rule.band(mask.shape, 1) for rule in rules]
-    others = _without_crumbs(mask & ~np.any(bands, axis=0))
-    result = np.where(np.any(bands, axis=0), 0, ink)
-    for rule, band in zip(rules, bands, strict=True):
+    is_ruled = np.any([bands[rule] for rule in rules], axis=0)
+    others, result = _without_crumbs(mask & ~is_ruled), np.where(is_ruled, 0, ink)
+    for rule in rules:
+        band = bands[rule]
         # A stroke that meets the rule on either side goes on through it.
         reach = np.ones((2 * int(rule.thickness + 3) + 1, 1), bool)
         crossing = ndimage.binary_dilation(others, rule.view(reach), mask=band | others) & band
@@ -84,8 +85,8 @@ def _lines_in(mask: Array) -> list[Line]:
 
 
 def _without_crumbs(mask: Array) -> Array:
-    labels, _ = ndimage.label(mask, np.ones((3, 3)))
-    return mask & (np.bincount(labels.ravel()) >= max(6, 0.0004 * mask.size))[labels]
+    labels, _ = ndimage.label(mask, np.ones((3, 3), bool))
+    return mask & (np.bincount(labels.ravel()) >= max(6, 0.0004 * mask.size)).take(labels)
 
 
 def _is_rule(line: Line, lines: list[Line], rest: Array) -> bool:
@@ -99,7 +100,8 @@ def _is_rule(line: Line, lines: list[Line], rest: Array) -> bool:
         return bool(min(margins) > max(1, 0.025 * max(depth, length)))
     overhang = min(columns[0] - line.start, line.end - 1 - columns[-1])
     quarter = (rows[-1] - rows[0]) / 5
-    if overhang < 2 or rows[0] + quarter < line.middle < rows[-1] - quarter:
+    is_within = rows[0] + quarter < line.middle < rows[-1] - quarter
+    if overhang < 2 or is_within or line.wobble >= 1.5 * EXACT:
         return False
     pen = (
         2.5
@@ -109,10 +111,8 @@ def _is_rule(line: Line, lines: list[Line], rest: Array) -> bool:
     has_corner = any(_meet(line, other) for other in lines)
     if not has_corner and line.end - line.start < _SHORTEST:
         return False
-    is_printed = line.thickness < 0.7 * pen or (has_corner and line.wobble < 1.5 * EXACT)
-    return bool(
-        line.wobble < 1.5 * EXACT and (is_printed or line.wobble < 0.1 < _crookedness(rest))
-    )
+    is_printed = line.thickness < 0.7 * pen or has_corner
+    return bool(is_printed or line.wobble < 0.1 < _crookedness(rest))
 
 
 def _rules_among(lines: list[Line], shape: tuple[int, ...]) -> list[Line]:

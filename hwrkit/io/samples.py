@@ -68,9 +68,9 @@ def as_image(value: Any) -> Array:
             "Pass a list of samples, each an array, a Pillow image, a path, or a list of strokes."
         )
     check_image_size(*image.shape)
-    brightest = float(image.max())
-    if image.dtype == np.uint8 and brightest != 1:
+    if image.dtype == np.uint8 and (image.item(0) > 1 or image.max() != 1):
         return image
+    brightest = float(image.max())
     white = next((white for white in _WHITES if brightest <= white * (1 + _OVERSHOOT)), None)
     if white is None or not image.min() >= -white * _OVERSHOOT:  # NaN fails too
         raise HwrkitError("the image holds negative, huge or NaN values. Scale it to 0..255.")

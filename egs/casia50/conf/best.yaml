@@ -1,5 +1,5 @@
-# Trains in about 15 minutes on two cores, with PyTorch.
-# A small CNN. When it is unsure, it asks a larger one and the 2D-GMM-HMM.
+# Trains in about 10 minutes on two cores, with PyTorch.
+# A small CNN. When it is unsure, it asks a larger one too.
 extends: cnn.yaml
 fusion:
   cascade: 0.95
@@ -12,4 +12,3 @@ fusion:
       training:
         distort: {copies: 5, shear: 0.3, stretch: 0.15, elastic: 0.07}
         discriminate: {epochs: 5}
-    - extends: hmm2d_mmi.yaml
