@@ -1,5 +1,5 @@
-# Trains in about 7 minutes, with PyTorch.
+# Trains in about 9 minutes, with PyTorch.
 # The preset for lines.
 extends: preset:lines
 training:
-  minutes: 7
+  minutes: 9
