@@ -1,4 +1,4 @@
-# Trains in about 10 minutes on two cores, with PyTorch.
+# Trains in about 20 minutes on one core, with PyTorch.
 # A small CNN. When it is unsure, it asks a larger one too.
 extends: cnn.yaml
 fusion:
