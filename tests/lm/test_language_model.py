@@ -9,15 +9,24 @@ import numpy as np
 import pytest
 
 from hwrkit import HwrkitError
+from hwrkit.lm import estimation
 from hwrkit.lm.arpa import read_arpa, write_arpa
 from hwrkit.lm.automaton import Automaton
-from hwrkit.lm.estimation import kneser_ney, unsmoothed
+from hwrkit.lm.counting import Sentences
 from hwrkit.lm.ngrams import END, START
 from hwrkit.lm.text import read_words
 
 from helpers import PROSE, mutations, write
 
 WORDS = PROSE.split()
+
+
+def kneser_ney(words, order):
+    return estimation.estimate(Sentences.of_characters(words), order).ngrams()
+
+
+def unsmoothed(words, order):
+    return estimation.estimate(Sentences.of_characters(words), order, smooths=False).ngrams()
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 6, 40])
