@@ -37,7 +37,7 @@ cdef inline Packed checked_images(object images) except *:
     cdef const int64_t[::1] starts = images.starts
     cdef const int32_t[:, ::1] shapes = images.shapes
     cdef Py_ssize_t i, height, width, count = shapes.shape[0]
-    cdef Packed packed = Packed(<uint8_t*>&pixels[0], &starts[0], &shapes[0, 0], count, 0, 0, 0)
+    cdef Packed packed = Packed(NULL, NULL, NULL, count, 0, 0, 0)
     cdef bint fits = shapes.shape[1] == 2 and starts.shape[0] == count + 1
     fits = fits and starts[0] == 0 and starts[count] == pixels.shape[0]
     for i in range(count if fits else 0):
@@ -48,6 +48,9 @@ cdef inline Packed checked_images(object images) except *:
         packed.most_area = max(packed.most_area, height * width)
     if not fits:
         raise ValueError("the shapes of the packed images do not match their pixels")
+    if count:
+        packed.pixels = <uint8_t*>&pixels[0]
+        packed.starts, packed.shapes = &starts[0], &shapes[0, 0]
     return packed
 
 
