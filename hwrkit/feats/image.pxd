@@ -48,9 +48,7 @@ cdef inline Packed checked_images(object images) except *:
         packed.most_area = max(packed.most_area, height * width)
     if not fits:
         raise ValueError("the shapes of the packed images do not match their pixels")
-    if count:
-        packed.pixels = <uint8_t*>&pixels[0]
-        packed.starts, packed.shapes = &starts[0], &shapes[0, 0]
+    packed.pixels, packed.starts, packed.shapes = <uint8_t*>&pixels[0], &starts[0], &shapes[0, 0]
     return packed
 
 
