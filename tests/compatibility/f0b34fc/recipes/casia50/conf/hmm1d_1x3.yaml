@@ -1,0 +1,3 @@
+extends: hmm1d_1x5.yaml
+model:
+  columns: 3

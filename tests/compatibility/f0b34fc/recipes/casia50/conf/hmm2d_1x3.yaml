@@ -1,0 +1,5 @@
+extends: hmm2d_paper.yaml
+model:
+  rows: 1
+  columns: 3
+  reach: null

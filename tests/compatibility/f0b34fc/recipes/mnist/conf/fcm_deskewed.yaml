@@ -1,0 +1,4 @@
+# Deskewed, but not scaled.
+extends: fcm_paper.yaml
+features:
+  size: 28

@@ -1,0 +1,5 @@
+# Neither deskewed nor scaled.
+extends: fcm_paper.yaml
+features:
+  deskew: false
+  size: 28

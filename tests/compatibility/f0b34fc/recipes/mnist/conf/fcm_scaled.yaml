@@ -1,0 +1,4 @@
+# Scaled, but not deskewed.
+extends: fcm_paper.yaml
+features:
+  deskew: false

@@ -1,0 +1,4 @@
+# Incremental Baum-Welch: the model changes after every sequence.
+extends: ensemble.yaml
+model:
+  learner: ibw

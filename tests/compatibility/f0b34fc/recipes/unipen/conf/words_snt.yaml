@@ -1,0 +1,2 @@
+# Words, from our n-tuple. The recipe adds the language model.
+extends: preset:ntuple
