@@ -106,9 +106,9 @@ def target_processors() -> set[str]:
 
 
 def wider_instruction_sets() -> dict[str, list[str]]:
-    """The flags of each. In a universal build, clang gives them to the Intel half alone."""
+    """List the flags of each set. A universal build gives them to its Intel half alone."""
     processors = target_processors()
-    prefix = ["-Xarch_x86_64"] * (len(processors) > 1)
+    prefix = ["-Xarch_x86_64"] if len(processors) > 1 else []
     sets = {"avx2": AVX2, "avx512": AVX512} if "x86_64" in processors else {}
     return {name: [word for flag in sets[name] for word in (*prefix, flag)] for name in sets}
 

@@ -10,8 +10,8 @@ import torch
 from torch import nn
 
 import hwrkit
+from hwrkit.feats.characters.gradients import Gradients
 from hwrkit.feats.distortions import distorted
-from hwrkit.feats.gradients import Gradients
 from hwrkit.io.samples import Sample
 from hwrkit.kernels.arrays import Array
 from hwrkit.system.config import read_system

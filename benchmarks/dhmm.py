@@ -10,7 +10,7 @@ from hwrkit.models.family import LIKELIHOOD, Step
 from hwrkit.models.scorer import LabelledBatch
 from hwrkit.system.model_file import load_model
 from hwrkit.system.pipeline import extract_features
-from hwrkit.training.updating import update
+from hwrkit.training.characters.updating import update
 
 from harness import Row, Workspace, check, race
 

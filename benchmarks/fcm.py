@@ -7,7 +7,7 @@ import numpy as np
 
 from hwrkit.io.samples import Sample
 from hwrkit.kernels.arrays import Array
-from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.characters.model import CharacterModel
 from hwrkit.system.model_file import load_model
 
 from harness import EACH, Row, Workspace, both_ways, check, peak_megabytes, scoring

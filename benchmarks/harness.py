@@ -16,7 +16,7 @@ from typing import NamedTuple, Self
 
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import Sample
-from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.characters.model import CharacterModel
 
 RECIPES = Path(__file__).parent.parent / "egs"
 HWRKIT = [sys.executable, "-P", "-m", "hwrkit"]

@@ -26,7 +26,7 @@ from hwrkit.lm.line_language import LineLanguage
 from hwrkit.lm.ngrams import SPACE
 from hwrkit.search.line_decoder import LineDecoder
 from hwrkit.system.model_file import load_model
-from hwrkit.training.line_data import sentences_of
+from hwrkit.training.lines.data import sentences_of
 
 from harness import A_CALL, KRAKEN, Row, Workspace, both_ways, calling, median_seconds, race
 

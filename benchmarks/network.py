@@ -9,7 +9,7 @@ import numpy as np
 
 from hwrkit.cli.main import run_program
 from hwrkit.kernels.arrays import Array
-from hwrkit.system.line_model import LineModel
+from hwrkit.system.lines.model import LineModel
 from hwrkit.system.model_file import load_model
 
 from harness import A_CALL, RECIPES, Row, Workspace, check, median_seconds, race

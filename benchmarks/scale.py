@@ -13,8 +13,8 @@ from PIL import Image
 
 import hwrkit
 from hwrkit.system.model_file import load_model
-from hwrkit.training.data import TrainingData
-from hwrkit.training.steps import accumulate, estimate
+from hwrkit.training.characters.data import TrainingData
+from hwrkit.training.characters.steps import accumulate, estimate
 
 from harness import HWRKIT, Row, Workspace, cost_of, race
 

@@ -10,7 +10,7 @@ from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.svm import SVC
 
 import hwrkit
-from hwrkit.feats.gradients import Gradients
+from hwrkit.feats.characters.gradients import Gradients
 from hwrkit.io.samples import Sample
 from hwrkit.kernels.arrays import Array, starts_of
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from hwrkit.report.decodes import wilson_interval
-from hwrkit.system.character_model import CharacterModel
+from hwrkit.confidence.intervals import wilson_interval
+from hwrkit.system.characters.model import CharacterModel
 from hwrkit.system.model_file import file_bytes, load_model
 
 from harness import Workspace, median_seconds

@@ -11,22 +11,50 @@ submodules are internal; docs/development.md has their map.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from hwrkit import moved
+from hwrkit.compat import moved
 from hwrkit.errors import HwrkitError
 from hwrkit.version import VERSION as __version__  # noqa: N811
 
 if TYPE_CHECKING:
-    from hwrkit.api import Model, load, read, train
+    from hwrkit.api.characters import CharacterRecogniser
+    from hwrkit.api.lines import LineRecogniser
+    from hwrkit.api.model import Model, load
+    from hwrkit.api.pages import read
+    from hwrkit.api.training import train
+    from hwrkit.document.elements import Line, Page, Region, Word
     from hwrkit.models.ntuple.compression import compress_table
 
-__all__ = ["HwrkitError", "Model", "__version__", "compress_table", "load", "read", "train"]
+__all__ = [
+    "CharacterRecogniser",
+    "HwrkitError",
+    "Line",
+    "LineRecogniser",
+    "Model",
+    "Page",
+    "Region",
+    "Word",
+    "__version__",
+    "compress_table",
+    "load",
+    "read",
+    "train",
+]
+_HOMES = {
+    "CharacterRecogniser": "api.characters",
+    "LineRecogniser": "api.lines",
+    "Model": "api.model",
+    "load": "api.model",
+    "read": "api.pages",
+    "train": "api.training",
+    **dict.fromkeys(("Line", "Page", "Region", "Word"), "document.elements"),
+    "compress_table": "models.ntuple.compression",
+}
 
 moved.install()
 
 
 def __getattr__(name: str) -> object:
     """Import on first use, so that the job runner and `--help` start without NumPy."""
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module 'hwrkit' has no attribute '{name}'")
-    home = "models.ntuple.compression" if name == "compress_table" else "api"
-    return getattr(import_module(f"hwrkit.{home}"), name)
+    return getattr(import_module(f"hwrkit.{_HOMES[name]}"), name)

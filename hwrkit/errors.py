@@ -25,7 +25,7 @@ class located:  # noqa: N801
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """A sentence that offers the known name nearest to `name`, or else all of them."""
+    """Write a sentence that offers the known name nearest to `name`, or else all of them."""
     import difflib
 
     names = sorted(known)

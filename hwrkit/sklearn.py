@@ -9,13 +9,14 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_array, check_is_fitted, column_or_1d
 
-from hwrkit.api import Model
+from hwrkit.api.model import public_model
 from hwrkit.errors import HwrkitError
 from hwrkit.io.data_dir import in_memory
-from hwrkit.io.labels import composed
 from hwrkit.kernels.arrays import Array
-from hwrkit.system.model_file import for_characters
-from hwrkit.training.presets import choose_system, train_in_memory
+from hwrkit.system.characters.model import CharacterModel
+from hwrkit.text.normal_forms import composed
+from hwrkit.training.presets import choose_system
+from hwrkit.training.trainer import train_in_memory
 
 __all__ = ["HandwritingClassifier"]
 
@@ -24,11 +25,17 @@ _MIN_PIXELS = 16
 
 
 class HandwritingClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
-    """X is a list of images or of ink, or a matrix with the pixels of an image in each row.
+    """Classifies handwritten characters, as a scikit-learn estimator.
 
-    preset       a preset's name or a YAML file; by default chosen by the kind of sample
-    settings     overrides its keys, as in {"model.gaussians": 8}
-    image_shape  of the rows of a matrix; by default square
+    X is a list of images or of ink, or a matrix with the pixels of an image in each row.
+
+    Args:
+        preset: A preset's name or a YAML file. By default the sort of sample chooses one.
+        settings: New values for its keys, as in {"model.gaussians": 8}.
+        image_shape: The height and width of a matrix's rows. By default they are square.
+
+    Example:
+        >>> labels = HandwritingClassifier().fit(images, y).predict(new_images)
     """
 
     def __init__(
@@ -42,17 +49,19 @@ class HandwritingClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[mis
         self.image_shape = image_shape
 
     def fit(self, X: Any, y: Any) -> Self:
-        samples, y = self._samples(X, is_fitting=True), _targets(y)
+        samples = self._samples(X, is_fitting=True)
+        y = _targets(y)
         data = in_memory(samples, _names(y))
         system = choose_system(data, self.preset, self.settings or {})
-        self.model_ = Model(train_in_memory(system, data))
+        self.model_ = public_model(train_in_memory(system, data))
         self.classes_ = np.unique(y)
         return self
 
     def partial_fit(self, X: Any, y: Any, classes: Any = None) -> Self:
         """Learn on without the earlier data. `classes` is optional, since new ones may come."""
         if hasattr(self, "model_"):
-            samples, y = self._samples(X), _targets(y)
+            samples = self._samples(X)
+            y = _targets(y)
             everyone = np.union1d(self.classes_, y)
             self.model_ = self.model_.updated(samples, _names(y.astype(everyone.dtype)))
             self.classes_ = everyone
@@ -63,9 +72,12 @@ class HandwritingClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[mis
         return self
 
     def predict_proba(self, X: Any) -> Array:
-        """Rows add up to 1, as scikit-learn expects, so they leave no room for garbage."""
+        """Give the chance of each class.
+
+        Rows add up to 1, as scikit-learn expects, so they leave no room for garbage.
+        """
         check_is_fitted(self)
-        trained = for_characters(self.model_.trained, "a classifier")
+        trained = CharacterModel.expected(self.model_.trained, "a classifier")
         known = np.exp(trained.log_posteriors(self._samples(X)))
         column_of = {composed(name): column for column, name in enumerate(_names(self.classes_))}
         probabilities = np.zeros((len(known), len(self.classes_)))
@@ -123,7 +135,7 @@ class HandwritingClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[mis
 
 
 def _holds_samples(X: Any) -> bool:
-    """Whether its items are images, ink or paths, and not rows of pixels."""
+    """Tell whether its items are images, ink or paths, and not rows of pixels."""
     if isinstance(X, np.ndarray) and (X.ndim > 2 or (X.ndim == 1 and X.dtype.kind in "OU")):
         return True
     if hasattr(X, "iloc") and X.ndim == 1 and X.dtype.kind == "O":  # a column of a data frame

@@ -26,11 +26,25 @@ import re, sys, tomllib
 for requirement in tomllib.load(sys.stdin.buffer)["project"]["dependencies"]:
     print(re.sub(r">=([^,]*).*", r"==\1", requirement))' <source/pyproject.toml >lowest.txt
   CC=false venv/bin/pip install --quiet --only-binary :all: --constraint lowest.txt repaired/*.whl
+  # The wheel job's tests, with only the files that cibuildwheel gives them.
+  venv/bin/python -c '
+import shutil, tomllib
+from pathlib import Path
+job = tomllib.loads(Path("source/pyproject.toml").read_text())["tool"]["cibuildwheel"]
+Path("job").mkdir()
+for name in job["test-sources"]:
+    shutil.move(Path("source", name), "job")
+Path("job/command").write_text(job["test-command"])'
   rm -rf source
 fi
 
 # Nothing of the checkout or of another environment is within reach.
 alone() { env -u HWRKIT_PYTHON -u PYTHONPATH PATH=/usr/bin:/bin "$@"; }
+if [[ -d job ]]; then
+  venv/bin/pip install --quiet pytest
+  (cd job && alone env -u HWRKIT_CORPORA PATH="$place/venv/bin:/usr/bin:/bin" bash command >log) ||
+    { tail -n 30 job/log; exit 1; }
+fi
 alone venv/bin/hwrkit copy-recipes "my recipes"
 alone "my recipes/mini_mnist/run.sh" | awk '{ print } $2 < 6 { good++ } END { exit !good }'
 alone venv/bin/hwrkit read "my recipes/samples/page.png" | grep -c "est une commune italienne"
@@ -42,5 +56,5 @@ image = PIL.Image.fromarray(numpy.pad(numpy.zeros((40, 6), "u1"), 20, constant_v
 for name in ("a.avif", "a.pdf"):
     image.save(name)
 assert hwrkit.load("few.mdl").predict(["a.avif", "a.pdf"]) == ["1", "1"]
-from hwrkit.pad.server import make_app
+from hwrkit.web.pad.server import make_app
 assert make_app(None).test_client().get("/static/pad.js").status_code == 200'

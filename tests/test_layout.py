@@ -3,6 +3,7 @@
 import graphlib
 import re
 import tomllib
+from collections import Counter
 
 from helpers import ROOT
 
@@ -41,3 +42,11 @@ def test_the_top_holds_few_modules_and_each_package_explains_itself():
     assert len([path for path in SOURCES if path.parent.name == "hwrkit"]) <= 8
     for path in ROOT.glob("hwrkit/**/__init__.py"):
         assert re.match(r'""".+\n\n.+', path.read_text()), path
+
+
+def test_no_folder_is_crowded():
+    names = {(path.parent, path.stem) for path in SOURCES}
+    sizes = Counter(
+        folder.name if folder.parent.name == "hwrkit" else folder for folder, _ in names
+    )
+    assert {folder for folder, size in sizes.items() if size > 25} <= {"cli", "corpora"}

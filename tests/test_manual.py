@@ -9,15 +9,17 @@ import subprocess
 import numpy as np
 import pytest
 
+from hwrkit.config.registry import look_up
 from hwrkit.corpora.json_lines import format_line
 from hwrkit.feats.distortions import Distortion
 from hwrkit.io.samples import Ink
 from hwrkit.lm.line_language import LanguageOptions
 from hwrkit.models.discriminative import Discrimination
-from hwrkit.models.nnet.layers import ConvLayer
+from hwrkit.models.nnet.runtime.layers import ConvLayer
 from hwrkit.search.options import LineSearch, Search
-from hwrkit.system.registry import FRONT_ENDS, SCORERS, look_up
-from hwrkit.system.sections import FusionOptions, LineTraining, Training
+from hwrkit.system.characters.system import FusionOptions, Training
+from hwrkit.system.lines.system import LineTraining
+from hwrkit.system.registry import FRONT_ENDS, SCORERS
 
 import toy_ink
 import toy_lines

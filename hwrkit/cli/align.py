@@ -12,15 +12,14 @@ import logging
 from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser, searching_model
+from hwrkit.document.formats.json_text import as_json_line
 from hwrkit.errors import located
 from hwrkit.io.atomic import write_text
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.tables import write_table
-from hwrkit.search.readings import as_json_line
-from hwrkit.system.line_model import LineModel
-from hwrkit.system.model_file import for_lines
+from hwrkit.system.lines.model import LineModel
 from hwrkit.system.pipeline import open_features
-from hwrkit.training.alignments import align, align_lines
+from hwrkit.training.trainer import trainer_of
 
 log = logging.getLogger(__name__)
 
@@ -39,23 +38,18 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model, data = searching_model(args), DataDir.read(args.data_dir)
+    model = searching_model(args)
+    data = DataDir.read(args.data_dir)
     batches = open_features(model, args.feats or data)
     with located(args.model):
-        if isinstance(model, LineModel) or args.places:
-            model = for_lines(model, "--places")
-        else:
-            model.aligner()
-    if isinstance(model, LineModel):
-        alignments = align_lines(model, batches, data.transcripts())
-    else:
-        alignments = align(model, batches, data.labels())
+        placer = LineModel.expected(model, "--places") if args.places else None
+        alignments = trainer_of(model.kind).align(model, batches, data)
     with write_table(args.alignments) as table:
         for key, states in alignments:
             table.write(key, states)
-    if isinstance(model, LineModel) and args.places:
+    if placer:
         aligned = data.subset(table.offsets)
-        readings = model.align(
+        readings = placer.align(
             (sample for _, sample in aligned.samples()), aligned.transcripts().values()
         )
         write_text(args.places, "".join(map(as_json_line, aligned.keys, readings)))

@@ -36,7 +36,8 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    data, folder = DataDir.read(args.data_dir), args.decode_dir
+    data = DataDir.read(args.data_dir)
+    folder = args.decode_dir
     if data.has_lines:
         _analyse_lines(read_line_outcomes(data, folder), folder)
         return
@@ -45,10 +46,8 @@ def run(args: Namespace) -> None:
     shown = data.subset(list(wrong)[: args.max_pictures]).samples()
     mistakes = [Mistake(sample, wrong[key].truth, wrong[key].guesses) for key, sample in shown]
     save_figure(draw_mistakes(mistakes, len(wrong)), folder / "mistakes.png")
-    figure, confidences = (
-        Figure(figsize=(6, 4), layout="constrained"),
-        [o.confidence for o in outcomes],
-    )
+    figure = Figure(figsize=(6, 4), layout="constrained")
+    confidences = [o.confidence for o in outcomes]
     plot_rejection(
         figure.add_subplot(), np.array(confidences), np.array([o.is_right for o in outcomes])
     )

@@ -10,8 +10,8 @@ from hwrkit.runners.kaldi_options import translated
 
 if TYPE_CHECKING:
     from hwrkit.corpora.reader import ReadOptions
-    from hwrkit.search.line_decoder import LineDecoder
-    from hwrkit.system.model_file import AnyModel
+    from hwrkit.reading.pages import PageReader
+    from hwrkit.system.trained import TrainedModel
 
 _NO_MEMORY = ("allocate memory", "bad_alloc", "start new thread", "failed to map segment")
 
@@ -29,23 +29,24 @@ class Parser(argparse.ArgumentParser):
         self.takes_command = False  # whether the words from the first operand on are not ours
 
     def add_switch(self, name: str, description: str) -> None:
-        """An option without a value, which also takes true or false."""
+        """Add an option without a value, which also takes true or false."""
         self.add_argument(name, action="store_true", help=description)
 
     def add_config(self, description: str = "a system's YAML file") -> None:
-        """The operand CONF, and --set."""
+        """Add the operand CONF, and --set."""
         self.add_argument("conf", metavar="CONF", help=description)
         self.add_overrides()
 
     def add_searching_model(self, name: str = "MODEL") -> None:
-        """For `searching_model`."""
+        """Add the operand and the option that `searching_model` takes."""
         self.add_argument("model", metavar=name)
         self.add_overrides("change a search key, as in model.full_search=true")
 
-    def add_page_model(self) -> None:
-        """For `searching_model`, as an option."""
+    def add_page_reader(self) -> None:
+        """Add the options that `page_reader` takes."""
         self.add_argument("--model", default="builtin:latin", help="default: builtin:latin")
         self.add_overrides("change a search key, as in search.use_lm=false")
+        self.add_argument("--segmenter", help="what finds the lines; default: ridges")
 
     def add_port(self, default: int) -> None:
         self.add_argument(
@@ -62,7 +63,7 @@ class Parser(argparse.ArgumentParser):
         )
 
     def add_reading(self) -> None:
-        """The options of a program that reads outside formats, for `read_options`."""
+        """Add the options of a program that reads outside formats, for `read_options`."""
         from hwrkit.corpora.reader import FORMATS
 
         self.add_argument("--format", choices=FORMATS, help="default: detect it")
@@ -85,7 +86,7 @@ class Parser(argparse.ArgumentParser):
         )
 
     def add_prose(self) -> None:
-        """The options of a program that reads plain text."""
+        """Add the options of a program that reads plain text."""
         self.add_switch("--keep-case", "default: put the text in lower case")
         self.add_switch("--running-text", "keep spaces, case and punctuation, as lines have them")
         self.add_encoding()
@@ -94,7 +95,7 @@ class Parser(argparse.ArgumentParser):
         self.add_switch("--reject", "answer <reject> below the model's thresholds of confidence")
 
     def add_jobs(self) -> None:
-        """The operands of Kaldi's run.pl, and the options that mean the same for every runner."""
+        """Add the operands of Kaldi's run.pl, and the options that every runner shares."""
         self.takes_command = True
         self.add_argument("words", metavar="[JOB=1:N] LOG COMMAND", nargs="+")
         self.add_argument("--config", help="accepted for Kaldi's scripts, and ignored")
@@ -106,7 +107,7 @@ class Parser(argparse.ArgumentParser):
         )
 
     def add_constraints(self) -> None:
-        """For `line_decoder`."""
+        """Add the options that `constraints` takes."""
         self.add_argument(
             "--pattern", metavar="REGEX", help="for lines: answer only with texts that match it"
         )
@@ -131,7 +132,7 @@ class Parser(argparse.ArgumentParser):
         )
 
     def parse(self, words: Sequence[str]) -> argparse.Namespace:
-        """Options may stand before, between and after the operands."""
+        """Parse a command line. Options may stand before, between and after the operands."""
         options: list[str] = []
         operands: list[str] = []
         rest = translated(words) if self.takes_command else list(words)
@@ -153,7 +154,8 @@ class Parser(argparse.ArgumentParser):
             raise HwrkitError(f"unknown option {name}. {suggest(name, known)}")
         is_switch = known[name].nargs == 0
         if not equals and rest and (not is_switch or rest[0] in ("true", "false")):
-            equals, value = "=", rest.pop(0)
+            equals = "="
+            value = rest.pop(0)
         if is_switch and equals:
             if value not in ("true", "false"):
                 raise HwrkitError(f"{name} is '{value}'. Use true or false.")
@@ -164,8 +166,8 @@ class Parser(argparse.ArgumentParser):
         raise HwrkitError(f"{message}. See {self.prog} --help.")
 
 
-def searching_model(args: argparse.Namespace) -> "AnyModel":
-    """From the options of `add_searching_model`."""
+def searching_model(args: argparse.Namespace) -> "TrainedModel":
+    """Load the model that the options of `add_searching_model` name."""
     from hwrkit.system.model_file import load_model
 
     if not args.set:
@@ -176,28 +178,33 @@ def searching_model(args: argparse.Namespace) -> "AnyModel":
     return load_model(args.model, parse_overrides(args.set))
 
 
-def line_decoder(model: "AnyModel", args: argparse.Namespace) -> "LineDecoder | None":
-    """From the options of `add_constraints`. None for a character model, which takes neither."""
+def constraints(args: argparse.Namespace) -> tuple[str | None, list[str] | None]:
+    """Read the pattern and the list of words that the options of `add_constraints` give."""
     from hwrkit.io.text import read_prose
-    from hwrkit.system.line_model import LineModel
-    from hwrkit.system.model_file import for_characters, for_lines
 
+    path = getattr(args, "words", None)
+    words = read_prose(path, getattr(args, "encoding", None)).splitlines() if path else None
+    return getattr(args, "pattern", None), words
+
+
+def page_reader(args: argparse.Namespace, program: str) -> "PageReader":
+    """Make the reader that the options of `add_page_reader` and `add_constraints` describe."""
+    from hwrkit.layout.segmenter import open_segmenter
+    from hwrkit.reading.pages import PageReader
+    from hwrkit.reading.recogniser import ModelRecogniser
+    from hwrkit.system.lines.model import LineModel
+
+    given = searching_model(args)
+    pattern, words = constraints(args)
     with located(args.model):
-        if args.pattern is not None or args.words:
-            for_lines(model, "--words" if args.words else "--pattern")
-        if not isinstance(model, LineModel):
-            return None
-        if getattr(args, "reject", False):
-            for_characters(model, "--reject")
-    words = (
-        read_prose(args.words, getattr(args, "encoding", None)).splitlines() if args.words else None
-    )
-    with located(args.words or args.model):
-        return model.decoder(args.pattern, words)
+        model = LineModel.expected(given, program)
+    with located(args.words if words is not None else args.model):
+        recogniser = ModelRecogniser(model, model.decoder(pattern, words))
+    return PageReader(recogniser, open_segmenter(args.segmenter))
 
 
 def read_options(args: argparse.Namespace) -> "ReadOptions":
-    """From the options of `add_reading`."""
+    """Collect the options of `add_reading` for a corpus's reader."""
     from hwrkit.corpora.reader import ReadOptions
 
     return ReadOptions(
@@ -211,12 +218,15 @@ def read_options(args: argparse.Namespace) -> "ReadOptions":
 
 
 def explain(error: Exception) -> str:
-    """Bad input, in one line."""
+    """Describe bad input in one line."""
     return _cause(error).replace("\n", "\\n")
 
 
 def is_out_of_memory(error: Exception) -> bool:
-    """Libraries each have their own way to say so."""
+    """Tell whether an error means that memory ran out.
+
+    Libraries each have their own way to say so.
+    """
     return isinstance(error, MemoryError) or any(sign in str(error).lower() for sign in _NO_MEMORY)
 
 

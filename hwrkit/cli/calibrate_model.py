@@ -13,11 +13,10 @@ from hwrkit.cli.arguments import Parser
 from hwrkit.config.options import parse_options
 from hwrkit.errors import located
 from hwrkit.io.data_dir import DataDir
-from hwrkit.system.line_model import LineModel
-from hwrkit.system.model_file import for_characters, load_model, save_model
-from hwrkit.system.sections import Training
-from hwrkit.training import line_tuning
-from hwrkit.training.steps import calibrate_on
+from hwrkit.system.characters.model import CharacterModel
+from hwrkit.system.characters.system import Training
+from hwrkit.system.model_file import load_model, save_model
+from hwrkit.training.trainer import trainer_of
 
 
 def add_arguments(parser: Parser) -> None:
@@ -34,14 +33,12 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model, dev = load_model(args.model_in), DataDir.read(args.dev_dir)
-    if isinstance(model, LineModel) and args.reject_error is None:
-        save_model(line_tuning.calibrate_on(model, dev), args.model_out)
-        return
-    with located(args.model_in):
-        model = for_characters(model, "--reject-error")
+    model = load_model(args.model_in)
+    dev = DataDir.read(args.dev_dir)
     if args.reject_error is not None:
+        with located(args.model_in):
+            model = CharacterModel.expected(model, "--reject-error")
         changed = asdict(model.system.training) | {"reject_error": args.reject_error}
         training = parse_options(Training, changed, "training")
         model = replace(model, system=replace(model.system, training=training))
-    save_model(calibrate_on(model, dev), args.model_out)
+    save_model(trainer_of(model.kind).calibrate(model, dev), args.model_out)

@@ -10,7 +10,7 @@ from argparse import Namespace
 from hwrkit.cli.arguments import Parser, positive
 from hwrkit.io.composing import compose_words
 from hwrkit.io.data_dir import DataDir
-from hwrkit.lm.text import read_words
+from hwrkit.lm.prose import read_words
 
 log = logging.getLogger(__name__)
 

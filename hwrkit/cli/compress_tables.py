@@ -26,8 +26,9 @@ from hwrkit.models.ntuple.compression import (
     as_distribution,
     compress_tables,
 )
-from hwrkit.system.model_file import load_character_model, save_model
-from hwrkit.training.shrinking import Shrunk, compress_model
+from hwrkit.system.characters.model import CharacterModel
+from hwrkit.system.model_file import load_model_of, save_model
+from hwrkit.training.characters.shrinking import Shrunk, compress_model
 
 
 def add_arguments(parser: Parser) -> None:
@@ -52,7 +53,7 @@ def run(args: Namespace) -> None:
     if is_specifier(args.source):
         result = _compress_archive(args, options)
     else:
-        model = load_character_model(args.source)
+        model = load_model_of(CharacterModel, args.source)
         with located(args.source):
             model, result = compress_model(model, options)
         save_model(model, args.target)

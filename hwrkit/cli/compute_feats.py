@@ -35,7 +35,8 @@ def run(args: Namespace) -> None:
         raise HwrkitError(f"{args.conf}: a model's settings are fixed. Leave out --set.")
     else:
         model = load_model(args.conf)
-        front_end, extract = model.system.front_end, model.features
+        front_end = model.system.front_end
+        extract = model.features
     data = DataDir.read(args.data_dir)
     with write_table(args.feats, args.compression_method) as table:
         for keys, features in extract_features(extract, data, front_end.batch_samples):

@@ -8,7 +8,7 @@ from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser
 from hwrkit.lm.arpa import read_arpa
-from hwrkit.lm.text import read_sentences
+from hwrkit.lm.prose import read_sentences
 
 
 def add_arguments(parser: Parser) -> None:

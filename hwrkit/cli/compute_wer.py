@@ -28,7 +28,8 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    references, hypotheses = _read(args.ref), _read(args.hyp)
+    references = _read(args.ref)
+    hypotheses = _read(args.hyp)
     if not any(references.values()):
         raise HwrkitError(f"{args.ref}: holds no labels. Give a data directory's text file.")
     if extra := hypotheses.keys() - references.keys():

@@ -23,7 +23,8 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    package, folder = Path(hwrkit.__file__).parent, args.folder
+    package = Path(hwrkit.__file__).parent
+    folder = args.folder
     recipes = package / "egs" if (package / "egs").is_dir() else package.parent / "egs"
     if taken := [path for path in recipes.iterdir() if (folder / path.name).exists()]:
         raise HwrkitError(f"{folder}: holds {min(taken).name} already. Name a new folder.")

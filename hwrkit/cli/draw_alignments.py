@@ -12,8 +12,9 @@ from hwrkit.io.data_dir import DataDir
 from hwrkit.io.data_split import choose_per_class
 from hwrkit.report.alignments import draw_alignments, paint_states
 from hwrkit.report.figures import save_figure
-from hwrkit.system.model_file import load_character_model
-from hwrkit.training.steps import known_classes
+from hwrkit.system.characters.model import CharacterModel
+from hwrkit.system.model_file import load_model_of
+from hwrkit.training.characters.steps import known_classes
 
 
 def add_arguments(parser: Parser) -> None:
@@ -26,11 +27,13 @@ def add_arguments(parser: Parser) -> None:
 
 def run(args: Namespace) -> None:
     data = DataDir.read(args.data_dir)
-    labels, chosen = data.labels(), choose_per_class(data, 1, args.seed)[: args.count]
-    sample_of, keys = dict(data.subset(chosen).samples()), sorted(chosen, key=labels.__getitem__)
+    labels = data.labels()
+    chosen = choose_per_class(data, 1, args.seed)[: args.count]
+    sample_of = dict(data.subset(chosen).samples())
+    keys = sorted(chosen, key=labels.__getitem__)
     rows = []
     for path in args.models:
-        model = load_character_model(path)
+        model = load_model_of(CharacterModel, path)
         with located(path):
             classes = known_classes(model, labels)(keys)
             rows.append(paint_states(model, [sample_of[key] for key in keys], classes))

@@ -10,7 +10,8 @@ from hwrkit.cli.arguments import Parser
 from hwrkit.errors import located
 from hwrkit.report.arrows import draw_arrows
 from hwrkit.report.figures import save_figure
-from hwrkit.system.model_file import load_character_model
+from hwrkit.system.characters.model import CharacterModel
+from hwrkit.system.model_file import load_model_of
 
 
 def add_arguments(parser: Parser) -> None:
@@ -19,7 +20,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model = load_character_model(args.model)
+    model = load_model_of(CharacterModel, args.model)
     with located(args.model):
         figure = draw_arrows(model)
     save_figure(figure, args.picture)

@@ -8,11 +8,9 @@ from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser
 from hwrkit.errors import located
-from hwrkit.system.line_model import LineModel
 from hwrkit.system.model_file import load_model, save_model
-from hwrkit.training import line_steps
 from hwrkit.training.statistics import Statistics
-from hwrkit.training.steps import estimate
+from hwrkit.training.trainer import trainer_of
 
 
 def add_arguments(parser: Parser) -> None:
@@ -22,11 +20,8 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model, statistics = load_model(args.model_in), Statistics.load_sum(args.stats)
+    model = load_model(args.model_in)
+    statistics = Statistics.load_sum(args.stats)
     with located(args.stats[0]):
-        model = (
-            line_steps.estimate(model, statistics)
-            if isinstance(model, LineModel)
-            else estimate(model, statistics)
-        )
+        model = trainer_of(model.kind).estimate(model, statistics)
     save_model(model, args.model_out)

@@ -11,13 +11,12 @@ import json
 import logging
 from argparse import Namespace
 from importlib.util import find_spec
-from typing import cast
 
 from hwrkit.cli.arguments import Parser, positive
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import atomic_write
-from hwrkit.system.character_model import CharacterModel
-from hwrkit.system.model_file import AnyModel, load_model
+from hwrkit.system.model_file import load_model
+from hwrkit.system.trained import TrainedModel
 from hwrkit.version import VERSION
 
 log = logging.getLogger(__name__)
@@ -42,7 +41,8 @@ def run(args: Namespace) -> None:
     with located(args.model):
         model = _member(whole, args.member)
         network, meaning = export(model.scorer)
-    network.producer_name, network.producer_version = "hwrkit", VERSION
+    network.producer_name = "hwrkit"
+    network.producer_version = VERSION
     metadata = {
         "alphabet": json.dumps(model.labels, ensure_ascii=False),
         "input": f"float32 (batch, rows, {model.scorer.layout.dim}): {model.scorer.layout.meaning} "
@@ -56,10 +56,10 @@ def run(args: Namespace) -> None:
     log.info("%s: a %s with %d labels", args.out, model.system.model_type, len(model.labels))
 
 
-def _member(model: AnyModel, number: int) -> AnyModel:
-    others = model.fusion.others if isinstance(model, CharacterModel) and model.fusion else ()
-    if number > 1 + len(others):
-        raise HwrkitError(f"has no member {number}. Use --member=1 to {1 + len(others)}.")
-    if others:
-        log.info("the model is a fusion, and this is member %d of %d", number, 1 + len(others))
-    return cast(AnyModel, [model, *others][number - 1])
+def _member(model: TrainedModel, number: int) -> TrainedModel:
+    members = model.members()
+    if number > len(members):
+        raise HwrkitError(f"has no member {number}. Use --member=1 to {len(members)}.")
+    if members[1:]:
+        log.info("the model is a fusion, and this is member %d of %d", number, len(members))
+    return members[number - 1]

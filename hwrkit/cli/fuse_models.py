@@ -11,10 +11,11 @@ from argparse import Namespace
 from hwrkit.cli.arguments import Parser
 from hwrkit.errors import HwrkitError
 from hwrkit.io.data_dir import DataDir
+from hwrkit.system.characters.model import CharacterModel
+from hwrkit.system.characters.system import System
 from hwrkit.system.config import read_system
-from hwrkit.system.model_file import load_character_model, save_model
-from hwrkit.system.system import System
-from hwrkit.training.fusing import fuse
+from hwrkit.system.model_file import load_model_of, save_model
+from hwrkit.training.characters.fusing import fuse
 
 
 def add_arguments(parser: Parser) -> None:
@@ -31,7 +32,7 @@ def run(args: Namespace) -> None:
         raise HwrkitError(
             f"{args.conf}: is no fusion of {len(args.members)} members. Give a model for each."
         )
-    models = [load_character_model(path) for path in args.members]
+    models = [load_model_of(CharacterModel, path) for path in args.members]
     for path, model, wanted in zip(args.members, models, system.members(), strict=True):
         if model.system != wanted or model.labels != models[0].labels:
             raise HwrkitError(

@@ -15,10 +15,8 @@ from hwrkit.cli.arguments import Parser
 from hwrkit.io.atomic import write_text
 from hwrkit.io.data_dir import DataDir
 from hwrkit.system.config import read_system
-from hwrkit.system.line_system import LineSystem
-from hwrkit.system.model_file import AnyModel, save_model
-from hwrkit.training import line_data, line_steps
-from hwrkit.training.steps import hold_out, initialise
+from hwrkit.system.model_file import save_model
+from hwrkit.training.trainer import trainer_of
 
 log = logging.getLogger(__name__)
 
@@ -43,20 +41,15 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    system, data = read_system(args.conf, args.set), DataDir.read(args.data_dir)
-    model: AnyModel
-    if isinstance(system, LineSystem):
-        dev, rest = line_data.hold_out(system, data)
-        model = line_steps.initialise(system, data)
-        if system.trains_in_jobs:  # otherwise train-model starts afresh
-            model = line_steps.with_language(model, rest if args.hold_out else data)
-    elif args.members and system.fusion.members:
-        for number, member in enumerate(system.members(), 1):
+    system = read_system(args.conf, args.set)
+    data = DataDir.read(args.data_dir)
+    if args.members and len(members := system.members()) > 1:
+        for number, member in enumerate(members, 1):
             write_text(args.members / f"{number}.yaml", _as_yaml(member.to_config()))
         return
-    else:
-        dev, rest = hold_out(system, data)
-        model = initialise(system, data)
+    trainer = trainer_of(system.kind)
+    dev, rest = trainer.hold_out(system, data)
+    model = trainer.initialise(system, data, rest if args.hold_out else data)
     if args.hold_out and dev:
         dev.write(args.hold_out / "dev")
         rest.write(args.hold_out / "rest")

@@ -12,6 +12,7 @@ from typing import NoReturn
 
 from hwrkit.cli.arguments import Parser, explain, is_out_of_memory
 from hwrkit.errors import HwrkitError, suggest
+from hwrkit.runners.processes import silence_decoders
 from hwrkit.version import VERSION
 
 _FOLDER = Path(__file__).parent
@@ -55,7 +56,8 @@ def run_program(words: Sequence[str]) -> int:
     if name not in program_names():
         print(f"hwrkit: unknown program {name}. {suggest(name, program_names())}", file=sys.stderr)
         return 2
-    handler, log = logging.StreamHandler(), logging.getLogger("hwrkit")
+    handler = logging.StreamHandler()
+    log = logging.getLogger("hwrkit")
     handler.setFormatter(logging.Formatter(f"{name}: %(message)s"))
     log.addHandler(handler)
     log.setLevel(logging.INFO)
@@ -82,6 +84,7 @@ def _parse_and_run(name: str, words: Sequence[str]) -> None:
     # Kernels bring their own threads. BLAS on one thread also keeps its sums in one order.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    silence_decoders()
     gc.disable()  # importing makes many objects, and no garbage
     try:
         program = import_module(f"hwrkit.cli.{name.replace('-', '_')}")
@@ -104,7 +107,7 @@ def _overview() -> str:
 
 
 def _summary(name: str) -> str:
-    """The first line of a program's docstring, without the time that importing it would take."""
+    """Read the first line of a program's docstring, which is quicker than importing it."""
     import ast
 
     source = (_FOLDER / f"{name.replace('-', '_')}.py").read_text(encoding="utf-8")

@@ -27,7 +27,8 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    data, page = DataDir.read(args.data_dir), args.page or args.decode_dir / "report.html"
+    data = DataDir.read(args.data_dir)
+    page = args.page or args.decode_dir / "report.html"
     folders = [folder for folder in (args.decode_dir, args.compare) if folder]
     named = [("/".join(folder.absolute().parts[-2:]), folder) for folder in folders]
     if data.has_lines:

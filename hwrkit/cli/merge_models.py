@@ -8,8 +8,9 @@ from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser
 from hwrkit.errors import HwrkitError, located
-from hwrkit.system.model_file import load_character_model, save_model
-from hwrkit.training.updating import check_mergeable, merge
+from hwrkit.system.characters.model import CharacterModel
+from hwrkit.system.model_file import load_model_of, save_model
+from hwrkit.training.characters.updating import check_mergeable, merge
 
 
 def add_arguments(parser: Parser) -> None:
@@ -26,7 +27,7 @@ def run(args: Namespace) -> None:
             "there is only one model to merge. Name at least two, and then the output."
         )
     paths = args.models + ([args.start] if args.start else [])
-    models = [load_character_model(path) for path in paths]
+    models = [load_model_of(CharacterModel, path) for path in paths]
     for path, model in zip(paths, models, strict=True):
         with located(path):
             check_mergeable(model, models[0], paths[0])

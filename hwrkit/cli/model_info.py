@@ -13,8 +13,7 @@ import yaml
 
 from hwrkit.cli.arguments import Parser
 from hwrkit.errors import HwrkitError, suggest
-from hwrkit.models.hmm.frame_scorer import FrameScorer
-from hwrkit.models.scorer import Aligner, Scorer
+from hwrkit.system.kinds import LINES
 from hwrkit.system.model_file import load_model, model_path
 
 
@@ -34,14 +33,15 @@ def run(args: Namespace) -> None:
     model = load_model(args.model)
     info: Any = {
         "file_bytes": os.path.getsize(model_path(args.model)),
+        "kind": model.kind.name,
         "classes": len(model.labels),
         "labels": model.labels,
-        "reads_lines": isinstance(model.scorer, FrameScorer),
+        "reads_lines": model.kind is LINES,
         "iterations_done": model.iteration,
         "trains_in_jobs": model.system.trains_in_jobs,
         "trains_in_rounds": model.system.trains_in_rounds,
-        "learns_online": isinstance(model.scorer, Scorer) and model.scorer.learns_online,
-        "aligns": isinstance(model.scorer, Aligner | FrameScorer),
+        "learns_online": model.scorer.learns_online,
+        "aligns": model.scorer.aligns,
         **model.scorer.describe(),
         "calibration": asdict(model.calibration),
         **model.system.to_config(),

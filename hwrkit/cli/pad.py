@@ -10,9 +10,9 @@ example:
 from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser
-from hwrkit.pad.guards import serve
-from hwrkit.pad.server import make_app
-from hwrkit.pad.session import Session
+from hwrkit.web.guards import serve
+from hwrkit.web.pad.server import make_app
+from hwrkit.web.pad.session import Session
 
 
 def add_arguments(parser: Parser) -> None:

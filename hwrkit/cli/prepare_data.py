@@ -21,7 +21,7 @@ from hwrkit.corpora.source import Source
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.data_dir import DataDir, create_data_dir
 from hwrkit.io.samples import Record
-from hwrkit.lm.text import read_running_text
+from hwrkit.lm.prose import read_running_text
 from hwrkit.runners.progress import progress
 
 log = logging.getLogger(__name__)
@@ -55,7 +55,7 @@ def add_corpus_options(parser: Parser) -> None:
 
 
 def read_records(args: Namespace, labelled: bool) -> Iterator[Record]:
-    """The records of the SOURCE operands, chosen by the options of `add_corpus_options`."""
+    """Yield the records of the SOURCE operands, chosen by the options of `add_corpus_options`."""
     options = replace(
         read_options(args), labelled=labelled, labels=args.labels, writers=args.writers
     )

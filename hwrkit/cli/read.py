@@ -13,23 +13,24 @@ import logging
 import re
 import sys
 from argparse import Namespace
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import TypeVar
 
-from hwrkit.cli.arguments import Parser, explain, line_decoder, searching_model
-from hwrkit.corpora.documents import FIRST_OF_SEVERAL, Document, list_documents
-from hwrkit.errors import HwrkitError, located
+from hwrkit.cli.arguments import Parser, explain, page_reader
+from hwrkit.collection.inputs import Input, list_inputs
+from hwrkit.collection.jobs import FormJob, read_input
+from hwrkit.collection.results import files_of, still_to_do
+from hwrkit.document.formats import FORMATS
+from hwrkit.document.formats.csv_table import as_csv
+from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import atomic_write
 from hwrkit.kernels.threads import thread_count
-from hwrkit.page.formats import SUFFIXES, files_of
+from hwrkit.reading.pages import PageReader
 from hwrkit.runners.processes import outcomes
 from hwrkit.runners.progress import progress
-from hwrkit.system.model_file import for_lines
-from hwrkit.system.page_reader import PageReader
 
 log = logging.getLogger(__name__)
 
@@ -38,8 +39,8 @@ R = TypeVar("R")
 
 def add_arguments(parser: Parser) -> None:
     parser.add_argument("inputs", metavar="INPUT", nargs="+")
-    parser.add_page_model()
-    parser.add_argument("--format", choices=SUFFIXES, default="text", help="default: text")
+    parser.add_page_reader()
+    parser.add_argument("--format", choices=FORMATS, default="text", help="default: text")
     parser.add_argument("--output", metavar="DIR", type=Path, help="write a file for each there")
     parser.add_switch("--overwrite", "default: skip the inputs whose files are in DIR")
     parser.add_argument("--fields", metavar="FORM", help="read the boxes of this form into a CSV")
@@ -49,24 +50,33 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    documents = _part(list_documents(args.inputs, args.output), args.part)
+    inputs = _part(list_inputs(args.inputs, args.output), args.part)
     if args.output and args.output.exists() and not args.output.is_dir():
         raise HwrkitError(f"{args.output}: is a file. Give --output a folder.")
     if args.fields:
-        _read_forms(args, documents)
+        _read_forms(args, inputs)
         return
-    job = _Job(args.model, tuple(args.set), args.pattern, args.words, args.format, args.output)
+    job = _Job(
+        model=args.model,
+        set=tuple(args.set),
+        segmenter=args.segmenter,
+        pattern=args.pattern,
+        words=args.words,
+        format=args.format,
+        output=args.output,
+    )
     _reader.cache_clear()
     _reader(job)  # so that a bad model is refused once
     if args.output:
-        documents = _still_to_do(documents, args)
-    elif args.format not in ("text", "json") and len(documents) > 1:
-        raise HwrkitError(f"{len(documents)} inputs give a file each. Name a folder with --output.")
+        inputs = still_to_do(inputs, args.output, args.format, args.overwrite, args.inputs)
+    elif args.format not in ("text", "json") and len(inputs) > 1:
+        raise HwrkitError(f"{len(inputs)} inputs give a file each. Name a folder with --output.")
     elif args.format == "pdf" and sys.stdout.isatty():
         raise HwrkitError("a PDF is not for the terminal. Name a folder with --output.")
-    for number, content in enumerate(_results(job, documents)):
-        is_parted = number and args.format == "text" and not args.output
-        sys.stdout.buffer.write(b"\f" * is_parted + content)
+    for number, content in enumerate(_results(job, inputs)):
+        if number and args.format == "text" and not args.output:
+            sys.stdout.buffer.write(b"\f")
+        sys.stdout.buffer.write(content)
         sys.stdout.buffer.flush()
 
 
@@ -76,20 +86,20 @@ class _Job:
 
     model: str
     set: tuple[str, ...]
+    segmenter: str | None
     pattern: str | None
     words: str | None
     format: str
     output: Path | None
 
-    def __call__(self, document: Document) -> bytes:
-        """Writes the files, or else returns the one for stdout."""
-        files = files_of(document, _reader(self).read_document(document), self.format)
-        for ending, content in files:
+    def __call__(self, source: Input) -> bytes:
+        """Write an input's files, or without `output` return the one for stdout."""
+        for ending, content in files_of(source, read_input(_reader(self), source), self.format):
             if not self.output:
-                if ending != SUFFIXES[self.format]:
-                    raise HwrkitError(f"{document.place}: gives several files. Use --output.")
+                if ending != FORMATS[self.format].suffix:
+                    raise HwrkitError(f"{source.place}: gives several files. Use --output.")
                 return content
-            path = self.output / (document.stem + ending)
+            path = self.output / (source.stem + ending)
             if not (ending.endswith(".png") and path.exists()):
                 with atomic_write(path) as stream:
                     stream.write(content)
@@ -98,67 +108,42 @@ class _Job:
 
 @lru_cache(1)
 def _reader(job: _Job) -> PageReader:
-    args = Namespace(**vars(job))
-    model = searching_model(args)
-    with located(job.model):
-        lines = for_lines(model, "read")
-    return PageReader(lines, line_decoder(lines, args))
+    return page_reader(Namespace(**vars(job)), "read")
 
 
-def _results(work: Callable[[Document], R], documents: Sequence[Document]) -> Iterator[R]:
-    """Names each bad document at once, and fails when the others are done."""
+def _results(work: Callable[[Input], R], inputs: Sequence[Input]) -> Iterator[R]:
+    """Yield each input's result. A bad input is named at once, and fails the run at its end."""
     failed = 0
-    for outcome in progress(outcomes(work, documents, thread_count()), "pages", len(documents)):
+    for outcome in progress(outcomes(work, inputs, thread_count()), "pages", len(inputs)):
         if not isinstance(outcome, Exception):
             yield outcome
-        elif len(documents) == 1:
+        elif len(inputs) == 1:
             raise outcome
         else:
             failed += 1
             log.error("%s", explain(outcome))
     if failed:
-        raise HwrkitError(f"{failed} of {len(documents)} inputs could not be read. See above.")
+        raise HwrkitError(f"{failed} of {len(inputs)} inputs could not be read. See above.")
 
 
-def _part(documents: list[Document], part: str | None) -> list[Document]:
+def _part(inputs: list[Input], part: str | None) -> list[Input]:
     found = re.fullmatch(r"(\d{1,9})/(\d{1,9})", part or "1/1")
     if not found or not 0 < int(found[1]) <= int(found[2]):
         raise HwrkitError(f"--part is {part}. Give a job and the number of jobs, as in 2/8.")
-    return documents[int(found[1]) - 1 :: int(found[2])]
+    return inputs[int(found[1]) - 1 :: int(found[2])]
 
 
-def _still_to_do(documents: list[Document], args: Namespace) -> list[Document]:
-    suffix, left = SUFFIXES[args.format], []
-    stems = Counter(document.stem for document in documents)
-    for document in documents:
-        target = args.output / (document.stem + suffix)
-        if stems[document.stem] > 1:
-            raise HwrkitError(f"{target}: two inputs have this name. Give their common folder.")
-        is_itself = target.resolve() == Path(document.place).resolve()
-        # In a folder, a file that is its own target is one that an earlier run wrote.
-        is_meant = args.overwrite or document.place in args.inputs
-        if is_itself and is_meant and not (args.overwrite and args.format == "alto"):
-            raise HwrkitError(f"{target}: is the input itself. Give --output another folder.")
-        first_page = args.output / (document.stem + FIRST_OF_SEVERAL + suffix)
-        is_split = suffix == ".xml" and document.stem + FIRST_OF_SEVERAL not in stems
-        if args.overwrite or not (target.exists() or (is_split and first_page.exists())):
-            left.append(document)
-    if len(left) < len(documents):
-        log.info("%d are done already; --overwrite reads them again", len(documents) - len(left))
-    return left
-
-
-def _read_forms(args: Namespace, documents: list[Document]) -> None:
-    from hwrkit.system.form_reader import FormJob, as_csv
-
-    if args.format != "text" or args.pattern or args.words or args.set or args.part:
+def _read_forms(args: Namespace, inputs: list[Input]) -> None:
+    others = (args.pattern, args.words, args.set, args.part, args.segmenter)
+    if args.format != "text" or any(others):
         raise HwrkitError(
             "--fields writes one CSV, by the form's settings. Drop the other options."
         )
-    job, rows = FormJob(args.fields, args.model), []
+    job = FormJob(args.fields, args.model)
     header = job.open().header
+    rows = []
     try:
-        for found in _results(job, documents):
+        for found in _results(job, inputs):
             rows += found
     finally:
         if rows and args.output:

@@ -8,18 +8,21 @@ example:
 
 import re
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
-from hwrkit.cli.arguments import Parser, line_decoder, positive, read_options, searching_model
+from hwrkit.cli.arguments import Parser, constraints, positive, read_options, searching_model
 from hwrkit.corpora.reader import read_corpus
 from hwrkit.corpora.source import Source
+from hwrkit.document.elements import Guess
+from hwrkit.document.formats.json_text import as_json_line
 from hwrkit.errors import located
 from hwrkit.io.samples import Sample, in_batches
 from hwrkit.io.text import to_token
-from hwrkit.search.guesses import Guess
-from hwrkit.search.readings import as_json_line
-from hwrkit.system.line_model import LineModel
-from hwrkit.system.model_file import for_lines
+from hwrkit.system.kinds import CHARACTERS
+from hwrkit.system.lines.model import LineModel
+from hwrkit.system.trained import TrainedModel
+
+Answer = Callable[[list[str], list[Sample]], Iterable[str]]  # the rows for a batch
 
 
 def add_arguments(parser: Parser) -> None:
@@ -37,24 +40,34 @@ def add_arguments(parser: Parser) -> None:
 
 def run(args: Namespace) -> None:
     model = searching_model(args)
+    answer = _json_rows(model, args) if args.json else _table_rows(model, args)
     lines: list[str] = []
-    decoder = line_decoder(model, args)
-    if args.json:
-        with located(args.model):
-            for_lines(model, "--json")
     for keys, samples in in_batches(_read_inputs(args)):
-        if isinstance(model, LineModel):
-            for key, sample in zip(keys, samples, strict=True):
-                with located(key):
-                    model.system.front_end.check(sample)
-            readings = list(model.read(samples, args.nbest, decoder, args.json))
-            rankings = [reading.guesses for reading in readings]
-        else:
-            with located(args.model):
-                rankings = model.nbest(samples, args.nbest, args.reject)
-        lines += map(as_json_line, keys, readings) if args.json else map(_as_row, keys, rankings)
+        for key, sample in zip(keys, samples, strict=True):
+            with located(key):
+                model.check(sample)
+        with located(args.model):
+            lines += answer(keys, samples)
     # Printed at the end, so that a bad input leaves no partial answer.
     print(*lines, sep="", end="")
+
+
+def _table_rows(model: TrainedModel, args: Namespace) -> Answer:
+    pattern, words = constraints(args)
+    with located(args.words or args.model):
+        rank = model.ranker(pattern, words, args.reject)
+    return lambda keys, samples: map(_as_row, keys, rank(samples, args.nbest))
+
+
+def _json_rows(given: TrainedModel, args: Namespace) -> Answer:
+    pattern, words = constraints(args)
+    with located(args.model):
+        model = LineModel.expected(given, "--json")
+        if args.reject:
+            raise model.kind.refusal("--reject", CHARACTERS)
+    with located(args.words or args.model):
+        decoder = model.decoder(pattern, words)
+    return lambda keys, samples: map(as_json_line, keys, model.read(samples, args.nbest, decoder))
 
 
 def _as_row(key: str, guesses: list[Guess]) -> str:

@@ -10,19 +10,16 @@ example:
 from argparse import Namespace
 from pathlib import Path
 
-from hwrkit.cli.arguments import Parser, searching_model
-from hwrkit.corpora.documents import list_documents
-from hwrkit.errors import located
-from hwrkit.pad.guards import serve
-from hwrkit.pad.proofs import open_proofs
-from hwrkit.pad.review_server import make_app
-from hwrkit.system.model_file import for_lines
-from hwrkit.system.page_reader import PageReader
+from hwrkit.cli.arguments import Parser, page_reader
+from hwrkit.collection.inputs import list_inputs
+from hwrkit.web.guards import serve
+from hwrkit.web.review.proofs import open_proofs
+from hwrkit.web.review.server import make_app
 
 
 def add_arguments(parser: Parser) -> None:
     parser.add_argument("inputs", metavar="INPUT", nargs="+")
-    parser.add_page_model()
+    parser.add_page_reader()
     parser.add_argument(
         "--output", metavar="DIR", type=Path, help="save there, with copies of the images"
     )
@@ -30,8 +27,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model = searching_model(args)
-    with located(args.model):
-        reader = PageReader(for_lines(model, "review"))
-    proofs = open_proofs(list_documents(args.inputs, args.output), reader, args.output)
+    proofs = open_proofs(
+        list_inputs(args.inputs, args.output), page_reader(args, "review"), args.output
+    )
     serve(make_app(proofs), args.port)

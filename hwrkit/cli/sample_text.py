@@ -18,5 +18,6 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    model, generator = read_arpa(args.arpa), random.Random(args.seed)
+    model = read_arpa(args.arpa)
+    generator = random.Random(args.seed)
     print(*(model.sample_word(generator) for _ in range(args.words)))

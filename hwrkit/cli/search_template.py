@@ -16,10 +16,10 @@ from hwrkit.cli.arguments import Parser, positive
 from hwrkit.errors import HwrkitError
 from hwrkit.io.data_dir import DataDir
 from hwrkit.models.fcm.templates import Cell, draw_template, extent
+from hwrkit.system.characters.system import System
 from hwrkit.system.config import read_system
-from hwrkit.system.system import System
-from hwrkit.training.data import TrainingData
-from hwrkit.training.steps import accumulate, calibrate, estimate, initialise
+from hwrkit.training.characters.data import TrainingData
+from hwrkit.training.characters.steps import accumulate, calibrate, estimate, initialise
 
 log = logging.getLogger(__name__)
 
@@ -33,13 +33,15 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    system, data = read_system(args.conf, args.set), DataDir.read(args.train_dir)
+    system = read_system(args.conf, args.set)
+    data = DataDir.read(args.train_dir)
     if not isinstance(system, System) or system.model_type != "fcm":
         raise HwrkitError(
             f"{args.conf}: model.type is {system.model_type}, which has no template. Use fcm."
         )
     blank = initialise(system, data)
-    fit, dev = TrainingData(blank, data), TrainingData(blank, DataDir.read(args.dev_dir))
+    fit = TrainingData(blank, data)
+    dev = TrainingData(blank, DataDir.read(args.dev_dir))
 
     def dev_loss(cells: set[Cell]) -> float:
         options = replace(
@@ -51,7 +53,8 @@ def run(args: Namespace) -> None:
         return calibrate(model, dev.features, dev.data.labels()).calibration.dev_loss
 
     cells = set(system.model_options.cells())
-    window, best = [(down, right) for down, right in product(*extent(cells))], dev_loss(cells)
+    window = [(down, right) for down, right in product(*extent(cells))]
+    best = dev_loss(cells)
     random.Random(system.training.seed).shuffle(window)
     for attempt in range(args.tries):
         changed = cells ^ {window[attempt % len(window)]}
@@ -62,5 +65,6 @@ def run(args: Namespace) -> None:
                 loss,
                 len(changed),
             )
-            cells, best = changed, loss
+            cells = changed
+            best = loss
     print("template: |", *draw_template(cells).splitlines(), sep="\n  ")

@@ -9,17 +9,13 @@ example:
 
 import itertools
 from argparse import Namespace
-from collections import deque
 
 from hwrkit.cli.arguments import Parser
 from hwrkit.io.data_dir import DataDir
 from hwrkit.report.curves import draw_curves
 from hwrkit.report.figures import picture_format, save_figure
 from hwrkit.system.config import read_system
-from hwrkit.system.line_system import LineSystem
-from hwrkit.system.system import System
-from hwrkit.training import line_schedule
-from hwrkit.training.schedule import train
+from hwrkit.training.trainer import train_in_memory
 
 
 def add_arguments(parser: Parser) -> None:
@@ -47,17 +43,12 @@ def run(args: Namespace) -> None:
         mix: read_system(args.conf, [*args.set, *map("=".join, zip(names, mix, strict=True))])
         for mix in mixes
     }
-    data, dev, errors = DataDir.read(args.train_dir), DataDir.read(args.dev_dir), {}
+    data = DataDir.read(args.train_dir)
+    dev = DataDir.read(args.dev_dir)
+    errors = {}
     print(*names, "dev_error%", sep="\t")
     for mix, system in systems.items():
-        errors[mix] = 100 * _dev_error(system, data, dev)
+        errors[mix] = 100 * train_in_memory(system, data, dev=dev).calibration.dev_error_rate
         print(*mix, f"{errors[mix]:.2f}", sep="\t", flush=True)
     if args.plot:
         save_figure(draw_curves(names, errors), args.plot)
-
-
-def _dev_error(system: System | LineSystem, data: DataDir, dev: DataDir) -> float:
-    if isinstance(system, LineSystem):
-        fitted = deque(line_schedule.train(system, data, dev), maxlen=1).pop().calibration
-        return fitted.dev_errors / max(fitted.dev_characters, 1)
-    return deque(train(system, data, dev), maxlen=1).pop().calibration.dev_errors / len(dev)

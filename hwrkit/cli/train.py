@@ -15,17 +15,14 @@ from pathlib import Path
 
 from hwrkit.cli import prepare_data
 from hwrkit.cli.arguments import Parser
-from hwrkit.confidence.calibration import Calibration
-from hwrkit.confidence.line_calibration import LineCalibration
 from hwrkit.config.files import PRESETS, parse_overrides
-from hwrkit.errors import HwrkitError, located
+from hwrkit.errors import HwrkitError
 from hwrkit.io.container import has_container_start
 from hwrkit.io.data_dir import IMAGES, INK, DataDir
-from hwrkit.report.decodes import wilson_interval
-from hwrkit.system.line_system import LineSystem
-from hwrkit.system.model_file import for_lines, load_model
-from hwrkit.training.checkpoints import train_to_file
-from hwrkit.training.presets import choose_system, wants_lines
+from hwrkit.system.lines.model import LineModel
+from hwrkit.system.model_file import load_model_of
+from hwrkit.training.presets import choose_system, wants_transcripts
+from hwrkit.training.trainer import train_to_file
 
 log = logging.getLogger(__name__)
 
@@ -51,13 +48,11 @@ def run(args: Namespace) -> None:
         target.is_file() and target.stat().st_size and not has_container_start(target)
     ):
         raise HwrkitError(f"{target}: exists, and is not a model. Put the new model's name last.")
-    given = load_model(args.origin) if args.origin else None
-    with located(args.origin):
-        origin = for_lines(given, "--from") if given else None
+    origin = load_model_of(LineModel, args.origin, "--from") if args.origin else None
     with tempfile.TemporaryDirectory() as scratch:
-        data = _read_data(args, scratch, wants_lines(args.preset, origin))
+        data = _read_data(args, scratch, wants_transcripts(args.preset, origin))
         system = choose_system(data, args.preset, parse_overrides(args.set), args.minutes, origin)
-        if isinstance(system, LineSystem):
+        if system.kind.has_transcripts:
             log.info("the labels are transcripts, so this trains a model for lines")
         elif len(labels := set(data.labels().values())) < 2:
             raise HwrkitError(
@@ -65,7 +60,7 @@ def run(args: Namespace) -> None:
                 "<label>/<image>, or list them as path,label."
             )
         model = train_to_file(system, data, None, target, origin)
-    print(_expectation(model.calibration))
+    print(model.calibration.expectation())
 
 
 def _read_data(args: Namespace, scratch: str, has_lines: bool | None) -> DataDir:
@@ -77,16 +72,3 @@ def _read_data(args: Namespace, scratch: str, has_lines: bool | None) -> DataDir
         data = replace(prepare_data.prepare(args, scratch, has_lines), path=Path(first))
     log.info("%s", data.summary())
     return data
-
-
-def _expectation(calibration: Calibration | LineCalibration) -> str:
-    if isinstance(calibration, LineCalibration) and calibration.dev_characters:
-        share = calibration.dev_errors / calibration.dev_characters
-        source = f"from {calibration.dev_samples} held-out lines"
-        return f"expected character error rate: {share:.1%} ({source})"
-    right, samples = calibration.dev_samples - calibration.dev_errors, calibration.dev_samples
-    if not samples or isinstance(calibration, LineCalibration):
-        return "expected accuracy: unknown, since no sample could be held out"
-    low, high = wilson_interval(right, samples)
-    interval = f"95% interval {low:.1%} to {high:.1%}, from {samples} held-out samples"
-    return f"expected accuracy: {right / samples:.1%} ({interval})"

@@ -13,7 +13,8 @@ from hwrkit.cli.arguments import Parser, positive
 from hwrkit.lm.arpa import write_arpa
 from hwrkit.lm.counting import Sentences
 from hwrkit.lm.estimation import estimate
-from hwrkit.lm.text import read_sentences
+from hwrkit.lm.prose import read_sentences
+from hwrkit.text.words import split_words
 
 log = logging.getLogger(__name__)
 
@@ -38,4 +39,6 @@ def run(args: Namespace) -> None:
         Sentences.of_characters(sentences), args.order, args.max_ngrams, smooths
     ).ngrams()
     write_arpa(model, args.arpa)
-    log.info("%d n-grams from %d words", len(model.entries), sum(len(s.split()) for s in sentences))
+    log.info(
+        "%d n-grams from %d words", len(model.entries), sum(len(split_words(s)) for s in sentences)
+    )

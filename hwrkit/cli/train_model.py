@@ -12,7 +12,7 @@ from argparse import Namespace
 from hwrkit.cli.arguments import Parser
 from hwrkit.io.data_dir import DataDir
 from hwrkit.system.config import read_system
-from hwrkit.training.checkpoints import train_to_file
+from hwrkit.training.trainer import train_to_file
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +26,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    system, data = read_system(args.conf, args.set), DataDir.read(args.data_dir)
+    system = read_system(args.conf, args.set)
+    data = DataDir.read(args.data_dir)
     train_to_file(system, data, DataDir.read(args.dev) if args.dev else None, args.model)
     log.info("%s: trained on %s", args.model, data.summary())

@@ -12,10 +12,10 @@ from argparse import Namespace
 from hwrkit.cli.arguments import Parser, searching_model
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.data_dir import DataDir
-from hwrkit.system.line_model import LineModel
+from hwrkit.system.characters.model import CharacterModel
 from hwrkit.system.model_file import save_model
-from hwrkit.training.steps import calibrate_on
-from hwrkit.training.updating import update_on
+from hwrkit.training.characters.steps import calibrate_on
+from hwrkit.training.characters.updating import update_on
 
 log = logging.getLogger(__name__)
 
@@ -35,13 +35,16 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    old, data = searching_model(args), DataDir.read(args.data_dir)
+    given = searching_model(args)
+    data = DataDir.read(args.data_dir)
     with located(args.model):
-        if isinstance(old, LineModel):
-            raise HwrkitError("the model reads lines. Fine-tune it with train --from.")
-        old.check_can_learn()
-    model = update_on(old, data, args.forgetting)
+        if not isinstance(given, CharacterModel):
+            raise HwrkitError(
+                f"the model reads {given.kind.subject}. Fine-tune it with train --from."
+            )
+        given.check_can_learn()
+    model = update_on(given, data, args.forgetting)
     if args.dev:
         model = calibrate_on(model, DataDir.read(args.dev))
     save_model(model, args.model_out)
-    log.info("learned %s; %d labels are new", data.summary(), len(model.labels) - len(old.labels))
+    log.info("learned %s; %d labels are new", data.summary(), len(model.labels) - len(given.labels))

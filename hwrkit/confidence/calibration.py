@@ -9,6 +9,7 @@ from typing import Annotated, Self
 import numpy as np
 
 from hwrkit.confidence.contenders import Contenders
+from hwrkit.confidence.intervals import NO_EXPECTATION, wilson_interval
 from hwrkit.confidence.logistic import fit_logistic
 from hwrkit.confidence.rejection import fit_thresholds
 from hwrkit.config.options import Between
@@ -47,8 +48,13 @@ class Calibration:
         of_scribbles: Array,
         reject_error: float,
     ) -> Self:
-        """For a model of so many `classes`. `of_scribbles` is the scribbles' outlier scores."""
-        scores, known, is_right = dev.scores, dev.truth >= 0, dev.truth == 0
+        """Fit the calibration of a model of so many `classes`.
+
+        `of_scribbles` is the scribbles' outlier scores.
+        """
+        scores = dev.scores
+        known = dev.truth >= 0
+        is_right = dev.truth == 0
         fitted = cls(dev_samples=len(scores), dev_errors=int((~is_right).sum()))
         # No scale helps a sample whose class the first pass has cut.
         scored = known & ~is_cut(scores[np.arange(len(scores)), dev.truth])
@@ -63,21 +69,40 @@ class Calibration:
         thresholds = fit_thresholds(confidences, dev.classes[:, 0], is_right, classes, reject_error)
         return replace(fitted, reject_error=reject_error, thresholds=tuple(thresholds.tolist()))
 
+    @property
+    def dev_error_rate(self) -> float:
+        """The share of dev's samples that were wrong."""
+        return self.dev_errors / max(self.dev_samples, 1)
+
+    def expectation(self) -> str:
+        """Say in a line what accuracy dev leads one to expect."""
+        if not (samples := self.dev_samples):
+            return NO_EXPECTATION
+        low, high = wilson_interval(samples - self.dev_errors, samples)
+        interval = f"95% interval {low:.1%} to {high:.1%}, from {samples} held-out samples"
+        return f"expected accuracy: {1 - self.dev_error_rate:.1%} ({interval})"
+
     def log_posteriors(self, scores: Array) -> Array:
-        """Given that the sample is of a known class."""
+        """Turn scores into log posteriors, given that the sample is of a known class."""
         scaled: Array = self.scale * (scores - scores.max(axis=1, keepdims=True))
         scaled -= np.log(np.exp(scaled).sum(axis=1, keepdims=True))
         return scaled
 
     def probabilities(self, scores: Array, outlier_scores: Array) -> Array:
-        """What a row lacks of 1 is the chance of none of the classes."""
+        """Turn scores into the chance of each class.
+
+        What a row lacks of 1 is the chance of none of the classes.
+        """
         odds = outlier_scores @ self.doubt[:-1] + self.doubt[-1]
         # Whatever the fit says, this much nearer to garbage than to its class is garbage.
         odds = np.maximum(odds, 10 * (outlier_scores[:, 2] - 1.5))
         return softmax(scores, self.scale, np.exp(-np.logaddexp(0, odds)))
 
     def for_changed_model(self, places: Array, classes: int) -> Self:
-        """The fit still suits, but the dev error was the old model's. New classes get a mean."""
+        """Carry the calibration over to a model that has learned more.
+
+        The fit still suits, but the dev error was the old model's. New classes get a mean.
+        """
         thresholds = np.full(classes if self.thresholds else 0, np.median(self.thresholds or 0))
         thresholds[places[: len(self.thresholds)]] = self.thresholds
         return replace(
@@ -86,12 +111,14 @@ class Calibration:
 
 
 def fit_scale(scores: Array, classes: Array) -> float:
-    """Minimise the cross-entropy."""
-    right, scores = (np.arange(len(scores)), classes), scores - scores.max(axis=1, keepdims=True)
+    """Fit the scale of the scores that minimises the cross-entropy."""
+    right = (np.arange(len(scores)), classes)
+    scores = scores - scores.max(axis=1, keepdims=True)
     rivals = scores.copy()
     rivals[right] = -np.inf
     # Laplace's rule gives the runner-up a share, so a faultless dev set leaves some doubt.
-    doubt, runners_up = 1 / (len(scores) + 2), rivals.max(axis=1)
+    doubt = 1 / (len(scores) + 2)
+    runners_up = rivals.max(axis=1)
     if is_cut(runners_up).all():
         return Calibration.scale
     runners_up[is_cut(runners_up)] = runners_up[~is_cut(runners_up)].min()
@@ -107,15 +134,11 @@ def fit_scale(scores: Array, classes: Array) -> float:
 
 
 def fit_outlier_odds(real: Array, scribbles: Array) -> tuple[float, ...]:
-    """Logistic regression from outlier scores to the odds of a scribble."""
-    both, is_scribble = (
-        np.concatenate([real, scribbles]),
-        np.repeat([0, 1], [len(real), len(scribbles)]),
-    )
-    centre, spread = (
-        np.median(real, axis=0),
-        np.maximum(real.std(axis=0), 0.1 * both.std(axis=0) + 1e-6),
-    )
+    """Fit a logistic regression from outlier scores to the odds of a scribble."""
+    both = np.concatenate([real, scribbles])
+    is_scribble = np.repeat([0, 1], [len(real), len(scribbles)])
+    centre = np.median(real, axis=0)
+    spread = np.maximum(real.std(axis=0), 0.1 * both.std(axis=0) + 1e-6)
     inputs = np.column_stack([(both - centre) / spread, np.ones(len(both))])
     shares = np.where(is_scribble, SCRIBBLE_SHARE / len(scribbles), 1 / len(real))
     # The ridge pulls towards a fit that trusts all three measures alike.

@@ -20,7 +20,10 @@ class Contenders(NamedTuple):
 
     @classmethod
     def of(cls, scores: Array, truth: Array) -> Self:
-        """`scores` is (samples, classes), or one such for each of several models."""
+        """Keep the classes that score best for each sample.
+
+        `scores` is (samples, classes), or one such for each of several models.
+        """
         classes = best_classes(scores.reshape(-1, *scores.shape[-2:]).sum(axis=0), CONTENDERS)
         is_missing = (truth >= 0) & (classes != truth[:, None]).all(axis=1)
         classes[is_missing, -1] = truth[is_missing]

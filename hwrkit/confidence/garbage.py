@@ -13,13 +13,16 @@ _TURNS, _EACH = (10, 16, 25, 50), 40
 
 
 def scribbles(seed: int) -> list[Ink]:
-    """Random zigzags of 10 to 50 points."""
+    """Draw random zigzags of 10 to 50 points."""
     generator = np.random.default_rng([19, seed])
     return [Ink(generator.random((1, turns, 2))) for turns in _TURNS for _ in range(_EACH)]
 
 
 def garbage_zonings(zonings_of: Callable[[Sequence[Sample]], Array]) -> Array:
-    """(kinds of garbage, zoning size), by a front end that `zonings_of` stands for."""
+    """Compute the zoning features of garbage samples, as (kinds of garbage, zoning size).
+
+    `zonings_of` stands for the front end.
+    """
     lines = [Ink([[(0, 0), (10, slope)]]) for slope in (-1.5, 0, 1.5)]
     zonings = [*zonings_of([Ink([]), *lines])]
     zonings += [*zonings_of(scribbles(seed=0)).reshape(len(_TURNS), _EACH, -1).mean(axis=1)]

@@ -1,15 +1,16 @@
 """The chance that a word or a line is wholly right, from what the search saw of it."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Self
 
 import numpy as np
 
+from hwrkit.confidence.intervals import NO_EXPECTATION
 from hwrkit.confidence.logistic import fit_logistic, logistic, logit
 from hwrkit.config.options import Between
 from hwrkit.kernels.arrays import Array, require
+from hwrkit.text.words import word_spans
 
 _Weight = Annotated[float, Between(-1e6, 1e6)]
 _Count = Annotated[int, Between(0, 2**62)]
@@ -37,7 +38,10 @@ class LineCalibration:
     def fit(
         cls, evidence: Sequence[Array], right_words: Sequence[Array], right_lines: Array
     ) -> Self:
-        """The first two have an array for each line, with a row for each of its words."""
+        """Fit both regressions on dev.
+
+        `evidence` and `right_words` have an array for each line, with a row for each of its words.
+        """
         fitted = cls()
         words = _fit(np.concatenate(evidence), np.concatenate(right_words), fitted.word_weights)
         fitted = replace(fitted, word_weights=words)
@@ -46,23 +50,35 @@ class LineCalibration:
         weights = _fit(lines[has_words], right_lines[has_words], fitted.line_weights)
         return replace(fitted, line_weights=weights)
 
+    @property
+    def dev_error_rate(self) -> float:
+        """The share of dev's characters that were wrong."""
+        return self.dev_errors / max(self.dev_characters, 1)
+
+    def expectation(self) -> str:
+        """Say in a line what error dev leads one to expect."""
+        if not self.dev_characters:
+            return NO_EXPECTATION
+        source = f"from {self.dev_samples} held-out lines"
+        return f"expected character error rate: {self.dev_error_rate:.1%} ({source})"
+
     def word_confidences(self, evidence: Array) -> Array:
         return logistic(evidence @ self.word_weights)
 
     def line_confidence(self, word_confidences: Array) -> float:
-        """A line with ink, in which no word was found, has 0."""
+        """Estimate the chance that a whole line is right.
+
+        A line with ink, in which no word was found, has 0.
+        """
         if not len(word_confidences):
             return 0.0
         return float(logistic(_line_evidence(word_confidences) @ self.line_weights))
 
 
-def word_spans(text: str) -> list[tuple[int, int]]:
-    """The start and end of each word, in characters."""
-    return [found.span() for found in re.finditer(r"[^ ]+", text)]
-
-
 def word_evidence(text: str, margins: Array, optical: Array, language: Array) -> Array:
-    """(words, 7), from arrays with a value for each character, as a `Hypothesis` has them.
+    """Compute the (words, 7) inputs of the words' regression.
+
+    The arrays have a value for each character, as in a `Hypothesis`.
 
     The columns are the least margin, the nearest rival's and all rivals' odds, the mean optical
     and language score, the log length, and 1. A word also answers for the spaces beside it.

@@ -6,12 +6,12 @@ from hwrkit.kernels.arrays import Array
 
 
 def logistic(odds: Array) -> Array:
-    """From log odds to probabilities."""
+    """Turn log odds into probabilities."""
     return np.exp(-np.logaddexp(0, -odds))
 
 
 def logit(probabilities: Array) -> Array:
-    """From probabilities to finite log odds."""
+    """Turn probabilities into finite log odds."""
     safe = probabilities.clip(1e-12, 1 - 1e-12)
     return np.log(safe / (1 - safe))
 
@@ -19,7 +19,10 @@ def logit(probabilities: Array) -> Array:
 def fit_logistic(
     inputs: Array, truth: Array, shares: Array | float, prior: Array, ridge: Array
 ) -> Array:
-    """Weights for (samples, n) inputs. Samples count by `shares`, and `ridge` pulls to `prior`."""
+    """Fit the weights of a logistic regression on (samples, n) inputs.
+
+    Samples count by `shares`, and `ridge` pulls to `prior`.
+    """
     weights = prior
     for _ in range(60):  # Newton's method, in short steps
         expected = logistic(inputs @ weights)

@@ -16,7 +16,8 @@ Judge = Callable[[Sequence[Array]], tuple[Array, Array]]  # gives confidences an
 
 
 def no_single_character(images: PackedImages, outlier_scores: Array, judge: Judge) -> Array:
-    """For each cleaned image, whether it is blank, or reads better as two characters than as one.
+    """Tell for each cleaned image whether it is blank, or reads better as two characters than as
+    one.
 
     The model itself judges the halves, so a character that consists of two parts stays one.
     """
@@ -36,12 +37,16 @@ def no_single_character(images: PackedImages, outlier_scores: Array, judge: Judg
 
 
 def _halves(image: Array) -> tuple[Array, Array] | None:
-    """Left and right of the emptiest cut, which may lean. None unless both are tall."""
+    """Split an image at its emptiest cut, which may lean.
+
+    Gives None unless both halves are tall.
+    """
     ink = image > 64
     rows, columns = np.nonzero(ink)
     if len(rows) < 12:
         return None
-    height, best = np.ptp(rows) + 1, (np.inf, 0.0, 0)
+    height = np.ptp(rows) + 1
+    best = (np.inf, 0.0, 0)
     for slant in (0, -0.2, 0.2, -0.4, 0.4, -0.7):
         places = np.rint(columns - slant * rows).astype(int)
         low, high = np.quantile(places, (0.15, 0.85)).astype(int)

@@ -34,7 +34,7 @@ class OutlierModel:
 
     @classmethod
     def from_arrays(cls, arrays: Arrays, layout: CharacterLayout, classes: int) -> Self:
-        """From a model file, checked."""
+        """Rebuild it from a model file's arrays, and check them."""
         size = layout.zoning_size
         moments = take(arrays, "moments", np.float32, classes, 2 * size + 1, limit=1e20)
         require(moments[:, -1].min() >= 0, "a count is negative")
@@ -44,7 +44,9 @@ class OutlierModel:
         return {"moments": self.moments, "junk": self.garbage}
 
     def outlier_scores(self, features: Batch, scores: Array, best: Array) -> Array:
-        """(samples, 3), each higher for a sample that is less like its class in `best`.
+        """Compute (samples, 3) outlier scores.
+
+        Each is higher for a sample that is less like its class in `best`.
 
         They are the log of the zoning features' distance from the class, the cost of a row of
         features, and the log of how much nearer they are to garbage than to the class.
@@ -73,7 +75,8 @@ class OutlierModel:
         """The means and variances of each class, and the variances pooled over all."""
         size = self.layout.zoning_size
         sums, squares, counts = np.split(self.moments.astype(np.float64), [size, 2 * size], axis=1)
-        means, total = sums / np.maximum(counts, 1e-9), max(counts.sum(), 1)
+        means = sums / np.maximum(counts, 1e-9)
+        total = max(counts.sum(), 1)
         scatter = np.maximum(squares - sums * means, 0)
         overall = np.maximum(squares.sum(axis=0) / total - (sums.sum(axis=0) / total) ** 2, 0)
         freedom = np.maximum(counts - 1, 0)

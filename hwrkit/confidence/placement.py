@@ -20,7 +20,10 @@ _FREEDOM = 4  # of Student's t, whose heavy tails let a clear shape overrule an 
 
 
 def measures_of(samples: Sequence[Sample]) -> Array:
-    """(samples, 3): the logs of the height and width, and the middle's y, as shares of the box.
+    """Measure each sample of ink against its box.
+
+    The (samples, 3) values are the logs of the height and the width, and the middle's y, as shares
+    of the box.
 
     NaN where the box is not known.
     """
@@ -35,7 +38,10 @@ def measures_of(samples: Sequence[Sample]) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """`moments` is (classes, 7): each class's sum of [x, x * x, 1] over its measures."""
+    """Where in its box each class is written, and how large.
+
+    `moments` is (classes, 7): each class's sum of [x, x * x, 1] over its measures.
+    """
 
     moments: Array
 
@@ -45,14 +51,15 @@ class Placement:
 
     @classmethod
     def from_arrays(cls, arrays: Arrays, classes: int) -> Self:
-        """From a model file, checked."""
+        """Rebuild it from a model file's arrays, and check them."""
         moments = take(arrays, "moments", np.float64, classes, 2 * MEASURES + 1, limit=1e20)
         require(moments[:, -1].min() >= 0, "a count is negative")
         return cls(moments)
 
     def learned(self, measures: Array, classes: Array) -> Self:
-        """With these samples added."""
-        known, moments = ~np.isnan(measures[:, 0]), self.moments.copy()
+        """Add these samples to what it has learned."""
+        known = ~np.isnan(measures[:, 0])
+        moments = self.moments.copy()
         if known.any():
             rows = measures[known]
             add_by_class(
@@ -61,12 +68,14 @@ class Placement:
         return type(self)(moments)
 
     def log_ratios(self, measures: Array) -> Array:
-        """(samples, classes): how much better each class explains the measures than the best one.
+        """Compute how much better each class explains the measures than the best one, as (samples,
+        classes).
 
         It is 0 for a sample without a box, and for a class that never had one.
         """
         sums, squares, counts = np.split(self.moments, [MEASURES, 2 * MEASURES], axis=1)
-        means, seen = sums / np.maximum(counts, 1e-9), counts[:, 0] > 0
+        means = sums / np.maximum(counts, 1e-9)
+        seen = counts[:, 0] > 0
         scatter = np.maximum(squares - sums * means, 0)
         freedom = np.maximum(counts - 1, 0)
         pooled = np.maximum(scatter.sum(axis=0) / max(freedom.sum(), 1), _MIN_VARIANCE)

@@ -11,11 +11,14 @@ _STIFFNESS = 4.0  # keeps the threshold of a class with few dev errors near the 
 def fit_thresholds(
     confidences: Array, guesses: Array, right: Array, classes: int, error: float
 ) -> Array:
-    """The most samples are accepted when each class stops at the same true chance of an error.
+    """Fit each class's threshold of rejection.
+
+    The most samples are accepted when each class stops at the same true chance of an error.
 
     So each class gets the offset to its log odds that fits its errors, and all share one cut.
     """
-    odds, offsets = logit(confidences), np.zeros(classes)
+    odds = logit(confidences)
+    offsets = np.zeros(classes)
     for _ in range(10):  # Newton's method
         expected = logistic(odds + offsets[guesses])
         slope = np.bincount(guesses, right - expected, classes) - _STIFFNESS * offsets
@@ -30,7 +33,7 @@ def fit_thresholds(
 
 
 def rejection_curve(confidences: Array, right: Array) -> tuple[Array, Array]:
-    """For each threshold, from the lowest: the share rejected, and the error among the rest."""
+    """Compute the share rejected and the error among the rest, for each rising threshold."""
     order = np.argsort(confidences, kind="stable")
     _, first = np.unique(confidences[order], return_index=True)
     wrong_from = np.cumsum(~right[order][::-1])[::-1]

@@ -36,12 +36,15 @@ class _StrictLoader(yaml.SafeLoader):
 
 
 def read_config(path: StrPath, overrides: Overrides = ()) -> dict[str, Any]:
-    """An override is a dotted key and its value, or `section.key=value` with the value in YAML."""
+    """Read a config, with what it extends.
+
+    An override is a dotted key and its value, or `section.key=value` with the value in YAML.
+    """
     return overridden(_read_config(_resolve(os.fspath(path), Path()), ()), overrides)
 
 
 def overridden(config: dict[str, Any], overrides: Overrides) -> dict[str, Any]:
-    """A copy with the overrides applied."""
+    """Make a copy with the overrides applied."""
     value: Any
     settings = overrides if isinstance(overrides, Mapping) else parse_overrides(overrides)
     for dotted, value in settings.items():
@@ -57,6 +60,11 @@ def preset_path(name: str) -> Path:
     return _PRESET_FOLDER / f"{name}.yaml"
 
 
+def path_of_preset(preset: StrPath) -> StrPath:
+    """Find the file of what `--preset` names, which is one of PRESETS or a path."""
+    return preset if preset not in PRESETS and Path(preset).exists() else preset_path(str(preset))
+
+
 def _resolve(name: str, folder: Path) -> Path:
     return (
         preset_path(name.removeprefix("preset:")) if name.startswith("preset:") else folder / name
@@ -64,7 +72,7 @@ def _resolve(name: str, folder: Path) -> Path:
 
 
 def parse_overrides(overrides: Iterable[str]) -> CommandLineSettings:
-    """From `section.key=value` to a mapping of dotted keys, with each value read as YAML."""
+    """Parse `section.key=value` into a mapping of dotted keys, with each value read as YAML."""
     values = CommandLineSettings()
     for override in overrides:
         dotted, equals, text = override.partition("=")
@@ -88,7 +96,7 @@ def _read_config(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
 
 
 def _extended(config: dict[str, Any], path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
-    """The members of a fusion are configs too."""
+    """Merge a config into the one that it extends. The members of a fusion are configs too."""
     fusion = config.get("fusion")
     if isinstance(fusion, dict) and isinstance(members := fusion.get("members"), list):
         fusion["members"] = [
@@ -103,7 +111,7 @@ def _extended(config: dict[str, Any], path: Path, children: tuple[Path, ...]) ->
 
 
 def _parse_yaml(text: str, place: object, folder: Path) -> Any:
-    """`!file NAME` stands for the text of that file in `folder`."""
+    """Parse YAML strictly. `!file NAME` stands for the text of that file in `folder`."""
 
     class Loader(_StrictLoader):
         pass

@@ -24,7 +24,7 @@ class CommandLineSettings(dict[str, Any]):
 
 
 def origin_of(settings: object) -> str:
-    """What an error blames for a bad value among some overrides."""
+    """Name what an error blames for a bad value among some overrides."""
     from_python = isinstance(settings, Mapping) and not isinstance(settings, CommandLineSettings)
     return "settings" if from_python else "--set"
 
@@ -44,7 +44,7 @@ def parse_options(kind: type[T], values: object, section: str) -> T:
 
 
 def changed_options(options: Any) -> dict[str, Any]:
-    """The fields of a dataclass that differ from their defaults."""
+    """Collect the fields of a dataclass that differ from their defaults."""
     values = ((field, getattr(options, field.name)) for field in dataclasses.fields(options))
     return {field.name: _plain(value) for field, value in values if value != field.default}
 
@@ -58,7 +58,8 @@ def _plain(value: Any) -> Any:
 def _parse(hint: Any, value: object, key: str) -> Any:
     if hasattr(value, "tolist"):  # one of NumPy's numbers or arrays, as a grid search gives
         value = value.tolist()
-    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+    origin = typing.get_origin(hint)
+    arguments = typing.get_args(hint)
     if origin in (typing.Union, types.UnionType):  # only ever `X | None`
         return None if value is None else _parse(arguments[0], value, key)
     if origin is Annotated:

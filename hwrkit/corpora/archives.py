@@ -28,7 +28,7 @@ Opener = Callable[[], io.BufferedReader]
 
 
 def list_archive(path: str, is_zip: bool) -> dict[str, Opener]:
-    """For each file in the archive, a function that opens it. Refuses names that leave it."""
+    """Make a function that opens each file in the archive. Refuses names that leave it."""
     members = {}
     try:
         for given, opener in _zip_members(path) if is_zip else _tar_members(path):
@@ -85,7 +85,10 @@ def _zip_name(entry: zipfile.ZipInfo, path: str) -> str:
 
 
 def _tar_members(path: str) -> Iterator[tuple[str, Opener]]:
-    """A compressed tar can only be read in order, so its members are kept in memory."""
+    """List a tar's files, each with its opener.
+
+    A compressed tar can only be read in order, so its members are kept in memory.
+    """
     total = 0
     with tarfile.open(path, encoding="utf-8") as archive:
         for entry in archive:

@@ -15,7 +15,10 @@ REMEDY = "Copy or download the file again."
 def read_records(
     source: Source, suffix: str, header: struct.Struct, read_body: Callable[..., tuple[str, Sample]]
 ) -> Iterator[Record]:
-    """`read_body` gets the stream and the fields of the header, of which the first is the size."""
+    """Yield the records of CASIA's binary files.
+
+    `read_body` gets the stream and the fields of the header, of which the first is the size.
+    """
     for member in source.ending_in(suffix, or_the_only_file=True):
         # A file is named for its writer, as in 1001-f.gnt.
         writer = PurePosixPath(member).name.partition(".")[0].partition("-")[0]
@@ -38,7 +41,7 @@ def read_exactly(stream: IO[bytes], size: int, unit: str) -> bytes:
 
 
 def gbk_label(tag: bytes) -> str:
-    """The character, or its bytes in hexadecimal if GBK has none there."""
+    """Decode a tag as its character, or as its bytes in hexadecimal if GBK has none there."""
     try:
         return tag.strip(b"\0").decode("gbk") or tag.hex()
     except UnicodeDecodeError:

@@ -22,7 +22,10 @@ SUFFIX = ".gt.txt"
 
 
 def detect(source: Source) -> bool:
-    """Texts that only repeat the names of their folders label classes, as `images` reads them."""
+    """Tell whether images have their transcripts beside them.
+
+    Texts that only repeat the names of their folders label classes, as `images` reads them.
+    """
     return any(
         source.read(text).strip() != posixpath.basename(posixpath.dirname(text)).encode()
         for text in _pairs(source).values()
@@ -45,7 +48,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
 
 
 def _pairs(source: Source) -> dict[str, str | None]:
-    """The member that holds each image's text."""
+    """Find the member that holds each image's text."""
     texts = {name[: -len(SUFFIX)]: name for name in source.ending_in(SUFFIX)}
     stems = {name: posixpath.splitext(name)[0] for name in source.members if is_image_name(name)}
     return {

@@ -28,7 +28,7 @@ def detect(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Record]:
-    """The lines whose images are there, so that a part of the corpus serves too."""
+    """Yield the lines whose images are there, so that a part of the corpus serves too."""
     return read_images(source, list(_entries(source)), options)
 
 
@@ -48,7 +48,7 @@ def _entries(source: Source) -> Iterator[Listed]:
 
 
 def _rows(source: Source, name: str) -> Iterator[tuple[str, list[str]]]:
-    """(place, up to nine fields) for each row of the first file of that name."""
+    """Yield (place, up to nine fields) for each row of the first file of that name."""
     members = [member for member in source.members if posixpath.basename(member) == name]
     for member in members[:1]:
         place = source.place(member)

@@ -13,7 +13,8 @@ from functools import cache
 
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
-from hwrkit.corpora.xml_files import is_whiteboard, parse_xml, starts_of
+from hwrkit.corpora.xml_files import is_whiteboard, starts_of
+from hwrkit.document.formats.xml_reading import parse_xml
 from hwrkit.errors import located
 from hwrkit.io.samples import Ink, OwnKey, Record
 from hwrkit.io.text import decode_prose

@@ -72,7 +72,8 @@ def _images_member(source: Source) -> str:
 
 
 def _read_header(stream: IO[bytes]) -> tuple[np.dtype[np.generic], tuple[int, ...]]:
-    magic, types = stream.read(4), _INTEGER_TYPES | _FLOAT_TYPES
+    magic = stream.read(4)
+    types = _INTEGER_TYPES | _FLOAT_TYPES
     if len(magic) < 4 or magic[:2] != b"\0\0" or magic[2] not in types:
         raise HwrkitError(f"does not start as an IDX file does. {_GET_AGAIN}")
     lengths = stream.read(4 * magic[3])
@@ -96,7 +97,8 @@ def _read_images_header(stream: IO[bytes], source: Source) -> tuple[int, ...]:
 def _read_annotations(
     source: Source, member: str, options: ReadOptions, count: int
 ) -> tuple[list[str], list[str]]:
-    labels, writers = np.empty(0), np.empty(0)
+    labels = np.empty(0)
+    writers = np.empty(0)
     if options.labelled:
         where = _whole(options.labels) if options.labels else _labels_beside(source, member)
         labels = _read_integers(*where, count)[:, 0]
@@ -126,7 +128,7 @@ def _labels_beside(source: Source, member: str) -> tuple[Source, str]:
 
 
 def _read_integers(source: Source, member: str, count: int) -> Array:
-    """A (count, columns) matrix."""
+    """Read a (count, columns) matrix."""
     with source.open(member) as stream, located(source.place(member)):
         dtype, shape = _read_header(stream)
         size = math.prod(shape) * dtype.itemsize

@@ -15,8 +15,12 @@ Listed = tuple[str, str | None, str | None]  # member, label, writer
 
 
 def read_images(source: Source, listed: Iterable[Listed], options: ReadOptions) -> Iterator[Record]:
-    """It reads on after a bad file, so that one message can say how many there are."""
-    faults, total = [], 0
+    """Yield a record for each listed image.
+
+    It reads on after a bad file, so that one message can say how many there are.
+    """
+    faults = []
+    total = 0
     for member, label, writer in listed:
         total += 1
         try:

@@ -64,7 +64,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
 
 
 def _with_labels_checked(by_line: dict[int, Listed], files: Source) -> list[Listed]:
-    """A transcript may be empty, and a label may not."""
+    """Check the labels of the listed images. A transcript may be empty, and a label may not."""
     listed = list(by_line.values())
     labels = [label for _, label, _ in listed if label]
     if labels and look_like_transcripts(labels, _some_images(listed, files)):
@@ -109,7 +109,10 @@ def _entries(rows: list[Row], files: Source, folder: str) -> Iterator[tuple[int,
 
 
 def _columns(above: list[Row], first: Row) -> tuple[dict[str, int], int]:
-    """Where each field is, and how many cells a row may have. Rows above the header are titles."""
+    """Find where each field is, and how many cells a row may have.
+
+    Rows above the header are titles.
+    """
     path = next(i for i, cell in enumerate(first.cells) if is_image_name(cell))
     names = [*map(heading, above[-1].cells)] if above else []
     found = {

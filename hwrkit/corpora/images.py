@@ -34,7 +34,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
 
 
 def folder_labels(source: Source, members: list[str]) -> Sequence[str | None]:
-    """The name of the folder that holds each image."""
+    """Give the name of the folder that holds each image."""
     paths = [member.split("/")[:-1] for member in members]
     depth = max(map(len, paths), default=0)
     for member, folders in zip(members, paths, strict=True):

@@ -8,7 +8,8 @@ from hwrkit.corpora.inkml_contexts import MAX_DEPTH, Contexts, id_of
 from hwrkit.corpora.inkml_traces import parse_trace
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
-from hwrkit.corpora.xml_files import is_inkml, parse_xml, starts_of
+from hwrkit.corpora.xml_files import is_inkml, starts_of
+from hwrkit.document.formats.xml_reading import parse_xml
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.samples import MAX_POINTS, Ink, Record
 
@@ -33,7 +34,8 @@ def _members(source: Source) -> Iterator[str]:
 def read(source: Source, options: ReadOptions) -> Iterator[Record]:
     for member in source.members if source.is_single_file else _members(source):
         document = _Document(_parse(source.read(member), source.place(member)))
-        groups, writer = document.labelled_groups(), _annotation(document.root, "writer")
+        groups = document.labelled_groups()
+        writer = _annotation(document.root, "writer")
         with located(source.place(member)):
             if options.labelled and not (groups or _label(document.root)):
                 raise HwrkitError(
@@ -46,7 +48,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
 
 
 def whole_ink(data: bytes, name: str) -> Ink:
-    """All the traces of a file, whatever groups they are in."""
+    """Read all the traces of a file, whatever groups they are in."""
     document = _Document(_parse(data, name))
     with located(name):
         return document.ink(document.root)
@@ -63,13 +65,14 @@ def _annotation(element: "Element", kind: str) -> str | None:
 
 
 def _label(element: "Element") -> str | None:
-    """CROHME calls it truth, and MathWriting label."""
+    """Find a trace group's label. CROHME calls it truth, and MathWriting label."""
     return _annotation(element, "truth") or _annotation(element, "label")
 
 
 class _Document:
     def __init__(self, root: "Element") -> None:
-        self.root, self._work = root, 0
+        self.root = root
+        self._work = 0
         self._parents = {child: parent for parent in root.iter() for child in parent}
         # CROHME's traces and groups share their numbers, and references mean the traces.
         by_rank = sorted(root.iter(), key=lambda element: element.tag == "trace")
@@ -110,7 +113,7 @@ class _Document:
         return _between(tree, _indices(element.get("from")), _indices(element.get("to")))
 
     def _stroke(self, trace: "Element") -> _Stroke:
-        """With the traces that continue it, which on their own are empty."""
+        """Read a trace, with the traces that continue it, which on their own are empty."""
         if trace.get("type") == "penUp" or trace in self._continuations:
             return []
         parts = [trace]
@@ -130,14 +133,17 @@ class _Document:
 
 
 def _indices(text: str | None) -> list[int]:
-    """From a traceView's 2:14, which is point 14 of part 2, to indices from 0."""
+    """Turn a traceView's 2:14, which is point 14 of part 2, into indices from 0."""
     if not re.fullmatch(r"(0*[1-9][0-9]{0,8}(:|$))*", text or ""):
         raise HwrkitError("a traceView's from or to is not like 2 or 2:14. Correct it.")
     return [int(number) - 1 for number in re.findall(r"[0-9]+", text or "")]
 
 
 def _between(tree: _Tree, first: list[int], last: list[int]) -> _Tree:
-    """The part of a tree from one place to another, with both. An empty place is the end."""
+    """Cut out the part of a tree from one place to another, with both.
+
+    An empty place is the end.
+    """
     part = tree[: last[0] + 1] if last else tree[:]
     if part and isinstance(part[0], list):
         if last[1:] and len(part) > last[0]:

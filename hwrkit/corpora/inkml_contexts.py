@@ -66,7 +66,8 @@ class Contexts:
             self._current.update(dict.fromkeys(element.iter("trace"), current))
 
     def channels_of(self, trace: "Element") -> Channels:
-        holder, context = trace, self._current[trace]
+        holder = trace
+        context = self._current[trace]
         for _ in range(MAX_DEPTH):
             if (reference := holder.get("contextRef")) == "#DefaultContext":
                 context = {}
@@ -78,7 +79,7 @@ class Contexts:
         return self._channels(*map(context.get, _PARTS))
 
     def _parts_of(self, context: "Element", depth: int = 0) -> _Context:
-        """Its own, over those of the context that it builds on."""
+        """Collect a context's own parts, over those of the context that it builds on."""
         base = self._referred(context, "context")
         parts = self._parts_of(base, depth + 1) if base is not None and depth < MAX_DEPTH else {}
         for name in reversed(_PARTS):
@@ -110,7 +111,7 @@ def _channels(
 
 
 def _stretch(source: "Element | None") -> float:
-    """Of y, to make the two resolutions equal."""
+    """Find the stretch of y that makes the two resolutions equal."""
     per_inch = {}
     for each in () if source is None else source.iter("channelProperty"):
         if each.get("name") == "resolution":
@@ -122,13 +123,18 @@ def _stretch(source: "Element | None") -> float:
 
 
 def _affine(mapping: "Element", x: int, y: int, channels: int) -> Array:
-    """Its matrix has a row for each channel of the canvas, and ends in a column of offsets."""
+    """Read an affine mapping.
+
+    Its matrix has a row for each channel of the canvas, and ends in a column of offsets.
+    """
     text = mapping.findtext("affine") or mapping.findtext("matrix") or ""
     with suppress(ValueError, IndexError):
         rows = np.array([row.split() for row in text.split(",") if row.strip()], float)
         bound = [name for bind in mapping.findall("bind") if (name := bind.get("source"))]
         if bound:
-            x, y, channels = bound.index("X"), bound.index("Y"), len(bound)
+            x = bound.index("X")
+            y = bound.index("Y")
+            channels = len(bound)
         offsets = rows[:2, -1] if rows.shape[1] > min(channels, len(rows)) else np.zeros(2)
         return np.column_stack([rows[:2, x], rows[:2, y], offsets]).reshape(2, 3)
     raise HwrkitError("its canvasTransform is not an affine matrix. Apply it, and remove it.")

@@ -15,7 +15,7 @@ _ORDERS = {"!": 0, "'": 1, '"': 2}
 
 
 def parse_trace(text: str, x_channel: int, y_channel: int) -> list[tuple[float, float]]:
-    """The (x, y) points of a trace's text, with differences added up."""
+    """Parse a trace's text into (x, y) points, and add up its differences."""
     points = [
         _values(point, max(x_channel, y_channel) + 1) for point in text.split(",") if point.strip()
     ]
@@ -26,7 +26,8 @@ def parse_trace(text: str, x_channel: int, y_channel: int) -> list[tuple[float, 
 
 
 def _values(point: str, count: int) -> list[tuple[str, str]]:
-    values, end = [], 0
+    values = []
+    end = 0
     for _ in range(count):
         if not (found := _VALUE.match(point, end)) or point[found.end() :][:1] in set("abcdeEx_"):
             raise HwrkitError(f"the point '{point.strip()[:40]}' lacks x or y. Correct the trace.")
@@ -37,7 +38,10 @@ def _values(point: str, count: int) -> list[tuple[str, str]]:
 
 def _integrate(values: list[tuple[str, str]]) -> list[float]:
     places: list[float] = []
-    order, place, speed, number = 0, 0.0, 0.0, 0.0
+    order = 0
+    place = 0.0
+    speed = 0.0
+    number = 0.0
     for mark, word in values:
         order = _ORDERS.get(mark, order)
         if word in "TF?":

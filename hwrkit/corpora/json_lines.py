@@ -56,14 +56,17 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
 
 
 def format_line(ink: Ink, label: str) -> str:
-    """One sample as `read` takes it, with its line feed."""
+    """Write one sample as `read` takes it, with its line feed."""
     fields = {"label": label, "strokes": [stroke.tolist() for stroke in ink.strokes]}
     box = {"box": ink.box} if ink.box else {}
     return json.dumps(fields | box, ensure_ascii=False, separators=(",", ":")) + "\n"
 
 
 def _members(source: Source) -> list[str]:
-    """Other programs leave .json files beside images too, so those must show that they hold ink."""
+    """List the files that hold ink.
+
+    Other programs leave .json files beside images too, so those must show that they hold ink.
+    """
     others = (
         name for name in source.ending_in(".json") if _HOLDS_INK.search(start_of(source, name))
     )
@@ -80,7 +83,7 @@ def _parsed(text: str) -> Any:
 
 
 def _objects(text: str, whole: Any, place: str) -> Iterator[tuple[int, str, Any]]:
-    """The number, the place and the value of each sample."""
+    """Yield the number, the place and the value of each sample."""
     if isinstance(whole, list):
         return ((n, f"{place}, sample {n}", value) for n, value in enumerate(whole, 1))
     lines = list(numbered_lines(text, place))
@@ -118,7 +121,10 @@ def _text(fields: dict[str, Any], name: str) -> str | None:
 
 
 def _points(stroke: Any) -> Any:
-    """Points may be {"x": 1, "y": 2}, and a third value, such as the time, is passed over."""
+    """Read a stroke's points.
+
+    Points may be {"x": 1, "y": 2}, and a third value, such as the time, is passed over.
+    """
     if isinstance(stroke, dict):
         stroke = stroke.get("points")
     if not isinstance(stroke, list):
@@ -132,7 +138,7 @@ def _points(stroke: Any) -> Any:
 
 
 def _from_columns(stroke: Any) -> Any:
-    """From a list of all x, one of all y, and perhaps one of the times."""
+    """Make points of a list of all x, one of all y, and perhaps one of the times."""
     try:
         return list(zip(stroke[0], stroke[1], strict=True))
     except (LookupError, TypeError, ValueError):

@@ -9,10 +9,12 @@ import re
 from collections.abc import Iterator
 
 from hwrkit.corpora.archives import leaves_folder
-from hwrkit.corpora.layout import Layout, starts_as_layout
 from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
 from hwrkit.corpora.xml_files import starts_of
+from hwrkit.document.elements import Page
+from hwrkit.document.formats.layout_files import layout_format, read_layout
+from hwrkit.document.moving import fitted_to
 from hwrkit.errors import HwrkitError
 from hwrkit.io.images import IMAGE_SUFFIXES, decode_image
 from hwrkit.io.samples import Record
@@ -28,18 +30,22 @@ def detect(source: Source) -> bool:
 
 
 def layout_members(source: Source) -> Iterator[str]:
-    """ALTO comes first, since `review` saves it beside a PAGE file that it has corrected."""
-    found = [pair for pair in starts_of(source, ".xml") if starts_as_layout(pair[1])]
-    return (member for member, _ in sorted(found, key=lambda pair: b"PcGts" in pair[1]))
+    """Yield the ALTO and PAGE files of a source.
+
+    ALTO comes first, since `review` saves it beside a PAGE file that it has corrected.
+    """
+    formats = {member: layout_format(start) for member, start in starts_of(source, ".xml")}
+    return (member for name in ("alto", "page") for member in formats if formats[member] == name)
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Record]:
-    from hwrkit.corpora.line_cutting import cut_line, ready_to_cut
+    from hwrkit.document.cropping import cut_line
+    from hwrkit.document.lighting import ready_to_cut
 
     seen = set()
     for member in layout_members(source):
         try:
-            layout = Layout.parse(source.read(member), source.place(member))
+            layout = read_layout(source.read(member), source.place(member))
             home, name = find_image(source, member, layout)
             image = decode_image(home.read(name), home.place(name))
         except HwrkitError as error:
@@ -47,22 +53,25 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
                 raise
             log.warning("skipped %s", error)
             continue
-        lines = [*enumerate(layout.lines_on(image), 1)]
+        lines = [*enumerate(fitted_to(layout, image).lines, 1)]
         wanted = [(number, line) for number, line in lines if line.text or not options.labelled]
         if len(wanted) < len(lines):
             log.info("%s: %d lines have no text", source.place(member), len(lines) - len(wanted))
         if not wanted or name in seen:  # as when a page was exported in both formats
             continue
         seen.add(name)
-        page, writer = ready_to_cut(image), posixpath.splitext(name)[0]
+        page = ready_to_cut(image)
+        writer = posixpath.splitext(name)[0]
         for number, line in wanted:
-            cut, _ = cut_line(page, line.polygon, line.baseline)
+            cut = cut_line(page, line).image
             text = Transcript(line.text) if line.text else None
             yield Record(f"{member}:{number:04}", cut, text if options.labelled else None, writer)
 
 
-def find_image(source: Source, member: str, layout: Layout) -> tuple[Source, str]:
-    """The image that a layout names, or else one with its own stem: a source and its member.
+def find_image(source: Source, member: str, layout: Page) -> tuple[Source, str]:
+    """Find the image that a layout names, or else one with its own stem.
+
+    Returns a source and its member.
 
     The corpus of a single file is its folder.
     """
@@ -72,7 +81,8 @@ def find_image(source: Source, member: str, layout: Layout) -> tuple[Source, str
         if folder.absolute().name in _XML_FOLDERS:
             folder, member = folder.absolute().parent, f"{folder.absolute().name}/{member}"
         source = Source(folder)
-    named, here = layout.image_name.replace("\\", "/"), posixpath.dirname(member)
+    named = layout.image_name.replace("\\", "/")
+    here = posixpath.dirname(member)
     leaves = HwrkitError(f"{place}: its image {named} lies outside the corpus. Put it beside it.")
     if named and (
         leaves_folder(posixpath.normpath(posixpath.join(here, named))) or re.match(r"\w+:/", named)

@@ -56,7 +56,9 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
 
 
 def _layout(rows: list[Row], options: ReadOptions) -> tuple[bool, int | None, list[int]]:
-    """Whether the first row is a header, the label's column, and the pixels' in their order."""
+    """Find whether the first row is a header, the label's column, and the pixels' columns in their
+    order.
+    """
     names = rows[0].cells
     columns = list(range(len(names)))
     if pixels := _named_pixels(names):
@@ -77,7 +79,7 @@ def _layout(rows: list[Row], options: ReadOptions) -> tuple[bool, int | None, li
 
 
 def _named_pixels(names: list[str]) -> list[int] | None:
-    """The columns that are named alike but for numbers, as pixel7 or 3x12, sorted by those."""
+    """Find the columns that are named alike but for numbers, as pixel7 or 3x12, sorted by those."""
     kinds = defaultdict(list)
     for column, name in enumerate(names):
         kinds[re.sub(r"[0-9]{1,9}", "0", name)].append(column)
@@ -96,7 +98,7 @@ def _is_square(count: int) -> bool:
 
 
 def _label_end(rows: list[Row], options: ReadOptions) -> tuple[bool, int | None]:
-    """Whether the first row is a header, and whether the label is first (0) or last (-1)."""
+    """Find whether the first row is a header, and whether the label is first (0) or last (-1)."""
     first = rows[0].cells
     counts_up = first[1:-1] in (
         [str(n) for n in range(start, start + len(first) - 2)] for start in (0, 1, 2)

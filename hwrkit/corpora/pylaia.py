@@ -17,8 +17,8 @@ from hwrkit.io.images import is_image_name
 from hwrkit.io.samples import Record
 from hwrkit.io.text import decode_prose, split_lines
 from hwrkit.io.transcripts import Transcript
+from hwrkit.text.symbols import SPACE_TOKEN
 
-_SPACE = "<space>"
 _MAX_TABLES = 50  # text files to look into; a folder with more holds something else
 _SPELLED_OUT = re.compile(r"\S+( (\S|<\w+>)){2,} *")
 
@@ -61,7 +61,8 @@ def _images_by_id(files: Source) -> dict[str, set[str]]:
 
 
 def _entries(text: str, images: dict[str, set[str]], place: str) -> Iterator[Listed]:
-    is_spelled_out, seen = _is_spelled_out(text), set()
+    is_spelled_out = _is_spelled_out(text)
+    seen = set()
     for number, name, words in split_lines(text):
         found = images.get(posixpath.normpath(name), set())
         if len(found) > 1 or name in seen:
@@ -69,5 +70,5 @@ def _entries(text: str, images: dict[str, set[str]], place: str) -> Iterator[Lis
             raise HwrkitError(f"{place}, line {number}: {name} {cause}. Give each its own path.")
         seen.add(name)
         if is_spelled_out:
-            words = "".join(" " if token == _SPACE else token for token in words.split())
+            words = "".join(" " if token == SPACE_TOKEN else token for token in words.split())
         yield min(found, default=name), Transcript(words), None

@@ -50,7 +50,7 @@ class ReadOptions:
     encoding: str | None = None
 
     def is_transposed(self, name: str) -> bool:
-        """Whether a file holds its images column by column, as EMNIST's do."""
+        """Tell whether a file holds its images column by column, as EMNIST's do."""
         is_emnist = re.search(r"(?i)(^|[^a-z])emnist[^/]*$", name)
         return bool(is_emnist) if self.transposed is None else self.transposed
 
@@ -66,7 +66,10 @@ class Reader(Protocol):
 def read_corpora(
     sources: Sequence[Source], options: ReadOptions, format_name: str | None = None
 ) -> Iterator[Record]:
-    """With several sources, the name of each record starts with its source's number."""
+    """Yield the records of all the sources.
+
+    With several sources, the name of each record starts with its source's number.
+    """
     for number, source in enumerate(sources, 1):
         for record in read_corpus(source, options, format_name):
             yield record._replace(name=f"{number}/{record.name}") if len(sources) > 1 else record
@@ -75,7 +78,7 @@ def read_corpora(
 def read_corpus(
     source: Source, options: ReadOptions, format_name: str | None = None
 ) -> Iterator[Record]:
-    """The records of one source, in the named format or else the first that detects it."""
+    """Yield the records of one source, in the named format or else the first that detects it."""
     if source.is_single_file and is_image_name(source.given):
         format_name = format_name or "images"  # which spares loading the other readers
     for name in [format_name] if format_name else FORMATS:
@@ -96,7 +99,10 @@ def read_corpus(
 
 
 def _with_transcripts(records: Iterator[Record]) -> Iterator[Record]:
-    """No format of ink says whether its labels are classes, so the first samples tell."""
+    """Mark the labels of lines as transcripts.
+
+    No format of ink says whether its labels are classes, so the first samples tell.
+    """
     first = list(islice(records, _RECORDS_TO_LOOK_AT))
     samples = (first[index].sample for index in spread_out(len(first)))
     are_lines = look_like_transcripts([record.label or "" for record in first], samples)

@@ -31,7 +31,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
 
 
 def _trimmed(image: Array) -> Array:
-    """Nine tenths of each 128 x 128 image is paper."""
+    """Crop an image to its ink. Nine tenths of each 128 x 128 image is paper."""
     rows, columns = (np.flatnonzero((image < 255).any(axis=axis)) for axis in (1, 0))
     if not rows.size:
         return image

@@ -7,16 +7,20 @@ from collections.abc import Iterable, Iterator
 
 from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
-from hwrkit.io.labels import composed
 from hwrkit.io.samples import Record, as_matrix
 from hwrkit.io.text import from_token, read_text
+from hwrkit.text.normal_forms import composed
 
 log = logging.getLogger(__name__)
 
 
 def only_listed(records: Iterable[Record], path: StrPath) -> Iterator[Record]:
-    """White space parts the labels, and U+5B89 stands for the character with that code."""
-    wanted, found = set(map(_label, read_text(path).split())), set()
+    """Keep the records whose labels a file lists.
+
+    White space parts the labels, and U+5B89 stands for the character with that code.
+    """
+    wanted = set(map(_label, read_text(path).split()))
+    found = set()
     if not wanted:
         raise HwrkitError(f"{path}: lists no labels. Write one on each line.")
     for record in records:
@@ -39,7 +43,8 @@ def _label(word: str) -> str:
 
 def without_duplicates(records: Iterable[Record]) -> Iterator[Record]:
     """Drop each sample that equals an earlier one, whatever its label."""
-    seen, dropped = set(), 0
+    seen = set()
+    dropped = 0
     for record in records:
         matrix = as_matrix(record.sample)
         digest = matrix.shape, hashlib.sha256(matrix.tobytes()).digest()

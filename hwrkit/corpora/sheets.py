@@ -17,14 +17,16 @@ _DELIMITERS = "\t;,|"
 
 
 class Row(NamedTuple):
-    """`line` is where it starts in the file, from 1."""
+    """The cells of one row. `line` is where it starts in the file, from 1."""
 
     line: int
     cells: list[str]
 
 
 def read_rows(source: Source, member: str, encoding: str | None) -> Iterator[Row]:
-    """Without empty rows, empty cells at the end of a row, and the space around cells."""
+    """Yield a sheet's rows, without empty rows, empty cells at the end of a row, and the space
+    around cells.
+    """
     place = source.place(member)
     text = decode_prose(source.read(member), place, encoding)
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
@@ -51,7 +53,7 @@ def read_rows(source: Source, member: str, encoding: str | None) -> Iterator[Row
 
 
 def _has_bare_quotes(text: str) -> bool:
-    """Whether quotes are plain text in a TSV, as in most lists of transcripts.
+    """Tell whether quotes are plain text in a TSV, as in most lists of transcripts.
 
     A spreadsheet would have wrapped each cell that holds one, and doubled it.
     """
@@ -61,17 +63,17 @@ def _has_bare_quotes(text: str) -> bool:
 
 
 def _regularity(text: str, delimiter: str) -> int:
-    """How many of the first lines it splits."""
+    """Count how many of the first lines a delimiter splits."""
     lines = (re.sub(r'"[^"]*"', "", line) for line in islice(io.StringIO(text[: 1 << 20]), 100))
     return sum(delimiter in line for line in lines)
 
 
 def heading(cell: str) -> str:
-    """A column's name without case, spaces and punctuation."""
+    """Reduce a column's name to its letters and digits, in lower case."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", cell).casefold())
 
 
 def start_of(source: Source, member: str) -> bytes:
-    """The first 64 kB without zero bytes, so that ASCII shows in UTF-16 too."""
+    """Read the first 64 kB without zero bytes, so that ASCII shows in UTF-16 too."""
     with source.open(member) as stream:
         return stream.read(1 << 16).replace(b"\0", b"")

@@ -25,8 +25,13 @@ class Source:
     """Members are named by their path inside the source."""
 
     def __init__(self, path: StrPath, only: str | None = None) -> None:
-        """`only` lists just the members under folders of that name, path or shell pattern."""
-        self.given, self.path, self._only = os.fspath(path), Path(path), only
+        """Open a path.
+
+        `only` lists just the members under folders of that name, path or shell pattern.
+        """
+        self.given = os.fspath(path)
+        self.path = Path(path)
+        self._only = only
         self._is_zip = self.is_archive = False
         if not self.path.is_dir():
             with open(self.path, "rb") as stream:
@@ -51,13 +56,13 @@ class Source:
         return members
 
     def ending_in(self, *suffixes: str, or_the_only_file: bool = False) -> list[str]:
-        """The members with one of these suffixes, in any case, compressed or not."""
+        """List the members with one of these suffixes, in any case, compressed or not."""
         if or_the_only_file and self.is_single_file:
             return self.members
         return [name for name in self.members if has_suffix(name, suffixes)]
 
     def text_starts_with(self, start: str) -> bool:
-        """Whether it is a single file that does, in any encoding and after any white space."""
+        """Tell whether it is a single file that does, in any encoding and after any white space."""
         if not self.is_single_file:
             return False
         with self.open(self.members[0]) as stream:
@@ -69,7 +74,7 @@ class Source:
             )
 
     def has(self, member: str) -> bool:
-        """Whether the file exists, hidden or not."""
+        """Tell whether the file exists, hidden or not."""
         return (
             member in self._packed
             if self.is_archive
@@ -77,18 +82,21 @@ class Source:
         )
 
     def links_outside(self, member: str) -> bool:
-        """Whether a symbolic link takes `member` out of the source."""
+        """Tell whether a symbolic link takes `member` out of the source."""
         return not (
             self.is_archive
             or Path(self.place(member)).resolve().is_relative_to(self.path.resolve())
         )
 
     def place(self, member: str) -> str:
-        """How a user would name `member`."""
+        """Name `member` as a user would."""
         return self.given if self.is_single_file else os.path.join(self.given, member)
 
     def name_of(self, record_name: str) -> str:
-        """A record that is a whole file goes by its path, and one inside a file by PATH:NUMBER."""
+        """Name a record for a user.
+
+        A record that is a whole file goes by its path, and one inside a file by PATH:NUMBER.
+        """
         if isinstance(record_name, OwnKey):
             return record_name
         member, colon, number = record_name.rpartition(":")
@@ -102,7 +110,7 @@ class Source:
 
     @contextmanager
     def open(self, member: str) -> Iterator[IO[bytes]]:
-        """Unpacks gzip and xz on the fly."""
+        """Open a member, and unpack gzip and xz on the fly."""
         try:
             with (
                 self._packed[member]()
@@ -116,8 +124,9 @@ class Source:
             raise damaged(self.place(member)) from None
 
     def read(self, member: str) -> bytes:
-        """A whole member, of up to MAX_MEMBER_BYTES."""
-        pieces, size = [], 0
+        """Read a whole member, of up to MAX_MEMBER_BYTES."""
+        pieces = []
+        size = 0
         with self.open(member) as stream:
             while piece := stream.read(1 << 20):
                 pieces.append(piece)
@@ -135,12 +144,12 @@ class Source:
 
 
 def has_suffix(name: str, suffixes: tuple[str, ...]) -> bool:
-    """In any case, compressed or not."""
+    """Tell whether a name has one of the suffixes, in any case, compressed or not."""
     return name.lower().removesuffix(".gz").removesuffix(".xz").endswith(suffixes)
 
 
 def _walk(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[str]:
-    """Follows links, but not in circles."""
+    """Yield the files below a folder. It follows links, but not in circles."""
     if (real := folder.resolve()) not in above:
         for entry in os.scandir(folder):
             if not entry.is_dir():

@@ -71,7 +71,8 @@ class _Set:
 
         If no ink follows the last one, they come after their ink, which is that since the last.
         """
-        by_level, ranges = defaultdict(list), {}
+        by_level = defaultdict(list)
+        ranges = {}
         for index, (segment, _) in enumerate(self.segments):
             by_level[_fields(segment)[0]].append(index)
         for indices in by_level.values():
@@ -105,7 +106,8 @@ def _read_file(corpus: Corpus, member: str, options: ReadOptions) -> Iterator[Re
         whole = Statement(
             "SEGMENT", f"FILE 0-{len(part.components) - 1}", corpus.files.place(member), 1
         )
-        part.segments, levels = [(whole, None)], ["FILE"]
+        part.segments = [(whole, None)]
+        levels = ["FILE"]
     known = ["CHARACTER", "CHAR", *reversed(hierarchy), *levels]
     level = options.level or next((name for name in known if name in levels), "")
     segments = ((part, i, *each) for part in sets for i, each in enumerate(part.segments))
@@ -133,7 +135,10 @@ def _read_file(corpus: Corpus, member: str, options: ReadOptions) -> Iterator[Re
 
 
 def _gather(statements: Iterator[Statement]) -> tuple[list[_Set], list[str]]:
-    sets, hierarchy, channels, writer = [_Set()], [], None, None
+    sets = [_Set()]
+    hierarchy = []
+    channels = None
+    writer = None
     resolutions: dict[str, float] = {}
     for statement in _with_whole_blocks(statements):
         keyword, body = statement[:2]
@@ -158,18 +163,20 @@ def _gather(statements: Iterator[Statement]) -> tuple[list[_Set], list[str]]:
 
 
 def _with_whole_blocks(statements: Iterator[Statement]) -> Iterator[Statement]:
-    """The points after a .DT, which marks a pause, go on with the block that it interrupts."""
-    pen, bodies = None, []
+    """Join the blocks that a pause splits.
+
+    The points after a .DT, which marks a pause, go on with the block that it interrupts.
+    """
+    pen = None
+    bodies = []
     for statement in chain(statements, [Statement("", "", "", 0)]):
         if pen and statement.keyword == "DT":
             bodies += statement.body.split(maxsplit=1)[1:]
             continue
         if pen:
             yield pen._replace(body="\n".join(bodies))
-        pen, bodies = (
-            statement if statement.keyword in ("PEN_DOWN", "PEN_UP") else None,
-            [statement.body],
-        )
+        pen = statement if statement.keyword in ("PEN_DOWN", "PEN_UP") else None
+        bodies = [statement.body]
         if not pen:
             yield statement
 
@@ -180,7 +187,7 @@ def _stretch(resolutions: dict[str, float]) -> float:
 
 
 def _fields(segment: Statement) -> tuple[str, str, str | None]:
-    """The level, the ranges and the label."""
+    """Split a segment into its level, its ranges and its label."""
     fields = _SEGMENT.match(segment.body)
     if not fields or fields["open"]:
         raise HwrkitError(
@@ -192,8 +199,12 @@ def _fields(segment: Statement) -> tuple[str, str, str | None]:
 
 
 def _strokes(components: list[_Component], ranges: str, segment: Statement) -> list[Array] | None:
-    """None if a range leaves the set. Both ends of a range belong to it."""
-    strokes, total = [], 0
+    """Cut out the strokes of a segment, or give None if a range leaves the set.
+
+    Both ends of a range belong to it.
+    """
+    strokes = []
+    total = 0
     for text in ranges.split(","):
         if not (found := _RANGE.fullmatch(text)):
             raise HwrkitError(
@@ -215,7 +226,10 @@ def _strokes(components: list[_Component], ranges: str, segment: Statement) -> l
 
 
 def _writer(path: str, writer: str | None) -> str | None:
-    """Under data/<category>/<contributor>/, ids are unique only within the contributor."""
+    """Name a file's writer.
+
+    Under data/<category>/<contributor>/, ids are unique only within the contributor.
+    """
     found = re.search(r"(?:^|/)data/[^/]+/([^/]+)/", path)
     if not (found and writer):
         return writer

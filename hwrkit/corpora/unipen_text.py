@@ -38,7 +38,8 @@ class Corpus:
     """
 
     def __init__(self, source: Source) -> None:
-        self.files, self.prefix = source, ""
+        self.files = source
+        self.prefix = ""
         self.missing: dict[str, str] = {}  # includes of the file read last, with their places
         if not source.is_archive:
             path = Path(os.path.abspath(source.path))
@@ -52,8 +53,9 @@ class Corpus:
         return posixpath.normpath(posixpath.join(self.prefix, member))
 
     def statements(self, member: str) -> Iterator[Statement]:
-        """Those of one file, with its includes in their places."""
-        self.missing, self._includes = {}, 0
+        """Yield the statements of one file, with its includes in their places."""
+        self.missing = {}
+        self._includes = 0
         return self._expand((self.path_of(member),))
 
     def _expand(self, chain: tuple[str, ...]) -> Iterator[Statement]:
@@ -91,7 +93,10 @@ class Corpus:
 
 
 def _decode(data: bytes, name: str) -> str:
-    """Bytes that are not UTF-8 are kept as surrogates, since headers are full of them."""
+    """Decode a file.
+
+    Bytes that are not UTF-8 are kept as surrogates, since headers are full of them.
+    """
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return decode_text(data, name)
     text = data.decode("utf-8-sig", "surrogateescape")
@@ -99,7 +104,7 @@ def _decode(data: bytes, name: str) -> str:
 
 
 def as_written(text: str) -> str:
-    """A label or name from a statement: UTF-8 if it is that, or else Latin-1."""
+    """Decode a label or a name from a statement: as UTF-8 if it is that, or else as Latin-1."""
     data = text.encode(errors="surrogateescape")
     try:
         return data.decode()

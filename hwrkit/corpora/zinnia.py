@@ -45,7 +45,8 @@ def _expressions(text: str, place: str) -> Iterator[tuple[int, list[Any]]]:
     start = 0
     for number, line in numbered_lines(text, place):
         for found in _TOKEN.finditer("" if line.lstrip().startswith(";") else line):
-            token, is_value = found[0], found["bracket"]
+            token = found[0]
+            is_value = found["bracket"]
             if token == "(" and not is_value and len(open_lists) < _DEPTH:
                 start = start if open_lists else number
                 open_lists.append([])

@@ -13,7 +13,7 @@ cdef enum:
 
 
 def affine_map(const float[:, ::1] rows, matrix, const float[::1] offset, int threads):
-    """rows @ matrix + offset, as float32."""
+    """Compute rows @ matrix + offset, as float32."""
     cdef Py_ssize_t depth = rows.shape[1], width = offset.shape[0], stride = whole_vectors(width)
     if matrix.shape != (depth, width) or not matrix.size:
         raise ValueError("the matrix does not fit the rows and the offset")

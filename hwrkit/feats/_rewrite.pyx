@@ -6,7 +6,7 @@ from hwrkit.io.samples import Ink
 
 from libc.stdint cimport int64_t
 
-from hwrkit.feats.ink cimport Point, check_ink
+from hwrkit.feats.strokes cimport Point, check_ink
 
 
 cdef enum:
@@ -32,7 +32,9 @@ CHANCES = sizeof(Chances) // sizeof(double)
 
 
 def rewritten(ink, const double[:, ::1] chances, options):
-    """An Ink for each sample of a Batch, by a row of `chances` and the limits of a Distortion."""
+    """Rewrite each sample of a Batch as an Ink, by a row of `chances` and the limits of a
+    Distortion.
+    """
     check_ink(ink)
     if (chances.shape[0], chances.shape[1]) != (len(ink), CHANCES):
         raise ValueError("each sample needs its chances")

@@ -10,7 +10,7 @@ from libc.string cimport memset
 
 cimport hwrkit.kernels.simd
 from hwrkit.feats.image cimport Image, Packed, checked_images, view_image
-from hwrkit.feats.ink cimport Placement, Point, check_ink, fit_square, placed
+from hwrkit.feats.strokes cimport Placement, Point, check_ink, fit_square, placed
 
 # A field is (KNOTS, KNOTS, 2): how far x and y move at the knots of a grid that covers the sample,
 # in shares of its longer side. Between knots it is bilinear, so it can hold any affine map.
@@ -22,7 +22,10 @@ FIELD_KNOTS = KNOTS
 
 
 def warp_images(images, const float[:, :, :, ::1] fields, double margin, int threads):
-    """With paper as 0, and a `margin`, as a share of the longer side, for the ink to move into."""
+    """Warp images, whose paper is 0.
+
+    `margin`, a share of the longer side, is room for the ink to move into.
+    """
     cdef Packed packed = checked_images(images)
     check_fields(fields, packed.count)
     cdef const int32_t[::1] pads = (
@@ -44,7 +47,7 @@ def warp_images(images, const float[:, :, :, ::1] fields, double margin, int thr
 
 
 def warp_ink(ink, const float[:, :, :, ::1] fields):
-    """The rows of a Batch of ink, each sample on a square of side 1."""
+    """Warp the rows of a Batch of ink, with each sample on a square of side 1."""
     check_ink(ink)
     check_fields(fields, len(ink))
     result = np.array(ink.rows, np.float64)
@@ -73,7 +76,10 @@ cdef check_fields(const float[:, :, :, ::1] fields, Py_ssize_t count):
 cdef void warp_image(
     Image image, const float* field, Py_ssize_t pad, uint8_t* framed, float* scratch, uint8_t* out
 ) noexcept nogil:
-    """`framed` gets the image amid paper, so that no pixel's four sources need a check."""
+    """Warp one image.
+
+    `framed` gets the image amid paper, so that no pixel's four sources need a check.
+    """
     cdef int y, x, knot, stride = image.width + FRAME, width = image.width + 2 * pad
     cdef float side = max(image.height, image.width), place
     memset(framed, 0, (image.height + FRAME) * stride)

@@ -21,7 +21,7 @@ class Batch:
 
     @classmethod
     def of(cls, matrices: Sequence[Array], dtype: type[np.generic]) -> Self:
-        """From one matrix for each sample."""
+        """Stack one matrix for each sample."""
         if len(matrices) == 1:
             rows = np.ascontiguousarray(matrices[0], dtype)
             return cls(rows, np.array([0, len(rows)], np.int64))
@@ -30,7 +30,7 @@ class Batch:
 
     @classmethod
     def of_equal(cls, matrices: Array) -> Self:
-        """From one array of shape (samples, rows, columns)."""
+        """Wrap one array of shape (samples, rows, columns)."""
         samples, rows, columns = matrices.shape
         return cls(matrices.reshape(-1, columns), np.arange(samples + 1, dtype=np.int64) * rows)
 
@@ -38,7 +38,7 @@ class Batch:
         return len(self.starts) - 1
 
     def take(self, indices: Array) -> Self:
-        """A copy of the samples at `indices`."""
+        """Copy the samples at `indices`."""
         lengths = self.lengths[indices]
         return type(self)(self.rows[gather_runs(self.starts[indices], lengths)], starts_of(lengths))
 
@@ -52,7 +52,7 @@ class Batch:
 
 
 def block_places(lengths: Array, rows: int) -> tuple[Array, Array, Array]:
-    """The sample, row and column of each block in a batch of grids, which go column by column."""
+    """Find the sample, row and column of each block in grids that go column by column."""
     samples = np.repeat(np.arange(len(lengths)), lengths)
     column, row = np.divmod(np.arange(len(samples)) - starts_of(lengths)[samples], rows)
     return samples, row, column
@@ -77,23 +77,26 @@ class PackedImages(NamedTuple):
 
     @classmethod
     def of_equal(cls, images: Array) -> Self:
-        """From one array of shape (images, height, width)."""
+        """Wrap one array of shape (images, height, width)."""
         shapes = np.tile(np.array(images.shape[1:], np.int32), (len(images), 1))
         return cls(images.reshape(-1), _starts(shapes), shapes)
 
     def image(self, index: int) -> Array:
-        """A (height, width) view."""
+        """View one image as (height, width)."""
         return self.pixels[self.starts[index] : self.starts[index + 1]].reshape(self.shapes[index])
 
     def take(self, indices: Sequence[int]) -> Self:
         return self.of([self.image(index) for index in indices])
 
     def replaced(self, changes: Mapping[int, Array]) -> Self:
-        """With other images at some indices."""
-        shapes, parts, done = self.shapes.copy(), [], 0
+        """Make a copy with other images at some indices."""
+        shapes = self.shapes.copy()
+        parts = []
+        done = 0
         for index, image in sorted(changes.items()):
             parts += [self.pixels[self.starts[done] : self.starts[index]], image]
-            shapes[index], done = image.shape, index + 1
+            shapes[index] = image.shape
+            done = index + 1
         parts.append(self.pixels[self.starts[done] :])
         return type(self)(np.concatenate(parts, axis=None, dtype=np.uint8), _starts(shapes), shapes)
 

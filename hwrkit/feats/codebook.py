@@ -11,8 +11,9 @@ _CHUNK = 4096  # rows whose distances stay in cache
 
 
 def nearest(vectors: Array, centres: Array) -> Array:
-    """The index of the nearest centre to each row."""
-    matrix, offset = centres.T, -0.5 * (centres * centres).sum(axis=1)
+    """Find the index of the nearest centre to each row."""
+    matrix = centres.T
+    offset = -0.5 * (centres * centres).sum(axis=1)
     parts = np.split(np.ascontiguousarray(vectors), range(_CHUNK, len(vectors), _CHUNK))
     return np.concatenate(
         [affine_map(part, matrix, offset, thread_count()).argmax(axis=1) for part in parts]
@@ -20,7 +21,10 @@ def nearest(vectors: Array, centres: Array) -> Array:
 
 
 def fit_codebook(vectors: Array, size: int, generator: np.random.Generator) -> Array:
-    """float32 (size, dim). With fewer distinct rows than that, some centres repeat."""
+    """Fit a float32 (size, dim) codebook by k-means.
+
+    With fewer distinct rows than that, some centres repeat.
+    """
     distinct = np.unique(vectors, axis=0)
     centres: Array = np.resize(generator.permutation(distinct), (size, vectors.shape[1]))
     columns = np.ascontiguousarray(vectors.T)

@@ -18,14 +18,15 @@ MOMENTUM, SQUARES_MOMENTUM = 0.9, 0.99
 def tuned_projection(
     means: Array, dim: int, batches: Iterable[tuple[Array, Array]], steps: int
 ) -> Array:
-    """A matrix that starts as the choice of the first `dim` features.
+    """Train a matrix that starts as the choice of the first `dim` features.
 
     `means` is (classes, features). Each of the `steps` batches is vectors and their classes.
     """
     matrix = _Adam(np.eye(means.shape[1], dim, dtype=np.float32))
     shifts = _Adam(np.zeros((len(means), dim), np.float32))
     for step, (vectors, classes) in enumerate(batches):
-        points, prototypes = vectors @ matrix.values, means @ matrix.values + shifts.values
+        points = vectors @ matrix.values
+        prototypes = means @ matrix.values + shifts.values
         errors = points @ (SHARPNESS * prototypes.T)
         errors -= SHARPNESS / 2 * (prototypes**2).sum(axis=1)
         errors -= errors.max(axis=1, keepdims=True)
@@ -40,7 +41,7 @@ def tuned_projection(
 
 
 class _Adam:
-    """With one scale for the whole array."""
+    """The Adam optimiser, with one scale for the whole array."""
 
     def __init__(self, values: Array) -> None:
         self.values = values

@@ -11,7 +11,7 @@ from hwrkit.config.options import Between
 from hwrkit.feats._rewrite import CHANCES, rewritten
 from hwrkit.feats._warp import FIELD_KNOTS, warp_images, warp_ink
 from hwrkit.feats.batch import Batch, PackedImages
-from hwrkit.feats.kinds import as_ink
+from hwrkit.feats.cleaning.conversion import as_ink
 from hwrkit.io.samples import Ink, Sample
 from hwrkit.kernels.arrays import Array
 from hwrkit.kernels.threads import thread_count
@@ -22,7 +22,10 @@ _ELASTIC = 2 * FIELD_KNOTS**2
 
 @dataclass(frozen=True)
 class Distortion:
-    """Each pass of training sees so many new `copies` of each sample. The rest are limits."""
+    """The `training.distort` section.
+
+    Each pass of training sees so many new `copies` of each sample. The rest are limits.
+    """
 
     copies: Annotated[int, Between(0, 1000)] = 0
     rotate: Annotated[float, Between(0, 180)] = 8.0
@@ -49,7 +52,7 @@ class Distortion:
 def distorted(
     samples: Sequence[Sample], keys: Sequence[str], options: Distortion, seed: str, margin: float
 ) -> list[Sample]:
-    """The samples are all images or all ink."""
+    """Make a distorted copy of each sample. They are all images or all ink."""
     size = _AFFINE + _ELASTIC + CHANCES
     digests = b"".join(hashlib.shake_128(f"{seed} {key}".encode()).digest(2 * size) for key in keys)
     numbers = np.frombuffer(digests, "<i2").reshape(-1, size) / 2**15  # uniform in -1..1
@@ -65,7 +68,8 @@ def _fields(affine: Array, elastic: Array, options: Distortion) -> Array:
     angle, shear, tilt, stretch = (
         affine * [np.radians(options.rotate), options.shear, options.shear / 2, options.stretch]
     ).T
-    cos, sin = np.cos(angle), np.sin(angle)
+    cos = np.cos(angle)
+    sin = np.sin(angle)
     change = np.array(
         [[cos * (1 + stretch) - 1, shear - sin], [sin + tilt, cos * (1 - stretch) - 1]]
     )

@@ -7,9 +7,9 @@ from typing import Annotated, ClassVar, Protocol
 
 from hwrkit.config.options import Between
 from hwrkit.feats.batch import Batch, PackedImages
-from hwrkit.feats.kinds import PEN_WIDTH, as_images
+from hwrkit.feats.cleaning.conversion import PEN_WIDTH, as_images
+from hwrkit.feats.cleaning.shared_samples import SharedSamples
 from hwrkit.feats.layouts import Layout, RawLayout
-from hwrkit.feats.shared_samples import SharedSamples
 from hwrkit.io.samples import BATCH_SAMPLES, Ink, Sample
 from hwrkit.kernels.arrays import Array, Arrays
 
@@ -20,15 +20,18 @@ class LabelledFeatures(Protocol):
     def __len__(self) -> int: ...
 
     def by_class(self) -> Iterable[Batch]:
-        """Enough samples of each class in turn."""
+        """Yield enough samples of each class in turn."""
 
     def shuffled(self, epoch: int, size: int) -> Iterable[tuple[Batch, Array]]:
-        """All the samples in batches of that `size`, with their classes."""
+        """Yield all the samples in batches of that `size`, with their classes."""
 
 
 @dataclass(frozen=True)
 class FrontEnd(ABC):
-    """The fields of a subclass are the keys of the `features` section."""
+    """Turns samples into features.
+
+    The fields of a subclass are the keys of the `features` section.
+    """
 
     batch_samples: ClassVar[int] = BATCH_SAMPLES  # the most to extract at once
 
@@ -44,10 +47,10 @@ class FrontEnd(ABC):
 
     @abstractmethod
     def extract(self, samples: Sequence[Sample]) -> Batch:
-        """One matrix for each sample, whatever it shows."""
+        """Compute the raw features: one matrix for each sample, whatever it shows."""
 
     def prepared(self, samples: Sequence[Sample]) -> Sequence[Sample]:
-        """Samples of one kind, ready to be distorted: a photo is cut down to its character."""
+        """Make samples of one kind ready to be distorted: a photo is cut down to its character."""
         if isinstance(samples[0], Ink):
             return samples
         return SharedSamples.of(samples).clean_images().unpacked()
@@ -60,25 +63,25 @@ class FrontEnd(ABC):
     # A front end with a last step that is learned from data, such as PCA, overrides the rest.
 
     def learn(self, batches: Iterable[Batch], seed: int) -> Arrays:
-        """The last step's parameters, from raw features."""
+        """Learn the last step's parameters, from raw features."""
         return {}
 
     def learn_from_labels(self, features: LabelledFeatures) -> Arrays | None:
-        """In place of `learn`, for a step that needs the classes."""
+        """Learn a last step that needs the classes, in place of `learn`."""
         return None
 
     def checked(self, learned: Arrays) -> Arrays:
-        """`learned`, which comes from a file, once it is safe to use."""
+        """Check `learned`, which comes from a file, and return it once it is safe to use."""
         return {}
 
-    def finish(self, raw: Batch, learned: Arrays) -> Batch:
+    def project(self, raw: Batch, learned: Arrays) -> Batch:
         """Apply the last step, from `raw_layout` to `layout`."""
         return raw
 
 
 @dataclass(frozen=True)
 class ImageFrontEnd(FrontEnd):
-    """One that reads images, and draws ink first."""
+    """A front end that reads images, and draws ink first."""
 
     pen_width: Annotated[float, Between(0.02, 0.5)] = PEN_WIDTH
     clean: bool = True
@@ -86,7 +89,7 @@ class ImageFrontEnd(FrontEnd):
     paper_margin: ClassVar[float] = 0  # that a cleaned image gets, as a share of its ink
 
     def images(self, samples: Sequence[Sample]) -> PackedImages:
-        """The samples as images, cleaned unless `clean` is off."""
+        """Turn the samples into images, which are cleaned unless `clean` is off."""
         if not self.clean:
             return as_images(samples, self.pen_width)
         return SharedSamples.of(samples).clean_images(self.paper_margin, self.pen_width)

@@ -25,18 +25,18 @@ class RawLayout(ABC):
         """Refuse a matrix from outside that this kind of front end cannot have made."""
 
     def resembles(self, matrix: Array) -> bool:
-        """Whether `matrix` is meant as this layout, rather than as its front end's other one."""
+        """Tell whether `matrix` is meant as this layout, and not as its front end's other one."""
         return True
 
 
 class Layout(RawLayout):
-    """One that scorers read."""
+    """A kind of feature matrix that scorers read."""
 
     description: ClassVar[str]
 
 
 class CharacterLayout(Layout):
-    """Of one character, which zoning features can sum up."""
+    """The layout of one character's features, which zoning features can sum up."""
 
     @property
     @abstractmethod
@@ -44,7 +44,7 @@ class CharacterLayout(Layout):
 
     @abstractmethod
     def zoning(self, features: Batch) -> Array:
-        """(samples, zoning_size): the zoning features by which outliers are told."""
+        """Compute the (samples, zoning_size) zoning features, by which outliers are told."""
 
 
 @dataclass(frozen=True)
@@ -163,7 +163,10 @@ class SymbolStreams(CharacterLayout):
 
 @dataclass(frozen=True)
 class ExitCounts(CharacterLayout):
-    """For each cell of a grid, row by row: how often the pen left it left, right, up and down."""
+    """Counts of the pen's exits.
+
+    For each cell of a grid, row by row: how often the pen left it left, right, up and down.
+    """
 
     rows: int
     columns: int

@@ -15,7 +15,7 @@ from hwrkit.kernels.arrays import Array
 from hwrkit.kernels.threads import map_in_threads
 
 
-class DrawnLine(Protocol):
+class NormalisedLine(Protocol):
     """A normalised line, and the way back to its sample. A blank one is a single column.
 
     A span is the first of some columns and their end.
@@ -30,15 +30,17 @@ class DrawnLine(Protocol):
         """For each column."""
 
     def polygons(self, spans: Array) -> Array:
-        """(spans, 4, 2): the corners around each in the sample, clockwise from the top left."""
+        """Find the corners around each span in the sample, as (spans, 4, 2), clockwise from the top
+        left.
+        """
 
     def strokes(self, spans: Array) -> list[tuple[int, ...]]:
-        """For each span, the numbers of the strokes that lie mostly in it. An image has none."""
+        """List the numbers of the strokes that lie mostly in each span. An image has none."""
 
 
 @dataclass(frozen=True)
 class LineFrontEnd(FrontEnd):
-    """It measures a line once, and can then draw it any number of times."""
+    """A front end that analyses a line once, and can then normalise it any number of times."""
 
     batch_samples = 64
 
@@ -53,34 +55,37 @@ class LineFrontEnd(FrontEnd):
 
     @abstractmethod
     def check(self, sample: Sample) -> None:
-        """Refuses a sample that it cannot read."""
+        """Refuse a sample that it cannot read."""
 
     @abstractmethod
-    def measure(self, sample: Sample) -> Any:
-        """The slow half of the work, which training does once. None is a blank line."""
+    def analyse(self, sample: Sample) -> Any:
+        """Measure a line's geometry, or give None if it is blank.
+
+        This is the slow half of the work, which training does once.
+        """
 
     @abstractmethod
-    def draw(
+    def normalise(
         self, line: Any, rng: np.random.Generator | None = None, strength: float = 1
-    ) -> DrawnLine:
-        """With `rng`, it is distorted."""
+    ) -> NormalisedLine:
+        """Redraw an analysed line upright and at a standard size. With `rng`, it is distorted."""
 
     def rows_of(self, line: Any) -> int:
-        """How many rows its features have, undistorted."""
-        return -(-len(self.draw(line).columns) // self.columns_per_row)
+        """Count the rows of an analysed line's features, undistorted."""
+        return -(-len(self.normalise(line).columns) // self.columns_per_row)
 
     def excerpts(
         self, sample: Sample, text: str, rng: np.random.Generator
     ) -> Iterator[tuple[Sample, str]]:
-        """Words and letters that can be cut out of a line, for a network to learn beside it."""
+        """Cut words and letters out of a line, for a network to learn beside it."""
         return iter(())
 
-    def describe(self, lines: Sequence[DrawnLine]) -> Batch:
-        """The raw features."""
+    def extract_normalised(self, lines: Sequence[NormalisedLine]) -> Batch:
+        """Compute the raw features of normalised lines."""
         return Batch.of([line.columns for line in lines], np.float32)
 
-    def draw_all(self, samples: Sequence[Sample]) -> list[DrawnLine]:
-        return map_in_threads(lambda sample: self.draw(self.measure(sample)), samples)
+    def normalise_all(self, samples: Sequence[Sample]) -> list[NormalisedLine]:
+        return map_in_threads(lambda sample: self.normalise(self.analyse(sample)), samples)
 
     def extract(self, samples: Sequence[Sample]) -> Batch:
-        return self.describe(self.draw_all(samples))
+        return self.extract_normalised(self.normalise_all(samples))

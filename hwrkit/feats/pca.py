@@ -32,7 +32,7 @@ class Projection(NamedTuple):
 
     @classmethod
     def fit(cls, batches: Iterable[Batch], dim: int) -> Self:
-        """Onto the `dim` directions of most variance, each scaled to variance 1."""
+        """Fit a PCA onto the `dim` directions of most variance, each scaled to variance 1."""
         everything = _Scatter()
         for batch in batches:
             everything.add(batch.rows)
@@ -40,16 +40,19 @@ class Projection(NamedTuple):
 
     @classmethod
     def fit_lda(cls, classes: Iterable[Batch], rows: int, dim: int, pca: int | None) -> Self:
-        """Onto the `dim` directions that part the classes best, each of variance 1 within them.
+        """Fit an LDA onto the `dim` directions that part the classes best, each of variance 1
+        within them.
 
         Each batch is one class. In grids of several windows, each place counts as a class of its
         own, as the states of an HMM would. With `pca`, only so many components take part.
         """
-        everything, centres = _Scatter(), _Scatter()
+        everything = _Scatter()
+        centres = _Scatter()
         for batch in classes:
             everything.add(batch.rows)
             centres.add(*_place_means(batch, rows))
-        total, between = everything.covariance, centres.covariance
+        total = everything.covariance
+        between = centres.covariance
         # Few samples say little about so many covariances.
         freedom = everything.count - centres.rows
         shrinkage = max(LDA_SHRINKAGE, len(total) / (len(total) + 4 * freedom))
@@ -63,7 +66,7 @@ class Projection(NamedTuple):
 
     @classmethod
     def fit_dfe(cls, features: LabelledFeatures, dim: int, pca: int | None, epochs: int) -> Self:
-        """LDA that is then tuned as dfe.py describes. Each sample is one window."""
+        """Fit an LDA, and then tune it as dfe.py describes. Each sample is one window."""
         means = []
 
         def noting_means(batch: Batch) -> Batch:
@@ -138,7 +141,7 @@ class WithProjection:
             return {}
         return Projection.from_arrays(learned, self.raw_layout.dim, self.projected_dim)._asdict()
 
-    def finish(self, raw: Batch, learned: Arrays) -> Batch:
+    def project(self, raw: Batch, learned: Arrays) -> Batch:
         return Projection(**learned).apply(raw) if learned else raw
 
 
@@ -180,11 +183,12 @@ class _Scatter:
 
 
 def _place_means(grids: Batch, rows: int) -> tuple[Array, Array]:
-    """The mean of each place, with every grid stretched to the narrowest, and its windows."""
+    """Find the mean of each place, with every grid stretched to the narrowest, and its windows."""
     lengths = grids.lengths
     samples, row, column = block_places(lengths, rows)
     places = column * lengths.min() // lengths[samples] * rows + row
-    sums, counts = np.zeros((lengths.min(), grids.rows.shape[1])), np.bincount(places)
+    sums = np.zeros((lengths.min(), grids.rows.shape[1]))
+    counts = np.bincount(places)
     add_by_class(sums, places, grids.rows.astype(np.float64))
     return sums / counts[:, None], counts
 
@@ -195,9 +199,10 @@ def _whitening(covariance: Array, dim: int) -> Array:
 
 
 def _largest(symmetric: Array, count: int) -> tuple[Array, Array]:
-    """The leading eigenvalues, and their vectors as columns whose largest entry is positive."""
+    """Find the leading eigenvalues, and their column vectors, whose largest entry is positive."""
     values, vectors = np.linalg.eigh(symmetric)
-    values, vectors = values[::-1][:count], vectors[:, ::-1][:, :count]
+    values = values[::-1][:count]
+    vectors = vectors[:, ::-1][:, :count]
     return values, vectors * np.sign(
         vectors[np.abs(vectors).argmax(axis=0), np.arange(len(values))]
     )

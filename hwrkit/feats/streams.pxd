@@ -10,7 +10,7 @@ cdef packed struct Code:
 
 
 cdef inline Py_ssize_t stream_length(const Code* codes, const Code* end, int stream) noexcept nogil:
-    """How many of the first codes are of `stream`, given that none is of an earlier one."""
+    """Count how many of the first codes are of `stream`, given that none is of an earlier one."""
     cdef Py_ssize_t low = 0, high = end - codes, middle
     while low < high:
         middle = (low + high) // 2

@@ -14,12 +14,12 @@ ZONES = 5  # along each axis
 
 
 def grid_zones(rows: int) -> int:
-    """The zones of a grid that has so many rows of windows."""
+    """Count the zones of a grid that has so many rows of windows."""
     return min(ZONES, rows) * ZONES
 
 
 def grid_zoning(features: Batch, rows: int, dim: int) -> Array:
-    """(samples, zones * dim): the mean of the first `dim` features in each zone of a grid.
+    """Average the first `dim` features in each zone of a grid, as (samples, zones * dim).
 
     The batch remembers them, since each iteration of training asks again.
     """
@@ -29,7 +29,8 @@ def grid_zoning(features: Batch, rows: int, dim: int) -> Array:
 
 
 def _zone_means(features: Batch, rows: int, dim: int) -> Array:
-    zoning, lengths = np.empty((len(features), grid_zones(rows) * dim)), features.lengths
+    zoning = np.empty((len(features), grid_zones(rows) * dim))
+    lengths = features.lengths
     for length in np.unique(lengths).tolist():
         chosen = np.flatnonzero(lengths == length)
         if len(chosen) == len(features):
@@ -42,29 +43,38 @@ def _zone_means(features: Batch, rows: int, dim: int) -> Array:
 
 
 def image_zoning(images: Array) -> Array:
-    """Means over at most 8 x 8 zones."""
+    """Average each image over at most 8 x 8 zones."""
     weights = overlaps(images.shape[1], min(images.shape[1], 8))
     return coarse((weights @ images @ weights.T).reshape(len(images), -1))
 
 
 def histograms(features: Batch, items: Array, kinds: int) -> Array:
-    """The root of how often each sample has each kind of item, which evens out their variances."""
+    """Compute the root of how often each sample has each kind of item, which evens out their
+    variances.
+    """
     places = np.repeat(np.arange(len(features)) * kinds, features.lengths) + items
     return coarse(np.sqrt(np.bincount(places, minlength=len(features) * kinds))).reshape(-1, kinds)
 
 
 def coarse(values: Array) -> Array:
-    """On this grid their sums and products are exact, and so the same for any split into jobs."""
+    """Round values to a coarse grid.
+
+    On this grid their sums and products are exact, and so the same for any split into jobs.
+    """
     return np.rint(values * 256) / 256
 
 
 def overlaps(items: int, zones: int) -> Array:
-    """(zones, items): each of some equal zones' mean over the items that it covers."""
+    """Make the (zones, items) weights that give each of some equal zones the mean of the items that
+    it covers.
+    """
     edges = np.linspace(0, items, zones + 1)[:, None] - np.arange(items)
     return np.diff(edges.clip(0, 1), axis=0) * zones / items
 
 
 @cache
 def zone_weights(rows: int, columns: int, down: int, across: int) -> Array:
-    """(zones, windows) for a grid that is cut into so many zones, both column by column."""
+    """Make the (zones, windows) weights for a grid that is cut into so many zones, both column by
+    column.
+    """
     return np.kron(overlaps(columns, across), overlaps(rows, down)).astype(np.float32)

@@ -23,7 +23,8 @@ class _Counted(io.RawIOBase):
     """Lets a pipe tell how many bytes it has given."""
 
     def __init__(self, stream: Any) -> None:
-        self._stream, self._count = stream, 0
+        self._stream = stream
+        self._count = 0
 
     def readable(self) -> bool:
         return True
@@ -38,13 +39,17 @@ class _Counted(io.RawIOBase):
 
 
 def read_archive(stream: IO[bytes], name: str, permissive: bool) -> Iterator[tuple[str, Array]]:
-    """With `permissive`, a bad entry is logged and reading resumes at the next one."""
+    """Yield the keys and arrays of an archive.
+
+    With `permissive`, a bad entry is logged and reading resumes at the next one.
+    """
     if not stream.seekable():
         # Finding the next entry needs a step back, which a pipe cannot take.
         stream = io.BytesIO(stream.read()) if permissive else io.BufferedReader(_Counted(stream))
     seen = set()
     while True:
-        key, start = None, stream.tell()
+        key = None
+        start = stream.tell()
         try:
             if (key := _read_key(stream)) is None:
                 return
@@ -65,7 +70,8 @@ def read_archive(stream: IO[bytes], name: str, permissive: bool) -> Iterator[tup
 
 
 def _read_key(stream: IO[bytes]) -> str | None:
-    byte, key = stream.read(1), bytearray()
+    byte = stream.read(1)
+    key = bytearray()
     while byte.isspace():
         byte = stream.read(1)
     if not byte:

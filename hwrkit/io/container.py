@@ -23,7 +23,7 @@ _TYPES = {"F32": "<f4", "F64": "<f8"}  # that are worth leaving in the file
 
 
 def checksum(header: Mapping[str, Any], arrays: Mapping[str, Rows]) -> int:
-    """The CRC-32 of the header, and of the names, types, shapes and values of the arrays."""
+    """Compute the CRC-32 of the header, and of the arrays' names, types, shapes and values."""
     crc = zlib.crc32(json.dumps(header, sort_keys=True).encode())
     for name, array in sorted(arrays.items()):
         crc = zlib.crc32(f"{name} {array.dtype.name} {array.shape}".encode(), crc)
@@ -56,13 +56,16 @@ class _InFile:
 
 
 def has_container_start(path: StrPath) -> bool:
-    """Whether the file opens with a 64-bit length and then JSON, which no text file does."""
+    """Tell whether the file opens with a 64-bit length and then JSON, which no text file does."""
     with open(path, "rb") as stream:
         return stream.read(9)[4:] == b"\0\0\0\0{"
 
 
 def _large_floats(path: StrPath, in_parts: bool) -> dict[str, Any]:
-    """Processes share what is mapped. Indices are not, so they stay as they were checked."""
+    """Map the large arrays of floats into memory.
+
+    Processes share what is mapped. Indices are not, so they stay as they were checked.
+    """
     with open(path, "rb") as stream:
         memory = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
     body = 8 + int.from_bytes(memory[:8], "little")
@@ -70,7 +73,8 @@ def _large_floats(path: StrPath, in_parts: bool) -> dict[str, Any]:
     for name, entry in json.loads(memory[8:body]).items():
         start, end = entry.get("data_offsets", (0, 0))
         if entry.get("dtype") in _TYPES and end - start >= _LARGE_BYTES:
-            kind, shape = np.dtype(_TYPES[entry["dtype"]]), tuple(entry["shape"])
+            kind = np.dtype(_TYPES[entry["dtype"]])
+            shape = tuple(entry["shape"])
             if in_parts:
                 arrays[name] = _InFile(path, body + start, shape, kind)
             elif (body + start) % kind.itemsize == 0:
@@ -91,20 +95,22 @@ class Container:
             stream.writelines(self._encoded(header, arrays))
 
     def encode(self, header: Mapping[str, Any], arrays: Mapping[str, Rows]) -> bytes:
-        """The bytes of the file, with its kind, version and checksum added to the header."""
+        """Make the bytes of the file, with its kind, version and checksum added to the header."""
         return b"".join(self._encoded(header, arrays))
 
     def _encoded(
         self, header: Mapping[str, Any], arrays: Mapping[str, Rows]
     ) -> Iterator[bytes | memoryview]:
-        """In pieces. The library's own writer needs the whole file in memory."""
+        """Yield the file in pieces. The library's own writer needs the whole file in memory."""
         whole = {"kind": self.kind, "version": self.version, **header}
         whole["checksum"] = checksum(whole, arrays)
         index: dict[str, Any] = {"__metadata__": {_METADATA_KEY: json.dumps(whole, sort_keys=True)}}
         # The widest types come first, so that every array is aligned.
-        names, end = sorted(arrays, key=lambda name: (-arrays[name].dtype.itemsize, name)), 0
+        names = sorted(arrays, key=lambda name: (-arrays[name].dtype.itemsize, name))
+        end = 0
         for name in names:
-            kind, shape = arrays[name].dtype, arrays[name].shape
+            kind = arrays[name].dtype
+            shape = arrays[name].shape
             start, end = end, end + kind.itemsize * math.prod(shape)
             code = "BOOL" if kind.kind == "b" else f"{kind.kind.upper()}{8 * kind.itemsize}"
             index[name] = {"dtype": code, "shape": shape, "data_offsets": [start, end]}
@@ -115,7 +121,9 @@ class Container:
             yield from _pieces(arrays[name])
 
     def read(self, path: StrPath, in_parts: bool = False) -> tuple[dict[str, Any], Arrays]:
-        """The header and the arrays. Refuses a damaged file, another kind, and a newer version.
+        """Read the header and the arrays.
+
+        Refuses a damaged file, another kind, and a newer version.
 
         With `in_parts`, large arrays stay in the file, and give only slices of their rows.
         """
@@ -138,7 +146,8 @@ class Container:
         return header, arrays
 
     def _check_kind_and_version(self, header: Mapping[str, Any]) -> None:
-        kind, version = header.get("kind"), header.get("version")
+        kind = header.get("kind")
+        version = header.get("version")
         if kind != self.kind:
             raise HwrkitError(f"a {kind} file, not a {self.kind} file. Check the argument order.")
         require(isinstance(version, int) and version > 0, "the format version is missing")

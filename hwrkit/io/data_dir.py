@@ -17,7 +17,7 @@ from hwrkit.io.atomic import StrPath, atomic_write, write_text
 from hwrkit.io.given import as_sample
 from hwrkit.io.images import decode_image, is_image_name
 from hwrkit.io.kaldi_objects import ONE_BYTE_INTEGERS
-from hwrkit.io.labels import composed, one_form_each, warn_of_odd_labels
+from hwrkit.io.labels import one_form_each, warn_of_odd_labels
 from hwrkit.io.samples import Ink, OwnKey, Record, Sample, as_image, as_matrix
 from hwrkit.io.script import ScriptReader
 from hwrkit.io.streams import is_command
@@ -27,11 +27,11 @@ from hwrkit.io.text import (
     from_token,
     read_text,
     read_text_table,
-    tidy_text,
     to_token,
     to_words,
 )
 from hwrkit.io.transcripts import Transcript, look_like_transcripts, spread_out
+from hwrkit.text.normal_forms import composed, tidy_text
 
 FORMAT_VERSION = 1
 IMAGES, INK = "images.scp", "ink.scp"
@@ -47,7 +47,10 @@ _OWN_ARCHIVE = re.compile(r"samples\.[0-9a-f]{12}\.ark")
 
 @dataclass(frozen=True)
 class DataDir:
-    """`tables` maps each of KEYED_TABLES that is present to its rows, all with the same keys."""
+    """A data directory in memory.
+
+    `tables` maps each of KEYED_TABLES that is present to its rows, all with the same keys.
+    """
 
     path: Path
     tables: Mapping[str, Mapping[str, str]]
@@ -111,14 +114,15 @@ class DataDir:
         return self.tables.get("utt2word", {})
 
     def references(self) -> dict[str, list[str]]:
-        """The labels of each word, or else of each sample."""
-        grouped, words = defaultdict(list), self.words
+        """List the labels of each word, or else of each sample."""
+        grouped = defaultdict(list)
+        words = self.words
         for key, label in self.labels().items():
             grouped[words.get(key, key)].append(label)
         return grouped
 
     def labels(self) -> dict[str, str]:
-        """The label of each key, unescaped."""
+        """Give the label of each key, unescaped."""
         for key, value in self._text().items():
             if len(value.split()) != 1:
                 raise HwrkitError(
@@ -128,7 +132,7 @@ class DataDir:
         return {key: from_token(value) for key, value in self.tables["text"].items()}
 
     def transcripts(self) -> dict[str, str]:
-        """The text of each key, tidied. Any label can serve as one."""
+        """Give the text of each key, tidied. Any label can serve as one."""
         return {key: tidy_text(from_token(value)) for key, value in self._text().items()}
 
     def _box_of(self, key: str) -> list[str] | None:
@@ -149,7 +153,7 @@ class DataDir:
         return ", ".join(parts)
 
     def samples(self, keys: Iterable[str] | None = None) -> Iterator[tuple[str, Sample]]:
-        """(key, sample), read one at a time: all of them, or those of `keys` in that order."""
+        """Yield (key, sample), one at a time: all of them, or those of `keys` in that order."""
         locations = self.tables[self.script]
         keys = locations if keys is None else keys
         if self.held is not None:
@@ -171,7 +175,7 @@ class DataDir:
                 yield key, sample
 
     def subset(self, keys: Iterable[str]) -> Self:
-        """The same tables with only these keys, sorted."""
+        """Make the same tables with only these keys, sorted."""
         kept = sorted(keys)
         tables = {name: {key: rows[key] for key in kept} for name, rows in self.tables.items()}
         return replace(self, tables=tables)
@@ -189,7 +193,7 @@ class DataDir:
                 write_text(folder / name, format_text_table(sorted(tables[name].items())))
             else:
                 (folder / name).unlink(missing_ok=True)
-        for name, text in ((KIND, "lines" * self.has_lines), (LM_TEXT, self.lm_text)):
+        for name, text in ((KIND, "lines" if self.has_lines else ""), (LM_TEXT, self.lm_text)):
             if text:
                 write_text(folder / name, f"{text}\n")
             else:
@@ -198,7 +202,7 @@ class DataDir:
 
 
 def present_tables(folder: Path) -> list[str]:
-    """The keyed tables in `folder`, the samples' first, if it is a finished data directory."""
+    """List the keyed tables in `folder`, the samples' first, if it is a finished data directory."""
     mark = read_text(folder / "format") if (folder / "format").exists() else _FORMAT
     version = re.fullmatch(r"hwrkit-data (\d{1,9})\s*", mark)
     if not version:
@@ -216,7 +220,7 @@ def present_tables(folder: Path) -> list[str]:
 
 
 def spk2utt(writers: Mapping[str, str]) -> dict[str, str]:
-    """For each writer, its keys joined by spaces."""
+    """Join each writer's keys with spaces."""
     keys_of = defaultdict(list)
     for key, writer in sorted(writers.items()):
         keys_of[writer].append(key)
@@ -232,9 +236,12 @@ def create_data_dir(
     """
     folder = Path(os.path.abspath(path))
     _check_replaceable(folder)
-    labels, writers, boxes = {}, {}, {}
+    labels = {}
+    writers = {}
+    boxes = {}
     with tempfile.TemporaryFile(dir=next(filter(Path.is_dir, (folder, *folder.parents)))) as draft:
-        table, script = TableWriter(draft, os.fspath(path)), ""
+        table = TableWriter(draft, os.fspath(path))
+        script = ""
         for name, sample, label, writer in records:
             kind = INK if isinstance(sample, Ink) else IMAGES
             if kind != (script := script or kind):
@@ -280,7 +287,9 @@ def create_data_dir(
 
 
 def _keys_that_sort_by_writer(writers: Mapping[str, str]) -> dict[str, str]:
-    """Kaldi wants one order for keys and for writers, but ann-1 sorts after ann%20lee-1.
+    """Rename the keys that would sort apart from their writers.
+
+    Kaldi wants one order for keys and for writers, but ann-1 sorts after ann%20lee-1.
 
     So a writer whose name starts another's in that way gets a separator that sorts first.
     """
@@ -303,7 +312,7 @@ def in_memory(
     has_lines: bool | None = False,
     lm_text: str | None = None,
 ) -> DataDir:
-    """A data directory of what a Python caller gave, whose keys are the samples' numbers.
+    """Make a data directory of what a Python caller gave, whose keys are the samples' numbers.
 
     With None for `has_lines`, the labels and the samples' shapes tell.
     """

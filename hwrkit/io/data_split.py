@@ -14,19 +14,24 @@ LONG_STRETCH = 18  # characters, which two lines seldom share by chance
 
 
 def shuffled(names: Iterable[str], seed: int) -> list[str]:
-    """In an order that adding or removing other names does not change."""
+    """Shuffle names, in an order that adding or removing other names does not change."""
     return sorted(names, key=lambda name: hashlib.sha256(f"{seed} {name}".encode()).digest())
 
 
 def split_evenly(data: DataDir, parts: int) -> list[DataDir]:
-    """Consecutive runs of keys; fewer than `parts` only when there are fewer samples or words."""
+    """Split into consecutive runs of keys.
+
+    They are fewer than `parts` only when there are fewer samples or words.
+    """
     words = data.words
     groups = [list(keys) for _, keys in groupby(sorted(data.keys), lambda key: words.get(key, key))]
     return _in_parts(data, groups, parts)
 
 
 def split_by_label(data: DataDir, parts: int) -> list[DataDir]:
-    """Equal parts with as few labels each as can be, so that their statistics hardly overlap."""
+    """Split into equal parts with as few labels each as can be, so that their statistics hardly
+    overlap.
+    """
     labels = data.labels()
     keys = sorted(data.keys, key=lambda key: (labels[key], key))
     return _in_parts(data, [[key] for key in keys], parts)
@@ -40,21 +45,24 @@ def _in_parts(data: DataDir, groups: list[list[str]], parts: int) -> list[DataDi
 
 
 def keys_by_class(data: DataDir, seed: int) -> list[list[str]]:
-    """The keys of each label, in random order."""
-    labels, keys_of = data.labels(), defaultdict(list)
+    """List the keys of each label, in random order."""
+    labels = data.labels()
+    keys_of = defaultdict(list)
     for key in shuffled(data.keys, seed):
         keys_of[labels[key]].append(key)
     return list(keys_of.values())
 
 
 def choose_per_class(data: DataDir, count: int, seed: int) -> list[str]:
-    """Up to `count` random keys of each label."""
+    """Choose up to `count` random keys of each label."""
     return [key for keys in keys_by_class(data, seed) for key in keys[:count]]
 
 
 def in_blocks(data: DataDir, per_class: int, seed: int) -> list[DataDir]:
-    """Random parts with up to `per_class` samples of each label."""
-    labels, seen, blocks = data.labels(), Counter[str](), defaultdict(list)
+    """Split into random parts with up to `per_class` samples of each label."""
+    labels = data.labels()
+    seen = Counter[str]()
+    blocks = defaultdict(list)
     for key in shuffled(data.keys, seed):
         blocks[seen[labels[key]] // per_class].append(key)
         seen[labels[key]] += 1
@@ -62,7 +70,7 @@ def in_blocks(data: DataDir, per_class: int, seed: int) -> list[DataDir]:
 
 
 def choose_held_out(data: DataDir, fraction: float, seed: int) -> list[str]:
-    """About `fraction` of the keys, as whole writers where there are enough of them.
+    """Choose about `fraction` of the keys, as whole writers where there are enough of them.
 
     No class gives more than half of its samples, so a tiny data set may give none.
     """
@@ -87,7 +95,7 @@ def choose_held_out(data: DataDir, fraction: float, seed: int) -> list[str]:
 
 
 def choose_unseen(data: DataDir, other: DataDir) -> list[str]:
-    """The keys whose transcripts share no long stretch with those of `other`.
+    """Choose the keys whose transcripts share no long stretch with those of `other`.
 
     Writers often copy the same texts. A language model would know those lines by heart, and be
     trusted too much if it were tuned on them.
@@ -101,6 +109,6 @@ def _stretches(text: str) -> list[str]:
 
 
 def partition(data: DataDir, chosen: Iterable[str]) -> tuple[DataDir, DataDir]:
-    """The chosen samples, and the rest."""
+    """Split into the chosen samples, and the rest."""
     keys = set(chosen)
     return data.subset(keys), data.subset(set(data.keys) - keys)

@@ -10,7 +10,7 @@ log = logging.getLogger(__name__)
 
 
 def detect_encoding(data: bytes, name: StrPath) -> str:
-    """UTF-8, UTF-16, GBK or Windows-1252. Raises if the bytes fit several, or none."""
+    """Tell UTF-8, UTF-16, GBK and Windows-1252 apart. Raises if the bytes fit several, or none."""
     start = data[:4000]
     if start.count(0) > len(start) / 5:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
@@ -38,13 +38,15 @@ def _decoded(data: bytes, encoding: str) -> str | None:
 
 
 def _is_damaged_utf8(data: bytes) -> bool:
-    """UTF-8 but for a stray byte, which makes it no code page."""
+    """Tell whether it is UTF-8 but for a stray byte, which makes it no code page."""
     text = data.decode(errors="replace")
     return len(re.findall(r"[^\0-\x7f\ufffd]", text)) > 2 * text.count("\ufffd")
 
 
 def _is_chinese(text: str) -> bool:
-    """Nearly all of it is among the 3,755 common characters, or is GB 2312's punctuation."""
+    """Tell whether nearly all of it is among the 3,755 common characters, or is GB 2312's
+    punctuation.
+    """
     codes = [character.encode("gb18030") for character in re.findall(r"[^\0-\x7f]", text)]
     common = sum(
         len(code) == 2 and code[1] > 0xA0 and (0xB0 <= code[0] <= 0xD7 or code[0] in b"\xa1\xa3")
@@ -56,7 +58,10 @@ def _is_chinese(text: str) -> bool:
 
 
 def _is_western(text: str) -> bool:
-    """Accented letters stand nearly alone among plain ones, and other scripts come in runs."""
+    """Tell whether accented letters stand nearly alone among plain ones.
+
+    Other scripts come in runs.
+    """
     runs = re.findall(r"[^\0-\x7f]+", text)
     return sum(len(run) == 1 for run in runs) >= 0.7 * len(runs)
 

@@ -17,7 +17,7 @@ def file_digest(path: StrPath) -> str:
 
 
 def data_digest(data: DataDir) -> str:
-    """Covers the tables and the content of every file that holds a sample."""
+    """Hash the tables, and the content of every file that holds a sample."""
     files = sorted({Location.parse(value).path for value in data.tables[data.script].values()})
     tables = {name: rows for name, rows in data.tables.items() if name != "feats.scp"}
     # Where the archives lie does not matter, so a run finds its checkpoint from a new copy too.
@@ -28,5 +28,5 @@ def data_digest(data: DataDir) -> str:
 
 
 def combined_digest(parts: Iterable[object]) -> str:
-    """Of anything that JSON can hold, and of the version of hwrkit."""
+    """Hash anything that JSON can hold, with the version of hwrkit."""
     return hashlib.sha256(json.dumps([VERSION, *parts]).encode()).hexdigest()

@@ -15,7 +15,9 @@ from hwrkit.kernels.arrays import Array
 
 
 def as_sample(value: Any) -> Sample:
-    """Ink is a list of strokes, so it nests one level deeper than a grey image.
+    """Turn one value into an image or ink.
+
+    Ink is a list of strokes, so it nests one level deeper than a grey image.
 
     An array of three axes is ink if its last has 2 values, and an image if 1, 3 or 4.
     """
@@ -40,7 +42,7 @@ def as_sample(value: Any) -> Sample:
 
 
 def checked_batches(values: Iterable[Any]) -> Iterator[Sequence[Sample]]:
-    """What a caller gave us, as batches of samples."""
+    """Turn what a caller gave us into batches of samples."""
 
     def checked(first: int, chunk: Iterable[Any]) -> Iterator[tuple[int, Sample]]:
         for index, value in enumerate(chunk, first):

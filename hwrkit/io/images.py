@@ -2,13 +2,12 @@
 
 import io
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from importlib.util import find_spec
 from itertools import islice
 from pathlib import PurePath
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -27,6 +26,7 @@ IMAGE_SUFFIXES = frozenset(
 )
 PDF_DOTS_PER_INCH = 200
 MAX_PAGES = 10_000
+_DAMAGED = "not an image, or a damaged one. Replace or remove it."
 # Named, because some of Pillow's other decoders start outside programs.
 _FORMATS = ("PNG", "JPEG", "BMP", "GIF", "PPM", "TIFF", "WEBP")
 _SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8", b"RIFF", b"%PDF-")
@@ -44,7 +44,7 @@ _TURNS = {
 
 
 def starts_as_image(start: bytes) -> bool:
-    """Whether the first 12 bytes of a file are an image's."""
+    """Tell whether the first 12 bytes of a file are an image's."""
     return start.startswith(_SIGNATURES) or start[4:8] == b"ftyp"
 
 
@@ -53,17 +53,17 @@ def is_image_name(name: str) -> bool:
 
 
 def decode_image(data: bytes, name: str) -> Array:
-    """The first of `decode_pages`."""
+    """Decode the first page, as `decode_pages` does."""
     return next(decode_pages(data, name))
 
 
 def decode_pages(data: bytes, name: str) -> Iterator[Array]:
-    """uint8 (height, width) for each page, of which only TIFF and PDF have several."""
+    """Decode each page as uint8 (height, width). Only TIFF and PDF have several."""
     return _decoded(data, name, grey_of, "L")
 
 
 def decode_pictures(data: bytes, name: str) -> Iterator["Image"]:
-    """The same pages as Pillow images of the same sizes, in RGB if they have colours."""
+    """Decode the same pages as Pillow images of the same sizes, in RGB if they have colours."""
     return _decoded(data, name, _picture_of, "RGB")
 
 
@@ -81,7 +81,7 @@ def _decoded(data: bytes, name: str, convert: Callable[["Image"], T], mode: str)
 
 
 def grey_of(image: "Image") -> Array:
-    """A Pillow image in 8-bit grey, turned as its EXIF says."""
+    """Convert a Pillow image to 8-bit grey, turned as its EXIF says."""
     check_image_size(image.height, image.width)
     image.load()  # which applies a TIFF's orientation, and removes the tag
     if image.mode.startswith(("I", "F")):  # Pillow would clip these to 8 bits
@@ -114,17 +114,16 @@ def _upright(pixels: Array, image: "Image") -> Array:
 
 @contextmanager
 def _explained() -> Iterator[None]:
-    from PIL.Image import DecompressionBombError
+    from PIL.Image import DecompressionBombError, DecompressionBombWarning
 
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
+        yield
     except (HwrkitError, MemoryError):
         raise
-    except DecompressionBombError:
+    except (DecompressionBombError, DecompressionBombWarning):  # a host may raise its warnings
         raise HwrkitError(f"the image has over {MAX_PIXELS:,} pixels. Shrink it.") from None
     except Exception:  # the decoders raise many kinds
-        raise HwrkitError("not an image, or a damaged one. Replace or remove it.") from None
+        raise HwrkitError(_DAMAGED) from None
 
 
 def _image_pages(data: bytes) -> Iterator["Image"]:
@@ -148,16 +147,22 @@ def _image_pages(data: bytes) -> Iterator["Image"]:
                 yield page
 
 
-def _pdf_pages(data: bytes, mode: str) -> Iterator["Image"]:
+@contextmanager
+def open_pdf(data: bytes) -> Iterator[Any]:
+    """Open a PDF with PDFium, and turn its errors into ours."""
     import pypdfium2
 
     try:
-        document = pypdfium2.PdfDocument(data)
+        with closing(pypdfium2.PdfDocument(data)) as document:
+            yield document
     except pypdfium2.PdfiumError as error:
         if "password" in str(error).lower():
             raise HwrkitError("the PDF is encrypted. Save it without a password.") from None
-        raise
-    with closing(document):
+        raise HwrkitError(_DAMAGED) from None
+
+
+def _pdf_pages(data: bytes, mode: str) -> Iterator["Image"]:
+    with open_pdf(data) as document:
         scale = PDF_DOTS_PER_INCH / 72
         for page in document:
             check_image_size(*(math.ceil(scale * side) for side in page.get_size()[::-1]))

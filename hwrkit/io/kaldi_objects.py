@@ -31,7 +31,7 @@ _REMAKE = "Write the table again."
 
 
 def read_object(stream: IO[bytes]) -> Array:
-    """One of Kaldi's matrices or vectors, binary, compressed or text, from after its key."""
+    """Read one of Kaldi's matrices or vectors, binary, compressed or text, from after its key."""
     first = stream.read(1)
     if not first:
         raise HwrkitError(f"the file ends where a value should start. {_REMAKE}")
@@ -45,7 +45,8 @@ def read_object(stream: IO[bytes]) -> Array:
     tag = start[2:-1] if start.startswith(_BINARY) and start.endswith(b" ") else None
     if tag in _PLAIN_TYPES:
         axes, value_bytes = _PLAIN_TYPES[tag]
-        header, column_bytes = _read_exactly(stream, 5 * axes), 0
+        header = _read_exactly(stream, 5 * axes)
+        column_bytes = 0
         fields = struct.unpack("<" + "bi" * axes, header)
         shape = fields[1::2] if set(fields[::2]) == {4} else (-1,)
     elif tag in _COMPRESSED_TYPES:
@@ -62,7 +63,10 @@ def read_object(stream: IO[bytes]) -> Array:
 
 
 def encode_object(array: Array, text: bool = False, compression: int | None = None) -> bytes:
-    """`compression` is one of Kaldi's methods 1 to 7, and applies to matrices."""
+    """Encode a matrix or a vector as Kaldi does.
+
+    `compression` is one of Kaldi's methods 1 to 7, and applies to matrices.
+    """
     array = _as_kaldi_type(array)
     if compression and array.ndim == 2 and array.size:
         compressed = _compress(array, compression)
@@ -73,7 +77,8 @@ def encode_object(array: Array, text: bool = False, compression: int | None = No
         return _format_text(array).encode()
     if array.dtype == np.int32:
         sized = np.empty(len(array) + 1, _SIZED_INT)
-        sized["size"], sized["value"] = 4, np.append(len(array), array)
+        sized["size"] = 4
+        sized["value"] = np.append(len(array), array)
         return _BINARY + sized.tobytes()
     return _encode_with_kaldiio(array, None)
 
@@ -129,7 +134,8 @@ def _read_values(
         claimed = " x ".join(map(str, shape))
         raise HwrkitError(f"the header claims an impossible size, {claimed}. {_REMAKE}")
     # In pieces, so that memory follows the bytes that exist and not the header's claim.
-    pieces, missing = [], size
+    pieces = []
+    missing = size
     while missing and (piece := stream.read(min(missing, _CHUNK_BYTES))):
         pieces.append(piece)
         missing -= len(piece)

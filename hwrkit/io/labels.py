@@ -6,22 +6,17 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
+from hwrkit.text.normal_forms import composed
+
 log = logging.getLogger(__name__)
 
 _MISSING = ("nan", "n/a", "#n/a", "<na>", "null", "#value!", "#ref!", "#name?")
 
 
-def composed(label: str) -> str:
-    """With accents joined to their letters, which macOS and some editors store apart.
-
-    NFC alone would also replace some rare Chinese characters, which must stay as typed.
-    """
-    joined = unicodedata.normalize("NFC", label)
-    return joined if len(joined) < len(label) else label
-
-
 def one_form_each(labels: Iterable[str], known: Iterable[str] = ()) -> dict[str, str]:
-    """For each label, the one form that stands for all its forms: a `known` one, or the first."""
+    """Choose for each label the one form that stands for all its forms: a `known` one, or the
+    first.
+    """
     labels = list(labels)
     forms = {composed(label): label for label in reversed([*known, *labels])}
     return {label: forms[composed(label)] for label in labels}

@@ -42,7 +42,8 @@ class PackedInk(Sequence[Ink]):
     """Many samples of ink in one array, as the front ends take them."""
 
     def __init__(self, points: Array, starts: Array) -> None:
-        self.points, self.starts = points, starts
+        self.points = points
+        self.starts = starts
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -52,12 +53,12 @@ class PackedInk(Sequence[Ink]):
 
 
 def as_matrix(sample: Sample) -> Array:
-    """As a data directory stores it."""
+    """Give a sample as a data directory stores it."""
     return sample.points if isinstance(sample, Ink) else sample
 
 
 def as_image(value: Any) -> Array:
-    """In 8-bit grey, from whichever of 0..1, 0..255 and 0..65535 the values nearly fill."""
+    """Convert to 8-bit grey, from whichever of 0..1, 0..255 and 0..65535 the values nearly fill."""
     try:
         image = np.asarray(value)
     except ValueError:
@@ -93,7 +94,9 @@ def in_batches(
     """Group (key, array) pairs, so that kernels get many samples and memory stays bounded."""
     stream = iter(entries)
     while True:
-        keys, arrays, size = [], [], 0
+        keys = []
+        arrays = []
+        size = 0
         for key, array in islice(stream, most):
             keys.append(key)
             arrays.append(array)

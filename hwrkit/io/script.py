@@ -12,7 +12,10 @@ _LOCATION = re.compile(r"(.*?)(?::(\d{1,18}))?(?:\[((?:\d+:\d+|:)(?:,(?:\d+:\d+|
 
 
 class Location(NamedTuple):
-    """`FILE`, `FILE:OFFSET`, or either with inclusive ranges such as `[0:9,3:5]`."""
+    """Where a script file says that an object lies.
+
+    `FILE`, `FILE:OFFSET`, or either with inclusive ranges such as `[0:9,3:5]`.
+    """
 
     path: str
     offset: int | None
@@ -26,7 +29,10 @@ class Location(NamedTuple):
 
 
 class ScriptReader:
-    """Keeps the last archive open, since neighbouring lines nearly always share one."""
+    """Reads the objects that a script file points to.
+
+    It keeps the last archive open, since neighbouring lines nearly always share one.
+    """
 
     def __init__(self, allow_commands: bool = False) -> None:
         self._allow_commands = allow_commands

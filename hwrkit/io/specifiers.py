@@ -28,7 +28,7 @@ class WriteSpecifier(NamedTuple):
 
 
 def is_specifier(text: str) -> bool:
-    """Whether `text` names a table, as `ark:-` does, and not a plain path."""
+    """Tell whether `text` names a table, as `ark:-` does, and not a plain path."""
     return re.match(r"(\w+,)*(ark|scp)(,\w+)*:", text) is not None
 
 
@@ -54,7 +54,8 @@ def _split(text: str, forms: str) -> tuple[list[str], set[str], str]:
     prefix, _, name = text.partition(":")
     if not name or not is_specifier(text):
         raise HwrkitError(f"{text}: not the name of a table. Use {forms}.")
-    kinds, flags = [], set()
+    kinds = []
+    flags = set()
     for word in prefix.split(","):
         if word not in _KNOWN:
             raise HwrkitError(f"{text}: unknown option {word}. {suggest(word, _KNOWN)}")

@@ -15,13 +15,13 @@ _BROKEN_PIPE = (-signal.SIGPIPE, 128 + signal.SIGPIPE)
 
 
 def is_command(name: str) -> bool:
-    """Whether it is one of Kaldi's `command |` and `| command`."""
+    """Tell whether it is one of Kaldi's `command |` and `| command`."""
     return name.rstrip().endswith("|") or name.lstrip().startswith("|")
 
 
 @contextmanager
 def open_input(name: str) -> Iterator[IO[bytes]]:
-    """A file, `-` or `command |`. A command that fails raises when the block ends."""
+    """Open a file, `-` or `command |`. A command that fails raises when the block ends."""
     if name == "-":
         yield sys.stdin.buffer
     elif name.rstrip().endswith("|"):
@@ -43,7 +43,7 @@ def open_input(name: str) -> Iterator[IO[bytes]]:
 
 @contextmanager
 def open_output(name: str) -> Iterator[IO[bytes]]:
-    """A file appears only if the block succeeds."""
+    """Open a file, `-` or `| command` for writing. A file appears only if the block succeeds."""
     if name == "-":
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()

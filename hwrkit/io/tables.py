@@ -53,8 +53,11 @@ class TableWriter:
         flush: bool = False,
         compression: int | None = None,
     ) -> None:
-        self._stream, self._name = stream, name
-        self._text, self._flush, self.compression = text, flush, compression
+        self._stream = stream
+        self._name = name
+        self._text = text
+        self._flush = flush
+        self.compression = compression
         self._size = 0
         self.offsets: dict[str, int] = {}
 
@@ -76,7 +79,7 @@ class TableWriter:
 
 @contextmanager
 def write_table(wspecifier: str, compression: int | None = None) -> Iterator[TableWriter]:
-    """Files appear only if the block succeeds."""
+    """Open a table for writing. Files appear only if the block succeeds."""
     archive, script, text, flush = parse_wspecifier(wspecifier)
     if script and (archive == "-" or is_command(archive)):
         raise HwrkitError(f"{wspecifier}: a script cannot point into a pipe. Name an archive file.")

@@ -4,13 +4,13 @@ import codecs
 import os
 import re
 import sys
-import unicodedata
 from collections.abc import Iterable, Iterator
 from urllib.parse import quote, unquote
 
 from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.encodings import detect_encoding
+from hwrkit.text.words import split_words
 
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -20,12 +20,14 @@ _MARKS = (
 )
 MAX_LINE = 20_000_000
 _SHORT_VALUE = 16
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f\ufeff]")
 _UNSAFE_IN_TOKEN = re.compile(r"[\s\x00-\x1f\x7f\udc80-\udcff]|%(?=[0-9A-Fa-f]{2})")
 
 
 def decode_text(data: bytes, name: StrPath, encoding: str | None = None) -> str:
-    """By a byte-order mark, or `encoding`, or else UTF-8. Every line end becomes a line feed."""
+    """Decode by a byte-order mark, or `encoding`, or else UTF-8.
+
+    Every line end becomes a line feed.
+    """
     marked = next((found for marks, found in _MARKS if data.startswith(marks)), None)
     try:
         text = data.decode(marked or encoding or "utf-8")
@@ -44,26 +46,26 @@ def decode_text(data: bytes, name: StrPath, encoding: str | None = None) -> str:
 
 
 def decode_prose(data: bytes, name: StrPath, encoding: str | None = None) -> str:
-    """Like `decode_text`, for what people write: it may also be in a code page."""
+    """Decode as `decode_text` does, or from a code page, as what people write may be."""
     if not (encoding or data.startswith(tuple(mark for marks, _ in _MARKS for mark in marks))):
         encoding = detect_encoding(data, name)
     return decode_text(data, name, encoding)
 
 
 def read_text(path: StrPath) -> str:
-    """See `decode_text`."""
+    """Read a file by `decode_text`."""
     with open(path, "rb") as stream:
         return decode_text(stream.read(), path)
 
 
 def read_prose(path: StrPath, encoding: str | None = None) -> str:
-    """See `decode_prose`."""
+    """Read a file by `decode_prose`."""
     with open(path, "rb") as stream:
         return decode_prose(stream.read(), path, encoding)
 
 
 def numbered_lines(text: str, name: StrPath) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank."""
+    """Yield the lines that are not blank, with their numbers."""
     for number, line in enumerate(text.split("\n"), 1):
         if len(line) > MAX_LINE:
             raise HwrkitError(
@@ -74,14 +76,14 @@ def numbered_lines(text: str, name: StrPath) -> Iterator[tuple[int, str]]:
 
 
 def split_lines(text: str) -> Iterator[tuple[int, str, str]]:
-    """(line number, key, the rest) for each line that is not blank."""
+    """Yield (line number, key, the rest) for each line that is not blank."""
     for number, line in enumerate(text.split("\n"), 1):
         if fields := line.split(maxsplit=1):
             yield number, fields[0], fields[1].rstrip() if len(fields) > 1 else ""
 
 
 def parse_text_table(text: str, name: StrPath) -> dict[str, str]:
-    """From `key value` lines. Refuses a repeated key."""
+    """Parse `key value` lines. Refuses a repeated key."""
     table: dict[str, str] = {}
     for number, key, value in split_lines(text):
         if key in table:
@@ -101,18 +103,13 @@ def format_text_table(rows: Iterable[tuple[str, str]]) -> str:
     return "".join(f"{key} {value}".rstrip(" ") + "\n" for key, value in rows)
 
 
-def tidy_text(text: str) -> str:
-    """In NFC, with single spaces for white space and control characters, and none at the ends."""
-    return " ".join(unicodedata.normalize("NFC", _CONTROLS.sub(" ", text)).split())
-
-
 def to_words(text: str) -> str:
-    """A transcript as the fields of a table."""
-    return " ".join(map(to_token, text.split()))
+    """Write a transcript as the fields of a table."""
+    return " ".join(map(to_token, split_words(text)))
 
 
 def to_token(text: str) -> str:
-    """A label or name as one field of a table: a space becomes %20, as in a URL."""
+    """Write a label or name as one field of a table: a space becomes %20, as in a URL."""
     return _UNSAFE_IN_TOKEN.sub(lambda found: quote(found[0], errors="surrogateescape"), text)
 
 

@@ -17,7 +17,9 @@ class Transcript(str):
 
 
 def look_like_transcripts(labels: Sequence[str], samples: Iterable[Sample]) -> bool:
-    """Classes recur, and their samples are about square. Transcripts are many, and lie on strips.
+    """Guess whether labels are transcripts.
+
+    Classes recur, and their samples are about square. Transcripts are many, and lie on strips.
 
     `samples` are a few of those that are labelled. They are read only if the labels leave a doubt.
     """
@@ -35,5 +37,5 @@ def _aspect(sample: Sample) -> float:
 
 
 def spread_out(count: int) -> range:
-    """The indices of the samples to look at, among so many."""
+    """Choose the indices of the samples to look at, among so many."""
     return range(0, count, max(count // SAMPLES_TO_LOOK_AT, 1))

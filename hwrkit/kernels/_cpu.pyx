@@ -14,5 +14,5 @@ cdef extern from *:
 
 
 def instruction_sets():
-    """Those of setup.py that run here, the widest last."""
+    """List the instruction sets of setup.py that run here, the widest last."""
     return ["portable", "avx2", "avx512"][:1 + HAS_AVX2 + (HAS_AVX2 and HAS_AVX512)]

@@ -10,7 +10,10 @@ cdef enum:
 
 
 def correlate(const float[::1] values, const double[::1] weights, Py_ssize_t step):
-    """Each value with those that follow it `step` apart. The last ones, which lack some, are 0."""
+    """Correlate each value and those that follow it `step` apart with the weights.
+
+    The last ones, which lack some, are 0.
+    """
     result = np.zeros(values.shape[0], np.float32)
     cdef float[::1] out = result
     cdef Py_ssize_t total = values.shape[0] - (weights.shape[0] - 1) * step

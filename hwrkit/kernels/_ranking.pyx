@@ -12,7 +12,10 @@ cdef double UNDERFLOW = -746  # below which exp gives 0, and slowly
 
 
 def best_classes(scores, Py_ssize_t count):
-    """int32 (samples, up to `count`), from the top. A tie goes to the earlier class."""
+    """Rank the classes, as int32 (samples, up to `count`), from the top.
+
+    A tie goes to the earlier class.
+    """
     count = min(count, scores.shape[1])
     if not 0 < count <= FEW:
         return np.argsort(-scores, axis=1, kind="stable")[:, :count].astype(np.int32)

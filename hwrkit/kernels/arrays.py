@@ -24,7 +24,9 @@ def require(condition: object, cause: str) -> None:
 def take(
     arrays: Arrays, name: str, kind: type[np.generic], *shape: int | None, limit: float = math.inf
 ) -> Array:
-    """The array `name`, checked for type, shape (None is any length) and floats within `limit`."""
+    """Give the array `name`, checked for type, shape (None is any length) and floats within
+    `limit`.
+    """
     require(name in arrays, f"the array {name} is missing")
     array = arrays[name]
     fits = array.ndim == len(shape) and all(
@@ -43,66 +45,66 @@ def _largest_magnitude(floats: Array) -> float:
 
 
 def take_rows(arrays: Mapping[str, Any], name: str, shape: tuple[int, ...], rows: slice) -> Array:
-    """Like `take`, for some rows of float64 statistics that need not be in memory."""
+    """Give some rows of float64 statistics that need not be in memory, checked as by `take`."""
     require(name in arrays and arrays[name].shape == shape, f"{name} is missing or misshapen")
     return take({name: arrays[name][rows]}, name, np.float64, None, *shape[1:])
 
 
 def sections(**parts: Arrays) -> Arrays:
-    """All their arrays, named `part/name`."""
+    """Join the arrays of several parts, named `part/name`."""
     return {
         f"{part}/{name}": array for part, arrays in parts.items() for name, array in arrays.items()
     }
 
 
 def section(arrays: Arrays, part: str) -> Arrays:
-    """One of the parts that went into `sections`."""
+    """Take out one of the parts that went into `sections`."""
     prefix = f"{part}/"
     return {name[len(prefix) :]: array for name, array in arrays.items() if name.startswith(prefix)}
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: type[np.generic]) -> Array:
-    """Zeros that start on a cache line."""
+    """Allocate zeros that start on a cache line."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + CACHE_LINE, np.uint8)
     return raw[-raw.__array_interface__["data"][0] % CACHE_LINE :][:size].view(dtype).reshape(shape)
 
 
 def starts_of(lengths: Any) -> Array:
-    """Where each of several concatenated runs starts, and then where the last one ends."""
+    """Find where each of several concatenated runs starts, and then where the last one ends."""
     starts = np.zeros(len(lengths) + 1, np.int64)
     starts[1:] = lengths
     return starts.cumsum(out=starts)
 
 
 def narrowest(counts: Array) -> Array:
-    """Non-negative integers in the smallest type that holds them all."""
+    """Store non-negative integers in the smallest type that holds them all."""
     return counts.astype(np.min_scalar_type(int(counts.max(initial=0))))
 
 
 def placed(array: Array, places: Array, length: int, axis: int = 0) -> Array:
-    """Zeros, `length` long on `axis`, with the slices of `array` at `places`."""
+    """Make zeros, `length` long on `axis`, with the slices of `array` at `places`."""
     result = np.zeros((*array.shape[:axis], length, *array.shape[axis + 1 :]), array.dtype)
     np.moveaxis(result, axis, 0)[places] = np.moveaxis(array, axis, 0)
     return result
 
 
 def add_by_class(totals: Array, classes: Array, rows: Array) -> None:
-    """Like np.add.at, and many times as fast."""
+    """Add rows to their classes' totals, as np.add.at does, and many times as fast."""
     order = np.argsort(classes, kind="stable")
     present, first = np.unique(classes[order], return_index=True)
     totals[present] += np.add.reduceat(rows[order], first)
 
 
 def gather_runs(starts: Array, lengths: Array) -> Array:
-    """The indices start, start + 1, ... of each run, concatenated."""
+    """List the indices start, start + 1, ... of each run, concatenated."""
     packed = starts_of(lengths)
     indices: Array = np.repeat(starts - packed[:-1], lengths) + np.arange(packed[-1])
     return indices
 
 
 def pack_strings(strings: Iterable[str]) -> Array:
-    """For a model file. None of them is empty or holds a plain space."""
+    """Pack strings into bytes for a model file. None of them is empty or holds a plain space."""
     return np.frombuffer(" ".join(strings).encode(), np.uint8)
 
 

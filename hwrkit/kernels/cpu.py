@@ -8,7 +8,7 @@ from hwrkit.kernels._cpu import instruction_sets
 
 
 def chosen_instruction_set() -> str:
-    """HWRKIT_SIMD, or else the widest that the processor has."""
+    """Name the instruction set to use: HWRKIT_SIMD, or else the widest that the processor has."""
     available = instruction_sets()
     name = os.environ.get("HWRKIT_SIMD") or available[-1]
     if name not in available:
@@ -19,5 +19,5 @@ def chosen_instruction_set() -> str:
 
 
 def use_chosen_kernels(package_path: MutableSequence[str]) -> None:
-    """Given a package's `__path__`, make imports look first in the chosen build's folder."""
+    """Make imports look first in the chosen build's folder, given a package's `__path__`."""
     package_path.insert(0, os.path.join(package_path[0], chosen_instruction_set()))

@@ -16,7 +16,7 @@ Mode = Literal["constant", "edge", "symmetric"]
 
 
 def quantile(values: Array, share: float) -> float:
-    """As np.quantile, which would import NumPy's masked arrays."""
+    """Compute a quantile as np.quantile does, which would import NumPy's masked arrays."""
     place = share * (values.size - 1)
     around = [math.floor(place), math.ceil(place)]
     low, high = np.partition(values, around, axis=None)[around].tolist()
@@ -31,7 +31,7 @@ def gaussian(
     order: int = 0,
     reach: float = 4,
 ) -> Array:
-    """float32: smoothed, or the smoothed values' first or second derivative.
+    """Smooth values with a Gaussian, or take their first or second derivative too. Returns float32.
 
     The filter ends at `reach` deviations.
     """
@@ -43,7 +43,7 @@ def gaussian(
 
 
 def box_mean(values: Array, size: int, mode: Mode = "symmetric") -> Array:
-    """float32: the mean over an odd `size` along each axis."""
+    """Average over an odd `size` along each axis. Returns float32."""
     for axis in range(values.ndim):
         values = _weighted(values, np.full(size, 1 / size), axis, mode)
     return values
@@ -52,11 +52,13 @@ def box_mean(values: Array, size: int, mode: Mode = "symmetric") -> Array:
 def running(
     extreme: np.ufunc, values: Array, size: int, axis: int, mode: Mode = "constant"
 ) -> Array:
-    """The minimum or maximum over a centred window, by doubling, which NumPy vectorises."""
-    result, covered = _padded(values, size, axis, mode).swapaxes(0, axis), 1
+    """Take the minimum or maximum over a centred window, by doubling, which NumPy vectorises."""
+    result = _padded(values, size, axis, mode).swapaxes(0, axis)
+    covered = 1
     while covered < size:
         step = min(covered, size - covered)
-        result, covered = extreme(result[step:], result[:-step]), covered + step
+        result = extreme(result[step:], result[:-step])
+        covered = covered + step
     return result.swapaxes(0, axis)
 
 

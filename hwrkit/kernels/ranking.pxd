@@ -10,7 +10,7 @@ ctypedef fused Score:
 cdef inline void find_best(
     const Score* scores, Py_ssize_t total, int32_t* best, Py_ssize_t count
 ) noexcept nogil:
-    """The places of the `count` highest, from the top. A tie goes to the earlier one."""
+    """Find the places of the `count` highest, from the top. A tie goes to the earlier one."""
     cdef Py_ssize_t i, place, filled = 0
     cdef Score bar = 0
     for i in range(total):

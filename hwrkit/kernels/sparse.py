@@ -13,7 +13,7 @@ PART_BYTES = 1 << 24
 
 
 class Rows(Protocol):
-    """All that is asked of such an array."""
+    """An array that gives slices of its rows, and need not be in memory."""
 
     @property
     def shape(self) -> tuple[int, ...]: ...
@@ -25,7 +25,7 @@ class Rows(Protocol):
 
 
 def parts_of(array: Rows) -> Iterator[slice]:
-    """Slices of about PART_BYTES that cover the rows."""
+    """Yield slices of about PART_BYTES that cover the rows."""
     row_bytes = math.prod(array.shape[1:]) * array.dtype.itemsize
     step = max(PART_BYTES // max(row_bytes, 1), 1)
     return (slice(first, first + step) for first in range(0, array.shape[0], step))
@@ -44,7 +44,7 @@ class SparseRows:
 
     @classmethod
     def of(cls, length: int, numbers: Array, values: Rows) -> Self:
-        """From a file, checked."""
+        """Rebuild it from a file's arrays, and check them."""
         fits = numbers.shape == values.shape[:1] and numbers.dtype == np.int64
         is_rising = fits and (np.diff(numbers, prepend=-1, append=length) > 0).all()
         require(is_rising, "the numbers of some rows are wrong")

@@ -22,7 +22,9 @@ def core_count() -> int:
 
 
 def thread_count() -> int:
-    """OMP_NUM_THREADS, which `--threads` and the job runner set, or else every core."""
+    """Count the threads to use: OMP_NUM_THREADS, which `--threads` and the job runner set, or else
+    every core.
+    """
     setting = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0]
     wanted = int(setting) if setting.isdecimal() else 0
     return min(wanted or core_count(), MAX_THREADS)
@@ -42,7 +44,7 @@ def meanwhile(work: Callable[[], None]) -> Iterator[None]:
 
 
 def map_in_threads(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
-    """For work that spends its time in kernels, which release the GIL."""
+    """Apply `work` to each item on all threads. It suits work in kernels, which release the GIL."""
     if len(items) < 2 or (threads := min(thread_count(), len(items))) < 2:
         return [work(item) for item in items]
     with ThreadPoolExecutor(threads) as pool:

@@ -23,9 +23,10 @@ _PACKERS: dict[str, Callable[[bytes], bytes]] = {
 
 
 def write_arpa(model: NGrams, path: StrPath) -> None:
-    """Compressed if the name ends in .gz or .xz."""
+    """Write an ARPA file, which is compressed if its name ends in .gz or .xz."""
     # KenLM reads nothing below a bigram model, so a unigram model gets an empty second section.
-    sizes, orders = Counter(map(len, model.entries)), range(1, max(model.order, 2) + 1)
+    sizes = Counter(map(len, model.entries))
+    orders = range(1, max(model.order, 2) + 1)
     lines = ["\\data\\", *(f"ngram {n}={sizes[n]}" for n in orders)]
     for n in orders:
         lines += ["", f"\\{n}-grams:"]
@@ -41,7 +42,10 @@ def write_arpa(model: NGrams, path: StrPath) -> None:
 
 
 def read_arpa(path: StrPath) -> NGrams:
-    """Plain or compressed. Refuses a file whose counts or contexts do not add up."""
+    """Read an ARPA file, plain or compressed.
+
+    Refuses one whose counts or contexts do not add up.
+    """
     source = Source(path)
     if not source.is_single_file:
         raise HwrkitError(f"{path}: is a folder or an archive. Give the ARPA file itself.")
@@ -51,7 +55,8 @@ def read_arpa(path: StrPath) -> NGrams:
     for number, line in enumerate(
         io.StringIO(decode_text(source.read(source.members[0]), path)), 1
     ):
-        line, cause = line.strip(" \t\n"), None
+        line = line.strip(" \t\n")
+        cause = None
         if section is None and line in ("iARPA", "qARPA"):
             raise HwrkitError(
                 f"{path}: is IRSTLM's {line}, whose numbers are not ARPA's. "
@@ -82,7 +87,7 @@ def read_arpa(path: StrPath) -> NGrams:
 
 
 def _add_entry(fields: list[str], length: int, entries: dict[Gram, Entry]) -> str | None:
-    """Returns what is wrong, if anything is."""
+    """Add one row's n-gram. Returns what is wrong, if anything is."""
     gram = tuple(fields[1 : length + 1])
     try:
         numbers = [max(float(word), NEVER) for word in (fields[0], *fields[length + 1 :])]

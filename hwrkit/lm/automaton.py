@@ -16,7 +16,8 @@ from hwrkit.kernels.arrays import (
     take,
     unpack_strings,
 )
-from hwrkit.lm.ngrams import END, NEVER, SPACE, START, UNKNOWN, UNLISTED, Entry, Gram, NGrams
+from hwrkit.lm.ngrams import END, NEVER, START, UNKNOWN, UNLISTED, Entry, Gram, NGrams
+from hwrkit.text.symbols import SPACE_TOKEN
 
 _INDICES, _WEIGHTS = ("fallbacks", "tokens", "targets"), ("backoffs", "weights")
 
@@ -68,14 +69,13 @@ class Automaton(NamedTuple):
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
-        """From a model file, checked so that a search cannot leave the arrays."""
+        """Rebuild it from a model file, checked so that a search cannot leave the arrays."""
         names = take(arrays, "names", np.uint8, None)
         fallbacks, tokens = (take(arrays, name, np.int32, None) for name in ("fallbacks", "tokens"))
-        states, count = len(fallbacks), len(unpack_strings(names))
-        starts, targets = (
-            take(arrays, "starts", np.int64, states + 1),
-            take(arrays, "targets", np.int32, len(tokens)),
-        )
+        states = len(fallbacks)
+        count = len(unpack_strings(names))
+        starts = take(arrays, "starts", np.int64, states + 1)
+        targets = take(arrays, "targets", np.int32, len(tokens))
         require(
             states and count >= 3 and (starts[0], starts[1], starts[-1]) == (0, count, len(tokens))
             and (starts[1:] >= starts[:-1]).all()
@@ -89,7 +89,7 @@ class Automaton(NamedTuple):
         return cls(names, starts, fallbacks, backoffs, tokens, weights, targets)
 
     def packed(self) -> Arrays:
-        """In about half the bytes, with the weights rounded to 16 bits."""
+        """Pack the arrays into about half the bytes, with the weights rounded to 16 bits."""
         return {
             "names": self.names,
             "arc_counts": narrowest(np.diff(self.starts)),
@@ -108,11 +108,14 @@ class Automaton(NamedTuple):
         return cls.from_arrays({**arrays, **wide, "starts": starts})
 
     def tokens_of(self, labels: Sequence[str]) -> Array:
-        """A label that the model lacks counts as its lower case, or else as <unk>."""
+        """Find each label's token.
+
+        A label that the model lacks counts as its lower case, or else as <unk>.
+        """
         token_of = {
             name: token for token, name in enumerate(unpack_strings(self.names)) if token > 2
         }
-        token_of[" "] = token_of.get(SPACE, 0)
+        token_of[" "] = token_of.get(SPACE_TOKEN, 0)
         return np.array(
             [token_of.get(label, token_of.get(label.lower(), 0)) for label in labels], np.int32
         )

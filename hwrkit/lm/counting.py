@@ -6,7 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from hwrkit.kernels.arrays import Array
-from hwrkit.lm.ngrams import END, SPACE, START, UNKNOWN
+from hwrkit.lm.ngrams import END, START, UNKNOWN
+from hwrkit.text.symbols import token_of
 
 SPECIAL = (UNKNOWN, START, END)  # the first three tokens
 _START, _END = 1, 2
@@ -20,20 +21,20 @@ class Sentences(NamedTuple):
 
     @classmethod
     def of_characters(cls, sentences: Iterable[str]) -> Self:
-        """Each character is a token. None may be a control character."""
+        """Make each character a token. None may be a control character."""
         text = "".join(f"\1{sentence}\2" for sentence in sentences)
         codes = np.frombuffer(text.encode("utf-32-le"), "<u4")
         present = np.flatnonzero(np.bincount(np.append(codes, [0, _START, _END])))
-        names = [SPACE if code == ord(" ") else chr(code) for code in present[3:].tolist()]
+        names = [token_of(chr(code)) for code in present[3:].tolist()]
         return cls([*SPECIAL, *names], np.searchsorted(present, codes))
 
     @classmethod
     def of_words(cls, sentences: Iterable[Sequence[str]], vocabulary: Sequence[str]) -> Self:
-        """A word that is not in the vocabulary becomes <unk>."""
-        token_of = {word: token for token, word in enumerate(vocabulary, len(SPECIAL))}
+        """Make each word a token. A word that is not in the vocabulary becomes <unk>."""
+        number_of = {word: token for token, word in enumerate(vocabulary, len(SPECIAL))}
         tokens = []
         for sentence in sentences:
-            tokens += [_START, *(token_of.get(word, 0) for word in sentence), _END]
+            tokens += [_START, *(number_of.get(word, 0) for word in sentence), _END]
         return cls([*SPECIAL, *vocabulary], np.array(tokens))
 
 
@@ -48,9 +49,11 @@ class Grams(NamedTuple):
 
 
 def count_grams(sentences: Sentences, order: int) -> list[Grams]:
-    """For each length from 1 to `order`, or to that of the longest sentence."""
-    tokens, size = sentences.tokens.astype(np.int64), len(sentences.names)
-    everyone, none = np.arange(size), np.zeros(size, np.int64)
+    """Count the n-grams of each length from 1 to `order`, or to that of the longest sentence."""
+    tokens = sentences.tokens.astype(np.int64)
+    size = len(sentences.names)
+    everyone = np.arange(size)
+    none = np.zeros(size, np.int64)
     counts = np.bincount(tokens[tokens != _START], minlength=size)
     levels = [Grams(none, none, everyone, counts, everyone == _START)]
     ending_at = tokens  # the number of the gram that ends at each place, or -1

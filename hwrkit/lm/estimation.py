@@ -45,9 +45,16 @@ class Estimate(NamedTuple):
         return NGrams(max(map(len, entries)), entries)
 
     def automaton(self) -> Automaton:
-        """Only a gram that some longer one goes on from is a state."""
-        sources, tokens, weights, targets = [], [], [], []
-        fallbacks, backoffs = [np.zeros(1, int)], [np.ones(1)]
+        """Turn the estimate into an automaton.
+
+        Only a gram that some longer one goes on from is a state.
+        """
+        sources = []
+        tokens = []
+        weights = []
+        targets = []
+        fallbacks = [np.zeros(1, int)]
+        backoffs = [np.ones(1)]
         state_of = np.zeros(1, int)  # for each shorter gram: its longest suffix that is a state
         for length, (grams, kept, probabilities, _) in enumerate(self.levels, 1):
             sources.append(state_of[grams.prefixes[kept]])
@@ -79,7 +86,9 @@ class Estimate(NamedTuple):
 def estimate(
     sentences: Sentences, order: int, max_ngrams: int | None = None, smooths: bool = True
 ) -> Estimate:
-    """With Chen and Goodman's three discounts for each order. The unigrams are never pruned.
+    """Estimate a Kneser-Ney model, with Chen and Goodman's three discounts for each order.
+
+    The unigrams are never pruned.
 
     Without `smooths`, what never followed a seen context gets ARPA's log of 0.
     """
@@ -108,14 +117,17 @@ def _levels(counted: list[Grams], kept: list[Array], smooths: bool) -> list[Leve
 
 
 def _continuation_counts(counted: list[Grams], kept: list[Array]) -> list[Array]:
-    """Below the top order, a gram counts once for each token that it has followed.
+    """Compute Kneser and Ney's continuation counts.
+
+    Below the top order, a gram counts once for each token that it has followed.
 
     A pruned gram hands its whole count down, since the shorter one now has to predict those
     cases (Siivola, Hirsimäki and Virpioja, 2007).
     """
     counts = [counted[-1].counts]
     for length in range(len(counted) - 1, 0, -1):
-        grams, longer = counted[length - 1], counted[length]
+        grams = counted[length - 1]
+        longer = counted[length]
         handed = np.where(kept[length], 1, counts[0])
         received = np.bincount(longer.suffixes, handed, len(grams.counts)).astype(np.int64)
         counts.insert(0, np.where(grams.from_start, grams.counts, received))
@@ -123,7 +135,7 @@ def _continuation_counts(counted: list[Grams], kept: list[Array]) -> list[Array]
 
 
 def _most_useful(levels: list[Level], size: int) -> list[Array]:
-    """Which grams to keep: those that add the most log likelihood, and what they build on."""
+    """Choose the grams to keep: those that add the most log likelihood, and what they build on."""
     gains = [np.full(len(levels[0].kept), np.inf)]
     for shorter, (grams, _, probabilities, backoffs) in pairwise(levels):
         without = backoffs[grams.prefixes] * shorter.probabilities[grams.suffixes]
@@ -137,7 +149,7 @@ def _most_useful(levels: list[Level], size: int) -> list[Array]:
 
 
 def _discounts(counts: Array) -> Array:
-    """For the counts 0, 1, 2 and more."""
+    """Estimate the discounts for the counts 0, 1, 2 and more."""
     n = np.bincount(np.minimum(counts, 5), minlength=5)
     if n[1:5].all():
         y = n[1] / (n[1] + 2 * n[2])

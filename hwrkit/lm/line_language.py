@@ -23,7 +23,10 @@ class LanguageOptions:
 
 
 class LineLanguage(NamedTuple):
-    """Each may be missing. The search adds up their log probabilities, with a weight for each."""
+    """The language models of a model for lines.
+
+    Each may be missing. The search adds up their log probabilities, with a weight for each.
+    """
 
     characters: Automaton | None = None
     adapted: Automaton | None = None  # of the transcripts that the model was last fine-tuned on

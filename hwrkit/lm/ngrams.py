@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from hwrkit.text.symbols import SPACE_TOKEN, token_of
+
 START, END, UNKNOWN = "<s>", "</s>", "<unk>"
-SPACE = "<space>"  # its token, since white space parts the tokens of an ARPA file
+
 NEVER = -99.0  # ARPA's log of 0
 UNLISTED = -7.0  # for a token that a model without <unk> lacks
 _LONGEST_SAMPLE = 100
@@ -26,7 +28,7 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class NGrams:
-    """`entries` holds the n-grams of every length up to `order`."""
+    """A back-off language model. `entries` holds the n-grams of every length up to `order`."""
 
     order: int
     entries: dict[Gram, Entry]
@@ -36,7 +38,7 @@ class NGrams:
         return [gram[0] for gram in self.entries if len(gram) == 1]
 
     def log_probability(self, history: Sequence[str], token: str) -> float:
-        """To base 10."""
+        """Give a token's log probability after a history, to base 10."""
         *context, token = (
             name if (name,) in self.entries else UNKNOWN
             for name in (*history[max(len(history) - self.order + 1, 0) :], token)
@@ -49,15 +51,15 @@ class NGrams:
         return total + UNLISTED
 
     def word_log_probability(self, letters: Sequence[str]) -> float:
-        """To base 10, with the end of the word."""
-        tokens = [START, *(SPACE if letter == " " else letter for letter in letters), END]
+        """Give a word's log probability with its end, to base 10."""
+        tokens = [START, *map(token_of, letters), END]
         return sum(
             self.log_probability(tokens[max(i - self.order, 0) : i], tokens[i])
             for i in range(1, len(tokens))
         )
 
     def perplexity(self, words: Iterable[str]) -> float:
-        """For each letter, and each end of a word."""
+        """Compute the perplexity for each letter, and each end of a word."""
         counts = Counter(words)
         total = sum(count * self.word_log_probability(word) for word, count in counts.items())
         return math.pow(
@@ -65,13 +67,11 @@ class NGrams:
         )
 
     def sample_word(self, generator: random.Random) -> str:
-        history, letters = (
-            [START],
-            [name for name in self.tokens if name not in (START, END, UNKNOWN)],
-        )
+        history = [START]
+        letters = [name for name in self.tokens if name not in (START, END, UNKNOWN)]
         while letters and history[-1] != END and len(history) <= _LONGEST_SAMPLE:
-            choices = letters + [END] * (len(history) > 1)
+            choices = [*letters, END] if len(history) > 1 else letters
             logs = [self.log_probability(history, token) for token in choices]
             highest = max(logs)
             history += generator.choices(choices, [10 ** (value - highest) for value in logs])
-        return "".join(token for token in history[1:] if token != END).replace(SPACE, " ")
+        return "".join(token for token in history[1:] if token != END).replace(SPACE_TOKEN, " ")

@@ -1,6 +1,6 @@
 """A word n-gram that a search over characters can use: it comes with a trie of its words."""
 
-import re
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple, Self
@@ -11,13 +11,14 @@ from hwrkit.kernels.arrays import Array, Arrays, require, starts_of, take
 from hwrkit.lm.automaton import Automaton
 from hwrkit.lm.counting import SPECIAL, Sentences
 from hwrkit.lm.estimation import estimate
-
-_WORD = re.compile(r"[^\W\d_]+")
+from hwrkit.text.symbols import is_letter, is_mark
+from hwrkit.text.words import letter_runs
 
 
 class WordModel(NamedTuple):
-    """A word is a run of letters, in lower case. The trie's nodes are numbered breadth first, so
-    arc i leads to node i + 1.
+    """An n-gram over runs of letters in lower case, and the trie that spells them.
+
+    The trie's nodes are numbered breadth first, so arc i leads to node i + 1.
     """
 
     ngrams: Automaton
@@ -27,8 +28,8 @@ class WordModel(NamedTuple):
 
     @classmethod
     def estimate(cls, sentences: Sequence[str], order: int, max_ngrams: int) -> Self | None:
-        """None if no word occurs twice."""
-        split = [_WORD.findall(sentence.lower()) for sentence in sentences]
+        """Estimate the model, or give None if no word occurs twice."""
+        split = [letter_runs(sentence.lower()) for sentence in sentences]
         counts = Counter(word for words in split for word in words)
         words = sorted(word for word, count in counts.most_common(max_ngrams // 4) if count > 1)
         if not words:
@@ -52,20 +53,29 @@ class WordModel(NamedTuple):
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
-        """From a model file, checked."""
+        """Rebuild it from a model file's arrays, and check them."""
         ngrams = Automaton.unpacked(arrays)
         letters = take(arrays, "trie_letters", np.int32, None)
         starts = take(arrays, "trie_starts", np.int32, len(letters) + 2).astype(np.int64)
         tokens = take(arrays, "trie_tokens", np.int32, len(letters) + 1)
         require(
             len(letters) and 0 <= starts.min() <= starts.max() <= len(letters)
+            and 0 <= letters.min() <= letters.max() <= sys.maxunicode
             and 0 <= tokens.min() <= tokens.max() < ngrams.starts[1],
             "the trie of words does not fit its arcs",
         )  # fmt: skip
         return cls(ngrams, starts, letters, tokens)
 
-    @staticmethod
-    def letters_of(alphabet: Sequence[str]) -> Array:
-        """Each symbol's code point in the trie, or -1 if it ends a word."""
-        codes = [ord(symbol.lower()[0]) if _WORD.match(symbol) else -1 for symbol in alphabet]
+    def letters_of(self, alphabet: Sequence[str]) -> Array:
+        """Give each symbol its code point in the trie, or -1 if it ends a word.
+
+        Marks end words in a trie that has none, as they did when older models were trained.
+        """
+        has_marks = any(is_mark(chr(code)) for code in set(self.trie_letters.tolist()))
+        codes = [
+            ord(symbol.lower()[0])
+            if is_letter(symbol) and (has_marks or not is_mark(symbol))
+            else -1
+            for symbol in alphabet
+        ]
         return np.array(codes, np.int32)

@@ -13,7 +13,10 @@ CUT = -1e12
 
 
 def with_cut_classes(rough: Array, candidates: Array, exact: Array) -> Array:
-    """`rough` is (samples, classes). The other two are (samples, some), with -inf for no score."""
+    """Merge the scores of the two passes.
+
+    `rough` is (samples, classes). The other two are (samples, some), with -inf for no score.
+    """
     scores = np.add(rough, CUT - rough.max(axis=1, keepdims=True).astype(np.float64))
     samples, places = np.nonzero(exact > -np.inf)
     scores[samples, candidates[samples, places]] = exact[samples, places]
@@ -21,5 +24,5 @@ def with_cut_classes(rough: Array, candidates: Array, exact: Array) -> Array:
 
 
 def is_cut(scores: Array) -> Array:
-    """For scores that may have had other evidence added."""
+    """Tell which classes the first pass cut. The scores may have had other evidence added."""
     return scores < CUT / 2

@@ -20,7 +20,7 @@ class Discrimination:
     jobs: Annotated[int, Between(1, 1000)] = 1  # whose networks are averaged after each epoch
 
     def error_signals(self, scores: Array, classes: Array) -> Array:
-        """The gradient of the true class's log posterior, which has to win by the margin."""
+        """Compute the gradient of the true class's log posterior, which must win by the margin."""
         truth = np.arange(len(scores)), classes
         logits = self.scale * scores
         logits[truth] -= self.margin

@@ -22,6 +22,7 @@ class Step(NamedTuple):
 class Family(ABC):
     """The parameters of one model. It never changes once built, so threads may share it."""
 
+    kind: ClassVar[str]  # of the models that it makes; see system/kinds.py
     options_class: ClassVar[type]  # a frozen dataclass with the keys of the `model` section
     reads: ClassVar[type[Layout]]
     search_keys: ClassVar[tuple[str, ...]] = ()  # the options that may change after training
@@ -30,23 +31,31 @@ class Family(ABC):
     estimates_in_parts: ClassVar[bool] = False
     class_axes: ClassVar[Mapping[str, int]] = {}  # of statistics whose classes are not their rows
 
+    learns_online: ClassVar[bool] = False  # within an epoch, whose samples must then be shuffled
+    aligns: ClassVar[bool] = False  # whether it can find the state of each frame
+
     def __init__(self, options: Any, layout: Any, classes: int, arrays: Arrays | None) -> None:
-        """Subclasses check `arrays`, which may come from a file. None makes an untrained scorer."""
-        self.options, self.layout, self.classes = options, layout, classes
+        """Hold a family's settings.
+
+        Subclasses check `arrays`, which may come from a file. None makes an untrained scorer.
+        """
+        self.options = options
+        self.layout = layout
+        self.classes = classes
 
     def like(self, arrays: Arrays) -> Self:
-        """The same system with other parameters."""
+        """Make the same system with other parameters."""
         return type(self)(self.options, self.layout, self.classes, arrays)
 
     @abstractmethod
     def arrays(self) -> Arrays:
-        """The parameters to store."""
+        """Give the parameters to store."""
 
     @abstractmethod
     def describe(self) -> dict[str, object]:
-        """Facts for `model-info`."""
+        """List facts for `model-info`."""
 
     @classmethod
     def add_statistics(cls, first: Arrays, second: Arrays) -> Arrays:
-        """The statistics of both parts' data together."""
+        """Compute the statistics of both parts' data together."""
         return {name: first[name] + second[name] for name in first}

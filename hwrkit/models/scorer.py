@@ -46,23 +46,27 @@ class Epoch(NamedTuple):
 class Scorer(Family):
     """A family of models for single characters."""
 
+    kind = "characters"
     default_epochs: ClassVar[int] = 0  # of discriminative training, for a family that needs it
-    learns_online: ClassVar[bool] = False  # within an epoch, whose samples must then be shuffled
 
     @abstractmethod
     def score(self, features: Batch) -> Array:
-        """Finite natural-log scores, float64 (samples, classes). See also `coarse_to_fine`."""
+        """Compute finite natural-log scores, float64 (samples, classes).
+
+        See also `coarse_to_fine`.
+        """
 
     @abstractmethod
     def accumulate(self, batches: Iterable[LabelledBatch]) -> Arrays:
-        """The statistics of a stream of data."""
+        """Gather the statistics of a stream of data."""
 
     @abstractmethod
     def estimate(self, statistics: Arrays, step: Step) -> Arrays:
-        """New parameters."""
+        """Estimate new parameters."""
 
     def shortcut(self, front_end: FrontEnd) -> Callable[[Any], int | None] | None:
-        """For a family so quick that a batch's bookkeeping would take longer than one sample.
+        """Offer a function for one sample, if the family is so quick that a batch's bookkeeping
+        would take longer.
 
         The function gives the best class of what a caller gave, or None to have it go the long way.
         """
@@ -72,15 +76,15 @@ class Scorer(Family):
     # family's optimiser cannot stop between epochs. Then it has `discriminated` in their place.
 
     def accumulate_epoch(self, batches: Iterable[LabelledBatch], epoch: Epoch) -> Arrays:
-        """Statistics that add up."""
+        """Gather an epoch's statistics that add up."""
         raise NotImplementedError
 
     def estimate_epoch(self, statistics: Arrays, epoch: Epoch) -> Arrays:
-        """New parameters."""
+        """Estimate new parameters from an epoch's statistics."""
         raise NotImplementedError
 
     def discriminated(self, plan: TrainingPlan) -> Arrays:
-        """The parameters after all the epochs."""
+        """Run all the epochs, and return the parameters."""
         raise NotImplementedError
 
     @classmethod
@@ -97,29 +101,33 @@ class Scorer(Family):
         """Say why not, if they no longer do. Otherwise the next two methods are needed."""
 
     def with_classes(self, places: Array, classes: int) -> Arrays:
-        """The parameters with each class moved to its place. The other classes are untrained."""
+        """Move each class's parameters to its place. The other classes are untrained."""
         raise NotImplementedError
 
     def combined(self, terms: Sequence[tuple[Self, Array]]) -> Arrays:
-        """The parameters for a sum of scorers' statistics, each with a weight for each class."""
+        """Compute the parameters for a sum of scorers' statistics, each with a weight for each
+        class.
+        """
         raise NotImplementedError
 
     def updated(self, batches: Sequence[LabelledBatch], kept: Array, step: Step) -> Arrays:
-        """After one more block, with the share `kept` of what each class had learned."""
+        """Learn one more block, and keep the share `kept` of what each class had learned."""
         fresh = self.like(self.estimate(self.accumulate(batches), step))
         return self.combined([(self, kept), (fresh, np.ones(self.classes))])
 
     def raw_bits(self) -> float:
-        """The size of an uncoded sample, for scorers whose scores are code lengths."""
+        """Give the size of an uncoded sample, for scorers whose scores are code lengths."""
         raise HwrkitError("this model is not a compressor, so it has no NRC. Choose another unit.")
 
 
 class Aligner(Scorer):
     """A scorer that trains on the best state of each frame."""
 
+    aligns = True
+
     @abstractmethod
     def align(self, features: Batch, classes: Array) -> Batch:
-        """An int32 vector of states for each sample."""
+        """Find an int32 vector of states for each sample."""
 
     @abstractmethod
     def check_alignment(self, states: Array, frames: int) -> None:
@@ -127,7 +135,7 @@ class Aligner(Scorer):
 
 
 def weighted_sum(terms: Sequence[tuple[Array, Array]], axis: int = 0) -> Array:
-    """Of (array, a weight for each class), with the classes along `axis`."""
+    """Add up pairs of (array, a weight for each class), with the classes along `axis`."""
     products = (
         np.moveaxis(array, axis, -1) * weights.astype(np.float64) for array, weights in terms
     )

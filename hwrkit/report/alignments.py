@@ -8,13 +8,13 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from hwrkit.errors import HwrkitError
-from hwrkit.feats.gradients import Gradients
+from hwrkit.feats.characters.gradients import Gradients
 from hwrkit.io.samples import Sample
 from hwrkit.kernels.arrays import Array
 from hwrkit.models.hmm2d.grids import equal_parts
 from hwrkit.models.hmm2d.scorer import Hmm2D
 from hwrkit.models.nnet.state_scorer import StateNetworkScorer
-from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.characters.model import CharacterModel
 
 _COLOURS = np.array([colormaps["tab10"](index)[:3] for index in (0, 1, 2, 3, 4, 5, 6, 8, 9)])
 
@@ -27,11 +27,14 @@ class Painted(NamedTuple):
 
 
 def paint_states(model: CharacterModel, samples: Sequence[Sample], classes: Array) -> Painted:
-    """Each normalised sample, coloured by the state of the nearest window."""
-    front_end, scorer = model.system.front_end, model.scorer
+    """Colour each normalised sample by the state of the nearest window."""
+    front_end = model.system.front_end
+    scorer = model.scorer
     if not (isinstance(front_end, Gradients) and isinstance(scorer, Hmm2D | StateNetworkScorer)):
         raise HwrkitError("only an hmm2d with gradient features has states to draw. Give one.")
-    rows, grid, pictures = front_end.layout.rows, scorer.parameters.topology, []
+    rows = front_end.layout.rows
+    grid = scorer.parameters.topology
+    pictures = []
     alignments = scorer.align(model.features(samples), classes)
     for canvas, states in zip(front_end.canvases(samples).unpacked(), alignments, strict=True):
         blocks = states.reshape(-1, rows).T
@@ -40,7 +43,8 @@ def paint_states(model: CharacterModel, samples: Sequence[Sample], classes: Arra
         )
         row, column = np.divmod(blocks[np.ix_(down, across)], grid.columns)
         # No two states that touch get the same colour.
-        colours, ink = _COLOURS[(3 * row + column) % len(_COLOURS)], canvas[..., None] / 255
+        colours = _COLOURS[(3 * row + column) % len(_COLOURS)]
+        ink = canvas[..., None] / 255
         pictures.append(ink * 0.8 * colours + (1 - ink) * (0.7 + 0.3 * colours))
     return Painted(f"{1 if rows == 1 else 2}D\n{grid.rows}x{grid.columns}", pictures)
 

@@ -8,21 +8,23 @@ from matplotlib.figure import Figure
 from hwrkit.errors import HwrkitError
 from hwrkit.models.grid.scorer import GridChain
 from hwrkit.report.figures import Lettering
-from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.characters.model import CharacterModel
 
 MAX_CLASSES = 100
 
 
 def draw_arrows(model: CharacterModel) -> Figure:
-    """An arrow is the mean exit of its cell, and a darker cell is left more often."""
+    """Draw each class's grid.
+
+    An arrow is the mean exit of its cell, and a darker cell is left more often.
+    """
     if not isinstance(model.scorer, GridChain):
         raise HwrkitError(f"a model of type {model.system.model_type} has no arrows. Give a grid.")
-    labels, grid = (
-        model.labels[:MAX_CLASSES],
-        (model.scorer.layout.rows, model.scorer.layout.columns),
-    )
+    labels = model.labels[:MAX_CLASSES]
+    grid = (model.scorer.layout.rows, model.scorer.layout.columns)
     across = math.ceil(1.6 * math.sqrt(len(labels)))
-    down, lettering = math.ceil(len(labels) / across), Lettering(labels)
+    down = math.ceil(len(labels) / across)
+    lettering = Lettering(labels)
     figure = Figure(figsize=(1.2 * across, 1.4 * down), layout="constrained")
     for index, label in enumerate(labels):
         axes = figure.add_subplot(down, across, index + 1, xticks=[], yticks=[])

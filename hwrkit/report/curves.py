@@ -12,16 +12,20 @@ from hwrkit.kernels.arrays import Array
 
 
 def plot_rejection(axes: Axes, confidences: Array, right: Array, title: str = "") -> None:
-    """The error among the accepted samples, against the share that is rejected."""
+    """Plot the error among the accepted samples, against the share that is rejected."""
     rejected, errors = rejection_curve(confidences, right)
     axes.plot(100 * rejected, 100 * errors, label=title)
     axes.set(xlim=(0, 30), xlabel="rejected (%)", ylabel="error among the accepted (%)")
-    axes.set_ylim(0, max(105 * errors[0], axes.get_ylim()[1] * (len(axes.lines) > 1), 0.1))
+    earlier_top = axes.get_ylim()[1] if len(axes.lines) > 1 else 0
+    axes.set_ylim(0, max(105 * errors[0], earlier_top, 0.1))
     axes.grid(alpha=0.3)
 
 
 def draw_curves(names: Sequence[str], errors: Mapping[tuple[str, ...], float]) -> Figure:
-    """The keys of `errors` hold a value for each of `names`. The last goes on the x axis."""
+    """Plot the errors of a sweep.
+
+    The keys of `errors` hold a value for each of `names`. The last goes on the x axis.
+    """
     try:
         places: dict[str, float | str] = {key[-1]: float(key[-1]) for key in errors}
     except ValueError:

@@ -25,10 +25,15 @@ class Outcome(NamedTuple):
 
 
 def read_outcomes(data: DataDir, folder: Path) -> list[Outcome]:
-    """A letter of a word has the word's confidence. A sample without a line counts as wrong."""
+    """Read how each sample was decoded.
+
+    A letter of a word has the word's confidence. A sample without a line counts as wrong.
+    """
     nbest = read_text_table(folder / "nbest") if (folder / "nbest").exists() else {}
     # Each line of an n-best file of single samples starts as its hypothesis does.
-    has_hyp, words, outcomes = (folder / "hyp").exists(), data.words, []
+    has_hyp = (folder / "hyp").exists()
+    words = data.words
+    outcomes = []
     hyp = nbest if nbest and not (has_hyp or words) else read_text_table(folder / "hyp")
     letters = {key: iter(value.split()) for key, value in hyp.items()}
     if not hyp.keys() & set(words.values() or data.keys):
@@ -49,17 +54,13 @@ def read_outcomes(data: DataDir, folder: Path) -> list[Outcome]:
 
 
 # SciPy has these two, but scipy.stats takes longer to import than most reports take to write.
-def wilson_interval(errors: int, samples: int) -> tuple[float, float]:
-    """Where the true share lies, with 95% confidence."""
-    z = 1.959964
-    spread = z * math.sqrt(errors * (samples - errors) / samples + z * z / 4)
-    return max(errors + z * z / 2 - spread, 0) / (samples + z * z), (
-        errors + z * z / 2 + spread
-    ) / (samples + z * z)
 
 
 def mcnemar(only_first: int, only_second: int) -> float:
-    """The chance of so uneven a split of the disagreements, if both systems were equally good."""
+    """Run McNemar's test.
+
+    Returns the chance of so uneven a split of the disagreements, if both systems were equally good.
+    """
     n = only_first + only_second
     logs = (
         math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)

@@ -37,11 +37,12 @@ class Lettering:
         for candidate in (default, *sorted(others)):
             covered = needed & font_manager.get_font(candidate).get_charmap().keys()
             if len(covered) > len(self._covered):
-                path, self._covered = candidate, covered
+                path = candidate
+                self._covered = covered
             if covered == needed:
                 break
         self.font = font_manager.FontProperties(fname=path)
 
     def spell(self, label: str) -> str:
-        """A character that no font has is shown by its code point."""
+        """Spell a label for a figure. A character that no font has is shown by its code point."""
         return "".join(c if ord(c) in self._covered else f"U+{ord(c):04X}" for c in label)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from PIL import Image
 
+from hwrkit.confidence.intervals import wilson_interval
 from hwrkit.kernels.arrays import Array
-from hwrkit.report.decodes import wilson_interval
 
 
 class Rate(NamedTuple):
@@ -41,7 +41,7 @@ def render(template: str, **values: object) -> str:
 
 
 def as_png(image: Array) -> str:
-    """In base 64, for a data URL."""
+    """Encode an image as PNG in base 64, for a data URL."""
     buffer = io.BytesIO()
     Image.fromarray(image).save(buffer, "PNG")
     return base64.b64encode(buffer.getvalue()).decode()

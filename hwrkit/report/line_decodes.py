@@ -9,9 +9,10 @@ import numpy as np
 
 from hwrkit.errors import HwrkitError
 from hwrkit.io.data_dir import DataDir
-from hwrkit.io.text import from_token, read_text, read_text_table, split_lines, tidy_text
+from hwrkit.io.text import from_token, read_text, read_text_table, split_lines
 from hwrkit.report.wer import edit_distance
 from hwrkit.search.text_errors import differences, right_words
+from hwrkit.text.normal_forms import tidy_text
 
 SHARES = (0.5, 0.8, 0.9, 1.0)
 
@@ -36,8 +37,9 @@ class Surest(NamedTuple):
 
 
 def read_line_outcomes(data: DataDir, folder: Path) -> list[LineOutcome]:
-    """A line without a hypothesis counts as read empty."""
-    hyp, confidences = read_text_table(folder / "hyp"), defaultdict(list)
+    """Read how each line was decoded. A line without a hypothesis counts as read empty."""
+    hyp = read_text_table(folder / "hyp")
+    confidences = defaultdict(list)
     if not hyp.keys() & set(data.keys):
         raise HwrkitError(
             f"{folder / 'hyp'}: has no key of {data.path}. Give the data that was decoded."
@@ -59,7 +61,10 @@ def read_line_outcomes(data: DataDir, folder: Path) -> list[LineOutcome]:
 
 
 def surest_words(outcomes: Sequence[LineOutcome]) -> list[Surest]:
-    """For each of SHARES. Empty unless every word has a confidence."""
+    """Measure the errors among the surest words, for each of SHARES.
+
+    It is empty unless every word has a confidence.
+    """
     confidences = np.array([value for line in outcomes for value in line.confidences])
     right = np.array([each for line in outcomes for each in right_words(line.truth, line.text)])
     if len(confidences) != len(right) or not len(right):
@@ -73,7 +78,9 @@ def surest_words(outcomes: Sequence[LineOutcome]) -> list[Surest]:
 
 
 def confusions_of(outcomes: Iterable[LineOutcome]) -> Counter[tuple[str, str]]:
-    """(written, read) for each run of errors, with a visible sign for a space and for nothing."""
+    """Count (written, read) for each run of errors, with a visible sign for a space and for
+    nothing.
+    """
     runs = (run for line in outcomes for run in differences(line.truth, line.text))
     return Counter((_visible(truth), _visible(text)) for truth, text in runs if truth != text)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from PIL import Image
 
-from hwrkit.feats.ink_drawing import InkDrawing
+from hwrkit.feats.ink.ink_drawing import InkDrawing
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import Ink, Sample
 from hwrkit.report.decodes import mcnemar
@@ -14,27 +14,31 @@ from hwrkit.report.html import Rate, as_png, render
 from hwrkit.report.line_decodes import LineOutcome, confusions_of, surest_words
 from hwrkit.report.wer import edit_distance
 from hwrkit.search.text_errors import differences
+from hwrkit.text.words import split_words
 
 MAX_LINES, MAX_CONFUSIONS = 50, 30
 MAX_PICTURE = (2000, 96)  # pixels across and down
 
 
 def render_line_page(data: DataDir, decodes: Sequence[tuple[str, list[LineOutcome]]]) -> str:
-    """About the first of the named decodes, and how a second one compares."""
+    """Write the page about the first of the named decodes, and how a second one compares."""
     name, outcomes = decodes[0]
     wrong = [line for line in outcomes if line.errors]
     worst = sorted(wrong, key=lambda line: -line.errors)[:MAX_LINES]
     samples = dict(data.subset(line.key for line in worst).samples())
-    writers, by_writer = data.writers, defaultdict(list)
+    writers = data.writers
+    by_writer = defaultdict(list)
     for line in outcomes:
         by_writer[writers[line.key]].append(line)
     rates = sorted(map(_rate, by_writer, by_writer.values()), key=lambda rate: -rate.share)
-    word_errors = sum(edit_distance(line.truth.split(), line.text.split()).errors for line in wrong)
+    word_errors = sum(
+        edit_distance(split_words(line.truth), split_words(line.text)).errors for line in wrong
+    )
     return render(
         "lines.html",
         title=name,
         totals=[_rate(*decode) for decode in decodes],
-        words=Rate("", word_errors, sum(len(line.truth.split()) for line in outcomes)),
+        words=Rate("", word_errors, sum(len(split_words(line.truth)) for line in outcomes)),
         lines=Rate("", len(wrong), len(outcomes)),
         comparison=_comparison(outcomes, decodes[1][1]) if len(decodes) > 1 else None,
         by_writer=rates if len(rates) < len(outcomes) else [],
@@ -54,7 +58,8 @@ def _rate(name: str, lines: Iterable[LineOutcome]) -> Rate:
 
 def _comparison(first: list[LineOutcome], second: list[LineOutcome]) -> dict[str, float]:
     gaps = [theirs.errors - ours.errors for ours, theirs in zip(first, second, strict=True)]
-    wins, losses = sum(gap > 0 for gap in gaps), sum(gap < 0 for gap in gaps)
+    wins = sum(gap > 0 for gap in gaps)
+    losses = sum(gap < 0 for gap in gaps)
     return {"first": wins, "second": losses, "p": mcnemar(wins, losses)}
 
 

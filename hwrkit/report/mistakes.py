@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from hwrkit.feats.pixels import square_pictures
+from hwrkit.feats.characters.pixels import square_pictures
 from hwrkit.io.samples import Sample
 from hwrkit.report.figures import Lettering
 
@@ -20,7 +20,10 @@ class Mistake(NamedTuple):
 
 
 def draw_mistakes(mistakes: Sequence[Mistake], total: int) -> Figure:
-    """`total` counts the mistakes that were left off the sheet too."""
+    """Draw a sheet of misread samples.
+
+    `total` counts the mistakes that were left off the sheet too.
+    """
     columns = max(math.ceil(math.sqrt(len(mistakes))), 8)
     width = columns * _CELL_WIDTH
     height = math.ceil(len(mistakes) / columns) * _CELL_HEIGHT + _TITLE
@@ -31,7 +34,8 @@ def draw_mistakes(mistakes: Sequence[Mistake], total: int) -> Figure:
     lettering = Lettering(label for _, truth, guesses in mistakes for label in (truth, *guesses))
     for index, (sample, truth, guesses) in enumerate(mistakes):
         row, column = divmod(index, columns)
-        middle, top = (column + 0.5) * _CELL_WIDTH, _TITLE + row * _CELL_HEIGHT
+        middle = (column + 0.5) * _CELL_WIDTH
+        top = _TITLE + row * _CELL_HEIGHT
         extent = (middle - _PICTURE / 2, middle + _PICTURE / 2, top + _PICTURE, top)
         picture = square_pictures([sample], _PICTURE)[0]
         axes.imshow(picture, cmap="gray_r", vmin=0, vmax=255, extent=extent)

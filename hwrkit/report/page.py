@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hwrkit.confidence.rejection import rejection_curve
-from hwrkit.feats.pixels import square_pictures
+from hwrkit.feats.characters.pixels import square_pictures
 from hwrkit.io.data_dir import DataDir
 from hwrkit.report.decodes import Outcome, mcnemar
 from hwrkit.report.html import Rate, as_png, render
@@ -17,13 +17,11 @@ MAX_REJECTED = 0.3
 
 
 def render_page(data: DataDir, decodes: Sequence[tuple[str, list[Outcome]]]) -> str:
-    """About the first of the named decodes, and how a second one compares."""
+    """Write the page about the first of the named decodes, and how a second one compares."""
     name, outcomes = decodes[0]
     wrong = sorted((o for o in outcomes if not o.is_right), key=lambda o: -o.confidence)
-    samples, writers = (
-        dict(data.subset(o.key for o in wrong[:MAX_PICTURES]).samples()),
-        data.writers,
-    )
+    samples = dict(data.subset(o.key for o in wrong[:MAX_PICTURES]).samples())
+    writers = data.writers
     has_writers = len(set(writers.values())) < len(data)
     return render(
         "page.html",
@@ -44,7 +42,8 @@ def render_page(data: DataDir, decodes: Sequence[tuple[str, list[Outcome]]]) -> 
 
 
 def _rates(named: Iterable[tuple[str, Outcome]]) -> list[Rate]:
-    samples, errors = Counter[str](), Counter[str]()
+    samples = Counter[str]()
+    errors = Counter[str]()
     for name, outcome in named:
         samples[name] += 1
         errors[name] += not outcome.is_right
@@ -56,7 +55,8 @@ def _rates(named: Iterable[tuple[str, Outcome]]) -> list[Rate]:
 
 def _comparison(first: list[Outcome], second: list[Outcome]) -> dict[str, Any]:
     pairs = Counter((a.is_right, b.is_right) for a, b in zip(first, second, strict=True))
-    only_first, only_second = pairs[True, False], pairs[False, True]
+    only_first = pairs[True, False]
+    only_second = pairs[False, True]
     return {
         "only_first": only_first,
         "only_second": only_second,
@@ -65,7 +65,7 @@ def _comparison(first: list[Outcome], second: list[Outcome]) -> dict[str, Any]:
 
 
 def _curve(outcomes: list[Outcome]) -> dict[str, Any]:
-    """Points in a box of 100 x 100."""
+    """Compute the rejection curve, as points in a box of 100 x 100."""
     rejected, errors = rejection_curve(
         np.array([o.confidence for o in outcomes]), np.array([o.is_right for o in outcomes])
     )

@@ -6,7 +6,8 @@ from typing import NamedTuple, Self
 
 from rapidfuzz.distance import Levenshtein
 
-from hwrkit.io.text import from_token, tidy_text
+from hwrkit.io.text import from_token
+from hwrkit.text.normal_forms import tidy_text
 
 
 class Edits(NamedTuple):
@@ -21,7 +22,9 @@ class Edits(NamedTuple):
 
 
 def edit_distance(reference: Sequence[str], hypothesis: Sequence[str]) -> Edits:
-    """The fewest errors, and among those the most substitutions."""
+    """Count the edits of the alignment with the fewest errors, and among those the most
+    substitutions.
+    """
     # An insertion or deletion costs 1 more than a substitution, which never adds up to an error.
     cost = len(reference) + len(hypothesis) + 1
     distance = Levenshtein.distance(reference, hypothesis, weights=(cost + 1, cost + 1, cost))
@@ -48,9 +51,11 @@ class ErrorRates:
         hypotheses: Mapping[str, str],
         by_character: bool = False,
     ) -> Self:
-        """Of the values of two text tables. A missing hypothesis counts as an empty one."""
+        """Compare the values of two text tables. A missing hypothesis counts as an empty one."""
         split = _characters if by_character else str.split
-        edits, words, wrong = Edits(), 0, 0
+        edits = Edits()
+        words = 0
+        wrong = 0
         for key, reference in references.items():
             found = edit_distance(split(reference), split(hypotheses.get(key, "")))
             edits = edits.plus(*found)
@@ -61,7 +66,8 @@ class ErrorRates:
 
     def __str__(self) -> str:
         errors, insertions, deletions = self.edits
-        wrong, sentences = self.wrong_sentences, self.sentences
+        wrong = self.wrong_sentences
+        sentences = self.sentences
         return (
             f"%{self.name} {100 * errors / self.words:.2f} [ {errors} / {self.words}, "
             f"{insertions} ins, {deletions} del, {errors - insertions - deletions} sub ]\n"

@@ -7,8 +7,13 @@ from hwrkit.errors import HwrkitError
 
 
 def translated(words: Sequence[str]) -> list[str]:
-    """Grid Engine's options become ours or go, and the range of jobs moves behind them all."""
-    rest, options, limits = list(words), [], []
+    """Translate a runner's command line.
+
+    Grid Engine's options become ours or go, and the range of jobs moves behind them all.
+    """
+    rest = list(words)
+    options = []
+    limits = []
     ranges: list[str] = []
     while rest and rest[0] not in ("--", "-h", "--help"):
         if re.fullmatch(r"[A-Za-z_]\w*=\d+(:\d+)?", rest[0]) and not ranges:
@@ -20,7 +25,8 @@ def translated(words: Sequence[str]) -> list[str]:
         count = 0 if equals or name == "-V" else 2 if name == "-pe" else 1
         if len(rest) < count:
             raise HwrkitError(f"{name} needs a value. Give one.")
-        value, rest = rest[count - 1] if count else value, rest[count:]
+        value = rest[count - 1] if count else value
+        rest = rest[count:]
         if name in ("-tc", "--max-jobs-run"):
             limits.append(value)
         elif name == "-pe" or name.startswith("--"):

@@ -44,14 +44,14 @@ class Job:
         return " ".join(map(_for_bash, self.words[1:]))
 
     def exit_code(self) -> int | None:
-        """None if the log was never closed."""
+        """Read the exit code from the log, or give None if that was never closed."""
         found = re.search(
             rb"^# Ended \(code (-?\d+)\).*\n\Z", self.log_path.read_bytes(), re.MULTILINE
         )
         return int(found[1]) if found else None
 
     def last_words(self) -> str:
-        """The last line of its output."""
+        """Read the last line of its output."""
         lines = self.log_path.read_text(errors="replace").splitlines()
         return next((line for line in reversed(lines) if line and not line.startswith("#")), "")
 
@@ -63,20 +63,24 @@ def _for_bash(word: str) -> str:
 
 
 def picked(jobs: Sequence[Job], which: str) -> list[Job]:
-    """As run.pl's --pick: `all`, those that `failed`, or the `incomplete`, which never ended."""
+    """Pick jobs as run.pl's --pick does: `all`, those that `failed`, or the `incomplete`, which
+    never ended.
+    """
     codes = [job.exit_code() if job.log_path.exists() else None for job in jobs]
     states = ["incomplete" if code is None else "failed" if code else "done" for code in codes]
     return [job for job, state in zip(jobs, states, strict=True) if which in ("all", state)]
 
 
 def expand_jobs(words: Sequence[str]) -> list[Job]:
-    """From `[NAME=FIRST:LAST] LOG COMMAND...`, with NAME replaced by each job's number."""
+    """Expand `[NAME=FIRST:LAST] LOG COMMAND...` into jobs, with each one's number for NAME."""
     match = _RANGE.fullmatch(words[0]) if words else None
     if len(words) < (3 if match else 2):
         raise HwrkitError("a log and a command are needed. Write JOB=1:N LOG COMMAND...")
     if not match:
         return [Job(tuple(words))]
-    name, first, last = match[1], int(match[2]), int(match[3] or match[2])
+    name = match[1]
+    first = int(match[2])
+    last = int(match[3] or match[2])
     if not 1 <= first <= last <= MAX_JOBS:
         raise HwrkitError(f"{words[0]}: not a range of jobs. Write {name}=1:N with N at least 1.")
     if first < last and name not in words[1]:
@@ -89,7 +93,8 @@ def expand_jobs(words: Sequence[str]) -> list[Job]:
 
 class _Running:
     def __init__(self, job: Job, threads: int) -> None:
-        self.job, self._started = job, time.monotonic()
+        self.job = job
+        self._started = time.monotonic()
         job.log_path.parent.mkdir(parents=True, exist_ok=True)
         job.log_path.write_bytes(os.fsencode(f"# {job.command}\n# Started at {time.ctime()}\n"))
         with job.log_path.open("ab") as output:
@@ -103,13 +108,17 @@ class _Running:
             )
 
     def close_log(self) -> None:
-        code, seconds = self.process.wait(), time.monotonic() - self._started
+        code = self.process.wait()
+        seconds = time.monotonic() - self._started
         with self.job.log_path.open("a") as output:
             output.write(f"# Ended (code {code}) at {time.ctime()}, elapsed time {seconds:.1f} s\n")
 
 
 def _stop(pid: int) -> None:
-    """A shell passes no signal on, so its children get their own, where Linux lists them."""
+    """Stop a job.
+
+    A shell passes no signal on, so its children get their own, where Linux lists them.
+    """
     with suppress(OSError):
         children = Path(f"/proc/{pid}/task/{pid}/children")
         for target in [pid, *map(int, children.read_text().split() if children.exists() else ())]:
@@ -120,7 +129,9 @@ def run_jobs(jobs: Sequence[Job], at_once: int | None = None, threads: int | Non
     """Run every job, sharing the cores among them. Raises if any fails."""
     at_once = min(at_once or max(thread_count() // (threads or 1), 1), len(jobs))
     threads = threads or max(thread_count() // at_once, 1)
-    waiting, failed, last_report = deque(jobs), [], time.monotonic()
+    waiting = deque(jobs)
+    failed = []
+    last_report = time.monotonic()
     running: list[_Running] = []
     try:
         while waiting or running:
@@ -134,7 +145,8 @@ def run_jobs(jobs: Sequence[Job], at_once: int | None = None, threads: int | Non
                 if ended.process.returncode:
                     failed.append(ended.job)
             if running and time.monotonic() - last_report > SECONDS_BETWEEN_REPORTS:
-                done, last_report = len(jobs) - len(waiting) - len(running), time.monotonic()
+                done = len(jobs) - len(waiting) - len(running)
+                last_report = time.monotonic()
                 log.info("%d of %d jobs done; %s", done, len(jobs), running[0].job.last_words())
     finally:
         for run in running:

@@ -1,6 +1,7 @@
 """Work on many files side by side, where a bad one must not stop the others."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TypeVar
@@ -13,8 +14,16 @@ R = TypeVar("R")
 _ITEMS_FOR_A_PROCESS = 2  # with fewer, starting it takes longer than it saves
 
 
+def silence_decoders() -> None:
+    """Hide Pillow's warnings about odd tags and large images, which we check for ourselves.
+
+    The filters belong to the whole process, so only our own programs may call this.
+    """
+    warnings.filterwarnings("ignore", module=r"PIL\.")
+
+
 def outcomes(work: Callable[[T], R], items: Sequence[T], cores: int) -> Iterator[R | Exception]:
-    """In order: each item's result, or its error of bad input. `work` must pickle."""
+    """Yield each item's result, or its error of bad input, in order. `work` must pickle."""
     workers = min(cores, len(items) // _ITEMS_FOR_A_PROCESS)
     if workers < 2:
         yield from map(partial(_attempt, work), items)
@@ -53,5 +62,6 @@ def _start_worker() -> None:
         os._exit(1)
 
     os.environ["OMP_NUM_THREADS"] = "1"
+    silence_decoders()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     threading.Thread(target=end_with_parent, daemon=True).start()

@@ -43,7 +43,7 @@ def run_on_slurm(
         raise HwrkitError(f"{' '.join(submitted.stderr.split())}. Check the options in --cmd.")
     # In a federation, or with --clusters, the answer is NUMBER;CLUSTER.
     number, _, cluster = submitted.stdout.strip().partition(";")
-    there = [f"--clusters={cluster}"] * bool(cluster)
+    there = [f"--clusters={cluster}"] if cluster else []
     try:
         _wait(number, there, jobs)
     except BaseException:
@@ -66,7 +66,10 @@ def run_on_slurm(
 
 
 def _states(number: str, there: list[str]) -> str:
-    """As the controller or else the accounting remembers them. Either may be missing."""
+    """Ask for a job's states, as the controller or else the accounting remembers them.
+
+    Either may be missing.
+    """
     recent = _slurm("squeue", *there, "-h", "-r", "-tall", "-o%T", f"-j{number}").stdout
     if shutil.which("sacct"):
         return recent + _slurm("sacct", *there, "-n", "-X", "-ostate", f"-j{number}").stdout
@@ -83,13 +86,13 @@ def _script(jobs: Sequence[Job], threads: int) -> str:
 
 
 def _wait(number: str, there: list[str], jobs: Sequence[Job]) -> None:
-    pause, failures, last_report = 0.2, 0, time.monotonic()
+    pause = 0.2
+    failures = 0
+    last_report = time.monotonic()
     while True:
         time.sleep(pause)
-        pause, queue = (
-            min(1.15 * pause, MAX_POLL_SECONDS),
-            _slurm("squeue", *there, "-h", "-r", "-o%T", f"-j{number}"),
-        )
+        pause = min(1.15 * pause, MAX_POLL_SECONDS)
+        queue = _slurm("squeue", *there, "-h", "-r", "-o%T", f"-j{number}")
         states = [line for line in queue.stdout.splitlines() if line and "CLUSTER" not in line]
         if "Invalid job id" in queue.stderr or not (queue.returncode or states):
             return

@@ -124,7 +124,7 @@ cdef class BeamSearch:
         self.unknown_word_penalty = options.unknown_word_penalty
 
     def decode(self, const float[:, ::1] scores, float beam, Py_ssize_t max_active):
-        """`scores` is (frames, units). Returns None if no token reaches the end, or else:
+        """Search (frames, units) scores. Returns None if no token reaches the end, or else:
 
         symbols   of the best text
         score     of its path
@@ -274,7 +274,7 @@ cdef class BeamSearch:
                 add_token(frame, &next)
 
     cdef inline bint survives(self, Frame* frame, const Token* token) noexcept nogil:
-        """Whether it is within the beam, and can still reach the end in the frames left."""
+        """Tell whether it is within the beam, and can still reach the end in the frames left."""
         cdef int32_t needed = self.frames_to_leave[token.key[STATE]]
         if self.is_constrained:
             needed += self.fewest_frames * self.symbols_to_end[token.key[0]]

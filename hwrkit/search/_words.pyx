@@ -29,7 +29,10 @@ cdef class WordSearch:
     cdef int32_t first_state
 
     def __init__(self, automaton, token_of):
-        """`automaton` has been checked, and `token_of` gives each class one of its tokens."""
+        """Set up the search.
+
+        `automaton` has been checked, and `token_of` gives each class one of its tokens.
+        """
         self.automaton = automaton
         self.walker = walker_of(automaton)
         if not 0 <= token_of.min() <= token_of.max() < automaton.starts[1]:
@@ -37,7 +40,9 @@ cdef class WordSearch:
         self.token_of, self.first_state = token_of, self.walker.targets[START]
 
     def beam(self, const double[:, ::1] scores, double weight, Py_ssize_t width):
-        """The best `width` prefixes go on to each next letter. They are never merged, so that the
+        """Run the beam search.
+
+        The best `width` prefixes go on to each next letter. They are never merged, so that the
         n-best list holds different words.
         """
         self.check(scores)
@@ -75,7 +80,7 @@ cdef class WordSearch:
         return words, totals
 
     def greedy(self, const double[:, ::1] scores, double weight):
-        """The paper's rule: each letter in turn, by P_sym / max P_sym + weight * P_next."""
+        """Choose each letter in turn by the paper's rule, P_sym / max P_sym + weight * P_next."""
         self.check(scores)
         words = np.zeros((1, scores.shape[0]), np.int32)
         cdef int32_t[::1] letters = words[0]

@@ -1,6 +1,5 @@
 """Hold the search to a pattern or a list of words, by an automaton over the model's alphabet."""
 
-import unicodedata
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol, Self
@@ -11,8 +10,10 @@ from hwrkit.errors import HwrkitError
 from hwrkit.kernels.arrays import Array, pack_strings, starts_of
 from hwrkit.lm.automaton import Automaton
 from hwrkit.lm.counting import SPECIAL
-from hwrkit.lm.ngrams import END, SPACE, START
+from hwrkit.lm.ngrams import END, START
 from hwrkit.search.patterns import TOO_LARGE, Pattern
+from hwrkit.text.normal_forms import tidy_text
+from hwrkit.text.symbols import token_of
 
 FORBIDDEN = -5000.0  # a log weight that the search takes for no way at all
 MAX_PATTERN_STATES = 20_000
@@ -24,7 +25,7 @@ class Acceptor(Protocol):
     start: Hashable
 
     def moves(self, state: Any) -> Mapping[str, Hashable]:
-        """The next state for each character that may follow."""
+        """Give the next state for each character that may follow."""
 
     def accepts(self, state: Any) -> bool: ...
 
@@ -33,7 +34,7 @@ class WordList:
     """One or more of its entries, with single spaces between. A state is a set of prefixes."""
 
     def __init__(self, entries: Iterable[str], alphabet: Sequence[str]) -> None:
-        tidy = (" ".join(unicodedata.normalize("NFC", entry).split()) for entry in entries)
+        tidy = map(tidy_text, entries)
         known = set(alphabet)
         self._entries = {entry for entry in tidy if entry and known.issuperset(entry)}
         if not self._entries:
@@ -60,7 +61,10 @@ class WordList:
 
 
 class Constraint(NamedTuple):
-    """Its automaton gives an allowed text the weight 0, and any other at most FORBIDDEN."""
+    """The texts that a search may answer with.
+
+    Its automaton gives an allowed text the weight 0, and any other at most FORBIDDEN.
+    """
 
     automaton: Automaton
     symbols_to_end: Array  # (states,): the fewest that complete a text
@@ -69,7 +73,7 @@ class Constraint(NamedTuple):
     def of(
         cls, alphabet: Sequence[str], pattern: str | None, words: Iterable[str] | None
     ) -> Self | None:
-        """For the texts that fit both, or None if neither is given."""
+        """Build the constraint for the texts that fit both, or give None if neither is given."""
         acceptors: list[Acceptor] = []
         limit = MAX_PATTERN_STATES
         if words is not None:
@@ -82,7 +86,7 @@ class Constraint(NamedTuple):
         moves, finals = _explore(acceptors, limit)
         distances = _distances_to(finals, moves)
         if not any(target in distances for target in moves[0].values()):
-            listed_too = " and the words" * (words is not None)
+            listed_too = "" if words is None else " and the words"
             raise HwrkitError(
                 f"no text in the model's alphabet matches the pattern {pattern}{listed_too}. "
                 "See its characters with model-info --field=labels."
@@ -94,7 +98,10 @@ class Constraint(NamedTuple):
 
 
 def _explore(acceptors: list[Acceptor], limit: int) -> tuple[list[dict[str, int]], list[int]]:
-    """The moves and the final states of their product. A space is never first, last or double."""
+    """Find the moves and the final states of the acceptors' product.
+
+    A space is never first, last or double.
+    """
     states = [(True, *(acceptor.start for acceptor in acceptors))]
     number_of = {}  # without the start, which is final if the empty text is allowed
     moves: list[dict[str, int]] = []
@@ -118,12 +125,13 @@ def _explore(acceptors: list[Acceptor], limit: int) -> tuple[list[dict[str, int]
 
 
 def _distances_to(finals: list[int], moves: list[dict[str, int]]) -> dict[int, int]:
-    """Only for the states from which a final one can be reached."""
+    """Count the moves to a final state, for each state from which one can be reached."""
     sources = defaultdict(set)
     for state, ways in enumerate(moves):
         for target in ways.values():
             sources[target].add(state)
-    distances, queue = dict.fromkeys(finals, 0), deque(finals)
+    distances = dict.fromkeys(finals, 0)
+    queue = deque(finals)
     while queue:
         state = queue.popleft()
         for source in sources[state] - distances.keys():
@@ -135,13 +143,18 @@ def _distances_to(finals: list[int], moves: list[dict[str, int]]) -> dict[int, i
 def _as_automaton(
     moves: list[dict[str, int]], distances: Mapping[int, int], alphabet: Sequence[str]
 ) -> Automaton:
-    """Our state s is its s + 1. Every fallback leads to state 0, at a forbidding cost."""
-    token_of = {character: token for token, character in enumerate(alphabet, len(SPECIAL))}
-    names = [*SPECIAL, *(SPACE if character == " " else character for character in alphabet)]
+    """Turn the moves into an Automaton.
+
+    Our state s is its s + 1. Every fallback leads to state 0, at a forbidding cost.
+    """
+    number_of = {character: token for token, character in enumerate(alphabet, len(SPECIAL))}
+    names = [*SPECIAL, *map(token_of, alphabet)]
     arcs = [[(token, int(name == START)) for token, name in enumerate(names)]]
     for state, ways in enumerate(moves):
-        live = [(token_of[key], target + 1) for key, target in ways.items() if target in distances]
-        arcs.append([(SPECIAL.index(END), 0)] * (distances.get(state) == 0) + sorted(live))
+        live = [(number_of[key], target + 1) for key, target in ways.items() if target in distances]
+        if distances.get(state) == 0:
+            live.append((SPECIAL.index(END), 0))
+        arcs.append(sorted(live))
     tokens, targets = np.array([arc for row in arcs for arc in row], np.int32).T.copy()
     return Automaton(
         pack_strings(names),

@@ -7,7 +7,7 @@ import numpy as np
 
 from hwrkit.confidence.calibration import Calibration
 from hwrkit.errors import HwrkitError
-from hwrkit.feats.shared_samples import SharedSamples
+from hwrkit.feats.cleaning.shared_samples import SharedSamples
 from hwrkit.io.samples import Sample
 from hwrkit.kernels.arrays import Array
 
@@ -20,7 +20,7 @@ class Member(Protocol):
     """All that a fusion asks of a model."""
 
     def log_posteriors(self, samples: Sequence[Sample]) -> Array:
-        """(samples, classes), in natural logs."""
+        """Compute (samples, classes) log posteriors, in natural logs."""
 
 
 class Fusion(NamedTuple):
@@ -31,7 +31,10 @@ class Fusion(NamedTuple):
     own_scale: float  # of the first member's softmax
 
     def scores(self, own: Array, samples: Sequence[Sample] | None, cascade: float | None) -> Array:
-        """(samples, classes). Where the first member's posterior is over `cascade`, it stands."""
+        """Fuse the members' (samples, classes) scores.
+
+        Where the first member's posterior is over `cascade`, it stands.
+        """
         if samples is None:
             raise HwrkitError(
                 "each member of a fused model has its own features. Give it a data directory."
@@ -46,9 +49,10 @@ class Fusion(NamedTuple):
 
 
 def fit_weights(posteriors: Array, classes: Array) -> Array:
-    """Minimise the cross-entropy of the weighted sum of (members, samples, classes)."""
+    """Fit the weights that minimise the cross-entropy of the sum of (members, samples, classes)."""
     evidence = np.moveaxis(posteriors[:, classes >= 0].clip(FLOOR).astype(np.float64), 0, -1)
-    right, members = evidence[np.arange(len(evidence)), classes[classes >= 0]], len(posteriors)
+    right = evidence[np.arange(len(evidence)), classes[classes >= 0]]
+    members = len(posteriors)
     weights = equal = np.full(members, 1.2 / members)
     for _ in range(30):  # Newton's method
         logits = evidence @ weights

@@ -28,7 +28,7 @@ cdef struct Lattice:
 
 
 cdef inline bint reserve(Lattice* lattice, Py_ssize_t more) noexcept nogil:
-    """False if there is no memory for so many more nodes."""
+    """Make room for so many more nodes, or give False if there is no memory."""
     cdef Py_ssize_t wanted = 2 * (lattice.size + more)
     if lattice.size + more <= lattice.room:
         return True
@@ -42,7 +42,7 @@ cdef inline bint reserve(Lattice* lattice, Py_ssize_t more) noexcept nogil:
 
 
 cdef inline int32_t add_node(Lattice* lattice, Node node) noexcept nogil:
-    """There is room for it."""
+    """Add a node, for which there must be room."""
     lattice.nodes[lattice.size] = node
     lattice.size += 1
     return lattice.size - 1

@@ -9,7 +9,6 @@ import numpy as np
 from hwrkit.kernels.arrays import Array
 from hwrkit.kernels.threads import map_in_threads
 from hwrkit.lm.line_language import LineLanguage
-from hwrkit.lm.word_model import WordModel
 from hwrkit.models.hmm.topology import Topology
 from hwrkit.search._line_beam import BeamSearch
 from hwrkit.search.constraints import Constraint
@@ -58,6 +57,7 @@ class LineDecoder:
             (language.characters, options.lm_weight),
             (language.adapted, options.adapted_lm_weight),
         ]
+        no_letters = np.full(len(alphabet), -1, np.int32)
         self._search = BeamSearch(
             topology,
             alphabet.index(" ") if " " in alphabet else -1,
@@ -68,15 +68,19 @@ class LineDecoder:
             ],
             constraint.symbols_to_end if constraint else None,
             language.words,
-            WordModel.letters_of(alphabet),
+            language.words.letters_of(alphabet) if language.words else no_letters,
             options,
         )
 
     def decode(self, scores: Array) -> Hypothesis:
-        """`scores` is (frames, units). Gives NOTHING if no allowed text fits so few frames."""
+        """Find the best text.
+
+        `scores` is (frames, units). Gives NOTHING if no allowed text fits so few frames.
+        """
         for retry in RETRIES:
             widening = self._widening * retry
-            beam, active = self._options.beam * widening, self._options.max_active * widening
+            beam = self._options.beam * widening
+            active = self._options.max_active * widening
             if found := self._search.decode(scores, beam, active):
                 break
         else:
@@ -89,11 +93,12 @@ class LineDecoder:
         )
 
     def decode_all(self, lines: Sequence[Array]) -> list[Hypothesis]:
-        """On all threads. A blank line, which has one frame, gives NOTHING."""
+        """Decode lines on all threads. A blank line, which has one frame, gives NOTHING."""
         return map_in_threads(lambda each: self.decode(each) if len(each) > 1 else NOTHING, lines)
 
     def rivals(self, best: Hypothesis, count: int) -> dict[str, float]:
-        """Up to `count` other texts from the lattice, each with how far it is behind, best first.
+        """Find up to `count` other texts from the lattice, each with how far it is behind, best
+        first.
 
         Each is the best path with some forks taken. A path's successors take one more fork,
         earlier in the line than its own.
@@ -110,7 +115,8 @@ class LineDecoder:
             if not queue or len(found) > count:
                 break
             gap, node, shared, later = heapq.heappop(queue)
-            backwards, successors = later[:shared], []
+            backwards = later[:shared]
+            successors = []
             while node:
                 if rivals[node] >= 0:
                     successors.append((gap + gaps[node], rivals[node], len(backwards), backwards))

@@ -34,5 +34,5 @@ class LineSearch:
     unknown_word_penalty: Annotated[float, Between(0, 100)] = 0.5
 
     def without_language(self) -> Self:
-        """The bonus only makes up for what the language model charges."""
+        """Drop the insertion bonus, which only makes up for what the language model charges."""
         return replace(self, character_bonus=0)

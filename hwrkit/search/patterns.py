@@ -1,28 +1,19 @@
 """A regular expression as an automaton, by Thompson's construction.
 
-Python's own parser reads it, so it means just what it does to `re.fullmatch`. The libraries that
-make automata cannot stop at a size, and know only ASCII's letters.
+The libraries that make automata cannot stop at a size, and know only ASCII's letters.
 """
 
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from re import _compiler, _parser  # type: ignore[attr-defined]
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
 
 from hwrkit.errors import HwrkitError
+from hwrkit.search.pattern_syntax import Anchor, Choice, Item, OneOf, Repeat, parse
 
 MAX_NODES = 10_000
 MAX_WORK = 3_000_000  # visits to nodes, while the sets of them are explored
 TOO_LARGE = "the pattern makes too large an automaton. Use fewer or smaller repeats."
-_ONE_CHARACTER = ("LITERAL", "NOT_LITERAL", "IN", "ANY")
-_ANCHORS = {
-    "AT_BEGINNING": "start",
-    "AT_BEGINNING_STRING": "start",
-    "AT_END": "end",
-    "AT_END_STRING": "end",
-}
 _ACCEPTING = 0  # a node
 
 
@@ -39,11 +30,9 @@ class Pattern:
         self._anchors: dict[int, str] = {}
         self._work = 0
         try:
-            tree = _parser.parse(unicodedata.normalize("NFC", pattern))
-            first = self._build(tree, tree.state.flags, _ACCEPTING)
+            self._first = self._build(parse(unicodedata.normalize("NFC", pattern)), _ACCEPTING)
         except (re.error, OverflowError, RecursionError) as error:
             raise HwrkitError(f"the pattern {pattern} is not valid: {error}. Correct it.") from None
-        self._first = first
         self.start: Hashable = None
 
     def moves(self, state: frozenset[int] | None) -> Mapping[str, Hashable]:
@@ -58,7 +47,10 @@ class Pattern:
         return _ACCEPTING in self._reachable(state, at_end=True)
 
     def _reachable(self, state: frozenset[int] | None, at_end: bool) -> set[int]:
-        """Without taking a character. The state None is the start."""
+        """Find the nodes that a state leads to without taking a character.
+
+        The state None is the start.
+        """
         passable = {None: True, "start": state is None, "end": at_end}
         waiting = [self._first] if state is None else list(state)
         found = set(waiting)
@@ -70,41 +62,36 @@ class Pattern:
         self._spend(len(found))
         return found
 
-    def _build(self, items: Iterable[tuple[Any, Any]], flags: int, after: int) -> int:
-        """Add nodes for the parsed items that lead on to `after`, and return the first."""
-        for kind, value in reversed(list(items)):
-            if kind.name in _ONE_CHARACTER:
-                alone = _parser.SubPattern(_parser.State(), [(kind, value)])
-                matches = _compiler.compile(alone, flags).fullmatch
-                after = self._node([after], list(filter(matches, self._alphabet)))
-            elif kind.name == "SUBPATTERN":
-                _, added, removed, inner = value
-                after = self._build(inner, (flags | added) & ~removed, after)
-            elif kind.name == "BRANCH":
-                after = self._node([self._build(inner, flags, after) for inner in value[1]])
-            elif kind.name in ("MAX_REPEAT", "MIN_REPEAT"):
-                least, most, inner = value
-                after = self._repeat(least, most, inner, flags, after)
-            elif kind.name == "AT" and value.name in _ANCHORS:
-                after = self._node([after])
-                self._anchors[after] = _ANCHORS[value.name]
-            else:
-                raise HwrkitError(
-                    "the pattern holds a back reference, a look-around, a word boundary or an "
-                    "atomic part, which the search cannot follow. Write it without."
-                )
+    def _build(self, item: Item, after: int) -> int:
+        """Add nodes for a parsed item that lead on to `after`, and return the first."""
+        match item:
+            case OneOf(matches):
+                return self._node([after], list(filter(matches, self._alphabet)))
+            case Anchor(side):
+                node = self._node([after])
+                self._anchors[node] = side
+                return node
+            case Choice(branches):
+                firsts = [self._in_a_row(branch, after) for branch in branches]
+                return self._node(firsts) if firsts[1:] else firsts[0]
+            case Repeat():
+                return self._repeat(item, after)
+
+    def _in_a_row(self, items: Sequence[Item], after: int) -> int:
+        for item in reversed(items):
+            after = self._build(item, after)
         return after
 
-    def _repeat(self, least: int, most: int, items: Any, flags: int, after: int) -> int:
+    def _repeat(self, repeat: Repeat, after: int) -> int:
         first = after
-        if most == _parser.MAXREPEAT:
+        if repeat.most is None:
             first = self._node([after])
-            self._leads[first].append(self._build(items, flags, first))
+            self._leads[first].append(self._build(repeat.item, first))
         else:
-            for _ in range(most - least):
-                first = self._node([self._build(items, flags, first), after])
-        for _ in range(least):
-            first = self._node([self._build(items, flags, first)])
+            for _ in range(repeat.most - repeat.least):
+                first = self._node([self._build(repeat.item, first), after])
+        for _ in range(repeat.least):
+            first = self._node([self._build(repeat.item, first)])
         return first
 
     def _node(self, leads: list[int], takes: list[str] | None = None) -> int:

@@ -28,7 +28,7 @@ class WordGuess(NamedTuple):
 
 
 def checked_language(arrays: Arrays) -> Arrays:
-    """A model's language model and word list, each of which it may lack."""
+    """Check a model's language model and word list, each of which it may lack."""
     language = Automaton.from_arrays(arrays)._asdict() if "starts" in arrays else {}
     if "word_list" in arrays:
         language["word_list"] = take(arrays, "word_list", np.uint8, None)
@@ -40,7 +40,8 @@ class WordReader:
     """Combines the letters' posteriors with a model's language model and word list."""
 
     def __init__(self, labels: tuple[str, ...], language: Arrays, options: Search) -> None:
-        self._labels, self._options = labels, options
+        self._labels = labels
+        self._options = options
         self._uses_model = "starts" in language and options.rule != "none"
         flat = NGrams(1, {(END,): Entry(0)})
         automaton = Automaton.from_arrays(language) if self._uses_model else Automaton.of(flat)
@@ -50,15 +51,17 @@ class WordReader:
             if "word_list" in language and options.word_list
             else []
         )
-        self._has_list, self._words_of_length = bool(listed), spelled(listed, labels)
+        self._has_list = bool(listed)
+        self._words_of_length = spelled(listed, labels)
 
     def fits_no_listed_word(self, length: int) -> bool:
-        """Such a word is searched for freely."""
+        """Tell whether no listed word has that length. Such a word is searched for freely."""
         return self._has_list and length not in self._words_of_length
 
     def read(self, log_posteriors: Array, count: int) -> list[WordGuess]:
-        """The best `count` words for the (letters, classes) of one word."""
-        options, scores = self._options, np.maximum(log_posteriors, FLOOR, order="C")
+        """Find the best `count` words for the (letters, classes) of one word."""
+        options = self._options
+        scores = np.maximum(log_posteriors, FLOOR, order="C")
         weight = options.lm_weight * self._uses_model
         if (listed := self._words_of_length.get(len(scores))) is not None:
             words, totals = self._search.listed(scores, weight, listed)
@@ -83,8 +86,12 @@ def by_word(
 
 
 def spelled(words: list[str], labels: tuple[str, ...]) -> dict[int, Array]:
-    """By length, the classes of the words that `labels` can spell, if need be in lower case."""
-    class_of, found = {label: index for index, label in enumerate(labels)}, defaultdict(set)
+    """Spell the words that `labels` can, if need be in lower case.
+
+    Returns their classes, by length.
+    """
+    class_of = {label: index for index, label in enumerate(labels)}
+    found = defaultdict(set)
     for word in words:
         classes = tuple(class_of.get(letter, class_of.get(letter.lower(), -1)) for letter in word)
         if -1 not in classes:

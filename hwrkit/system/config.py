@@ -7,14 +7,16 @@ from hwrkit.config.files import Overrides, overridden, parse_overrides, read_con
 from hwrkit.config.options import origin_of
 from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
-from hwrkit.system.line_system import LineSystem
-from hwrkit.system.system import System, reads_lines
+from hwrkit.system.base import BaseSystem
+from hwrkit.system.kinds import kind_of_config
 
 
 def read_system(
     path: StrPath, overrides: Overrides = (), defaults: Mapping[str, object] | None = None
-) -> System | LineSystem:
-    """`path` is a file or `preset:NAME`. `defaults` override it, and `overrides` them.
+) -> BaseSystem:
+    """Read a system of any kind.
+
+    `path` is a file or `preset:NAME`. `defaults` override it, and `overrides` them.
 
     An error blames the overrides if the config is sound without them, or if it names one.
     """
@@ -28,8 +30,8 @@ def read_system(
         raise HwrkitError(f"{origin_of(settings) if is_theirs else path}: {error}") from None
 
 
-def _parsed(config: Mapping[str, Any]) -> System | LineSystem:
-    return (LineSystem if reads_lines(config) else System).parse(config)
+def _parsed(config: Mapping[str, Any]) -> BaseSystem:
+    return kind_of_config(config).system_class.parse(config)
 
 
 def _is_sound(config: Mapping[str, Any]) -> bool:

@@ -6,17 +6,13 @@ import numpy as np
 
 from hwrkit.errors import HwrkitError, located
 from hwrkit.feats.batch import Batch
-from hwrkit.feats.line_front_end import DrawnLine
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import BATCH_SAMPLES, Sample, in_batches
 from hwrkit.io.specifiers import is_specifier
-from hwrkit.io.tables import TableWriter, read_table
+from hwrkit.io.tables import read_table
 from hwrkit.kernels.arrays import Array
 from hwrkit.runners.progress import progress
-from hwrkit.search.line_decoder import LineDecoder
-from hwrkit.search.readings import Reading
-from hwrkit.system.character_model import CharacterModel
-from hwrkit.system.line_model import LineModel
+from hwrkit.system.trained import TrainedModel
 
 KeyedBatch = tuple[list[str], Batch]
 
@@ -24,18 +20,19 @@ KeyedBatch = tuple[list[str], Batch]
 def extract_features(
     extract: Callable[[Sequence[Sample]], Batch], data: DataDir, most: int = BATCH_SAMPLES
 ) -> Iterator[KeyedBatch]:
-    """The data's samples in batches, through `extract`."""
+    """Yield the data's samples in batches, through `extract`."""
     for keys, samples in in_batches(progress(data.samples(), "samples", len(data)), most):
         yield keys, extract(samples)
 
 
-def open_features(model: CharacterModel | LineModel, source: DataDir | str) -> Iterator[KeyedBatch]:
-    """What `model` scores, from a data directory or from an rspecifier of features."""
+def open_features(model: TrainedModel, source: DataDir | str) -> Iterator[KeyedBatch]:
+    """Yield what `model` scores, from a data directory or from an rspecifier of features."""
     if isinstance(source, DataDir) or not is_specifier(source):
         data = source if isinstance(source, DataDir) else DataDir.read(source)
         yield from extract_features(model.features, data, model.system.front_end.batch_samples)
         return
-    front_end, is_empty = model.system.front_end, True
+    front_end = model.system.front_end
+    is_empty = True
     for keys, matrices in in_batches(
         progress(read_table(source), "samples"), front_end.batch_samples
     ):
@@ -47,43 +44,15 @@ def open_features(model: CharacterModel | LineModel, source: DataDir | str) -> I
                 layout.check(matrix)
         is_empty = False
         features = Batch.of(matrices, layout.dtype)
-        yield keys, model.finish(features) if is_raw else features
+        yield keys, model.project(features) if is_raw else features
     if is_empty:
         raise HwrkitError(f"{source}: holds no features. Run compute-feats again.")
 
 
-def decode_lines(
-    model: LineModel,
-    source: DataDir | str,
-    count: int,
-    decoder: LineDecoder | None,
-    scores: TableWriter | None,
-) -> Iterator[tuple[str, Reading]]:
-    """Read a data directory or a table of features, and write the frame scores to `scores`."""
-    front_end = model.system.front_end
-
-    def batches() -> Iterator[tuple[list[str], Batch, list[DrawnLine] | None]]:
-        if not isinstance(source, DataDir):
-            yield from ((*batch, None) for batch in open_features(model, source))
-            return
-        for keys, samples in in_batches(
-            progress(source.samples(), "lines", len(source)), front_end.batch_samples
-        ):
-            drawn = front_end.draw_all(samples)
-            yield keys, model.finish(front_end.describe(drawn)), drawn
-
-    for keys, features, drawn in batches():
-        frames = model.scorer.score(features)
-        if scores:
-            for key, matrix in zip(keys, frames, strict=True):
-                scores.write(key, matrix)
-        yield from zip(keys, model.read_frames(frames, count, decoder, drawn), strict=True)
-
-
 def class_finder(
-    model: CharacterModel, labels: Mapping[str, str]
+    model: TrainedModel, labels: Mapping[str, str]
 ) -> Callable[[Iterable[str]], Array]:
-    """A function from keys to their classes, with -1 for a label that `model` lacks."""
+    """Make a function from keys to their classes, with -1 for a label that `model` lacks."""
     class_of = {label: index for index, label in enumerate(model.labels)}
 
     def find(keys: Iterable[str]) -> Array:

@@ -1,11 +1,15 @@
 """From a system and data to a model.
 
-`steps` has the steps: initialise, accumulate, estimate, discriminate, calibrate. Statistics add up,
-so the same steps serve threads, cluster jobs and updates. The small programs run one step each,
-and `schedule` runs them all in one process. The other modules change a model that is trained.
+Each kind of model has a `Trainer`, in `characters/` and `lines/`. The small programs ask it for one
+step each, and `train-model` for them all. Statistics add up, so the same steps serve threads,
+cluster jobs and updates. The kinds share `scheduling`, `checkpoints`, `statistics` and `presets`.
 """
 
-# The local scripts of copied recipes import these two from here.
-from hwrkit.training.steps import calibrate, initialise
+from importlib import import_module
 
-__all__ = ["calibrate", "initialise"]
+
+def __getattr__(name: str) -> object:
+    """Offer two steps that the local scripts of the first release's recipes import from here."""
+    if name not in ("calibrate", "initialise"):
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return getattr(import_module(f"{__name__}.characters.steps"), name)

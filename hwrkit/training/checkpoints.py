@@ -1,75 +1,60 @@
-"""Training in one process that survives a kill."""
+"""Let a training survive a kill."""
 
 import logging
+import math
 import os
-from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar, cast
 
 from hwrkit.io.atomic import StrPath
-from hwrkit.io.data_dir import DataDir
-from hwrkit.io.fingerprint import combined_digest, data_digest
-from hwrkit.system.character_model import CharacterModel
-from hwrkit.system.line_model import LineModel
-from hwrkit.system.line_system import LineSystem
-from hwrkit.system.model_file import AnyModel, identity, load_model, save_model
-from hwrkit.system.system import BaseSystem, System
-from hwrkit.training import line_schedule
-from hwrkit.training.fusing import train_fused
-from hwrkit.training.schedule import train
+from hwrkit.io.fingerprint import combined_digest
+from hwrkit.system.base import BaseSystem
+from hwrkit.system.model_file import load_model, save_model
+from hwrkit.system.trained import TrainedModel
 
 log = logging.getLogger(__name__)
 
-M = TypeVar("M", CharacterModel, LineModel)
+M = TypeVar("M", bound=TrainedModel)
 
 
-def train_to_file(
-    system: System | LineSystem,
-    data: DataDir,
-    dev: DataDir | None,
-    path: StrPath,
-    origin: LineModel | None = None,
-) -> AnyModel:
-    """Train and save, with a checkpoint beside `path` after each step. A rerun resumes.
+class Checkpoints:
+    """The files that keep a training's steps beside `path`. With no path, nothing is kept.
 
-    A system for lines may fine-tune an `origin`.
+    `inputs` are digests of all that the training depends on, apart from its system.
     """
-    digests = [data_digest(data), dev and data_digest(dev), *([identity(origin)] if origin else [])]
-    checkpoints: list[Path] = []
+
+    def __init__(self, path: StrPath | None = None, inputs: Sequence[object] = ()) -> None:
+        self._path = path
+        self._inputs = inputs
+        self._files: list[Path] = []
 
     def resumed(
-        part: BaseSystem, steps: Callable[[M | None], Iterator[M]], last_saved: float = float("inf")
+        self,
+        system: BaseSystem,
+        steps: Callable[[M | None], Iterator[M]],
+        last_saved: float = math.inf,
     ) -> Iterator[M]:
+        """Yield the models that `steps` makes from the last checkpoint on, and save each.
+
+        Those after iteration `last_saved` are not saved.
+        """
+        if self._path is None:
+            yield from steps(None)
+            return
         # Named for its inputs, so that a run with another config or other data never finds it.
-        inputs = combined_digest([part.to_config(), *digests])
-        checkpoint = Path(f"{os.fspath(path)}.{inputs[:16]}.checkpoint")
-        checkpoints.append(checkpoint)
-        start = cast(M, load_model(checkpoint)) if checkpoint.exists() else None
+        digest = combined_digest([system.to_config(), *self._inputs])
+        file = Path(f"{os.fspath(self._path)}.{digest[:16]}.checkpoint")
+        self._files.append(file)
+        start = cast(M, load_model(file)) if file.exists() else None
         if start:
             log.info("resuming after iteration %d", start.iteration)
             yield start
         for model in steps(start):
             if model.iteration <= last_saved:
-                save_model(model, checkpoint)
+                save_model(model, file)
             yield model
 
-    def member_steps(member: System) -> Iterator[CharacterModel]:
-        # A fusion is weighed with its members as they were before they saw dev.
-        last_saved = float("inf") if member is system else member.steps_before_dev
-        return resumed(member, lambda start: train(member, data, dev, start), last_saved)
-
-    def line_steps(start: LineModel | None) -> Iterator[LineModel]:
-        return line_schedule.train(cast(LineSystem, system), data, dev, start, origin)
-
-    model: AnyModel
-    if isinstance(system, LineSystem):
-        model = deque(resumed(system, line_steps), maxlen=1).pop()
-    elif system.fusion.members:
-        model = train_fused(system, data, dev, member_steps)
-    else:
-        model = deque(member_steps(system), maxlen=1).pop()
-    save_model(model, path)
-    for checkpoint in checkpoints:
-        checkpoint.unlink(missing_ok=True)
-    return model
+    def remove(self) -> None:
+        for file in self._files:
+            file.unlink(missing_ok=True)

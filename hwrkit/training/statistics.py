@@ -8,14 +8,16 @@ from typing import Any, Self
 
 import numpy as np
 
+from hwrkit.config.registry import look_up
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.container import Container
 from hwrkit.kernels.arrays import Array, Arrays, require, take
 from hwrkit.kernels.sparse import NonzeroRows, Rows, SparseRows
 from hwrkit.models.family import LIKELIHOOD, Step
-from hwrkit.system.model_file import AnyModel, identity
-from hwrkit.system.registry import SCORERS, look_up
+from hwrkit.system.model_file import identity
+from hwrkit.system.registry import SCORERS
+from hwrkit.system.trained import TrainedModel
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +41,7 @@ class Statistics:
     zoning_moments: Array  # see OutlierModel; empty for lines, and in discriminative training
     discriminates: bool = False
 
-    def next_step(self, model: AnyModel) -> Step:
+    def next_step(self, model: TrainedModel) -> Step:
         """Check that they are `model`'s, and log the iteration that they are for."""
         if self.model_identity != identity(model):
             raise HwrkitError(

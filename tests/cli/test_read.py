@@ -2,11 +2,12 @@ import json
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 from PIL import Image, ImageDraw
 
 import hwrkit
-from hwrkit.corpora.layout import Layout
+from hwrkit.document.formats.layout_files import read_layout
 from hwrkit.system.model_file import BUILTIN, model_path
 
 from helpers import image_bytes, script, write
@@ -67,10 +68,10 @@ def test_given_lines_are_kept_and_their_text_is_filled_in(run):
         "a.xml",
         f'<PcGts><Page imageFilename="a.png"><TextRegion>{lines}</TextRegion></Page></PcGts>',
     )
-    found = Layout.parse(run("read", "--format=alto", "a.xml").encode(), "").lines
+    found = read_layout(run("read", "--format=alto", "a.xml").encode(), "").lines
     assert [line.id for line in found] == ["l0", "l1", "l2"]
     assert difference(" ".join(line.text for line in found), f"{TEXTS[1]} {TEXTS[0]}") < 0.1
-    assert (found[0].polygon.min(), found[0].polygon.max()) == (0, 600)
+    assert (np.min(found[0].polygon), np.max(found[0].polygon)) == (0, 600)
     assert run("read", ".").splitlines() == [found[0].text, found[1].text]
     assert hwrkit.read("a.xml").lines[0].text == found[0].text
     assert "input itself" in run.refuses("read", "--format=page", "--output=.", "a.xml")

@@ -8,7 +8,7 @@ from hwrkit.corpora.reader import ReadOptions, read_corpus
 from hwrkit.corpora.source import Source
 from hwrkit.io.data_dir import create_data_dir
 from hwrkit.system.config import read_system
-from hwrkit.training.schedule import train
+from hwrkit.training.characters.schedule import train
 
 from helpers import ROOT, image_bytes, write
 

@@ -1,10 +1,12 @@
 import shutil
 import struct
+import warnings
 import zlib
 from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from hwrkit import HwrkitError
 from hwrkit.io.data_dir import DataDir
@@ -72,3 +74,18 @@ def test_deep_and_transparent_images():
         layers = np.dstack([np.full((5, 5, 3), colour, np.uint8), ink])
         with_margin = np.pad(expected, 2, constant_values=255 - colour)  # the ink touches the edge
         np.testing.assert_array_equal(decode_image(image_bytes(layers), "a"), with_margin)
+
+
+def test_decoding_leaves_the_hosts_warnings_alone(monkeypatch):
+    """Another thread's warnings would be lost meanwhile, and for good if two decodes overlapped."""
+    filters, seen = warnings.filters, []
+    open_image = Image.open
+
+    def spying(*arguments, **options):
+        seen.append(warnings.filters is filters)
+        return open_image(*arguments, **options)
+
+    monkeypatch.setattr(Image, "open", spying)
+    before = list(filters)
+    decode_image(image_bytes(np.zeros((3, 3), np.uint8)), "a.png")
+    assert (seen, warnings.filters) == ([True], before)

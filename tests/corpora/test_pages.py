@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from hwrkit import HwrkitError
-from hwrkit.corpora.layout import Layout, clipped
+from hwrkit.document.formats.layout_files import read_layout
+from hwrkit.document.geometry import clipped
 from hwrkit.io.transcripts import Transcript
 
 from helpers import ROOT, image_bytes, read_records, survivors, write
@@ -105,7 +106,7 @@ def test_clipping_keeps_the_slope_of_a_side():
 
 def test_what_review_saved_in_its_first_release_opens():
     path = ROOT / "tests/formats/pages/review-v1.xml"
-    checked, other = Layout.parse(path.read_bytes(), path.name).lines
+    checked, other = read_layout(path.read_bytes(), path.name).lines
     assert (checked.text, checked.is_checked, other.is_checked) == ("The <morning>", True, False)
     assert len(other.words) == len(other.text.split()) > 1
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from hwrkit import HwrkitError
-from hwrkit.feats._render import render
 from hwrkit.feats.batch import PackedImages
-from hwrkit.feats.chain_codes import ChainCodes
-from hwrkit.feats.kinds import as_images, as_ink
+from hwrkit.feats.characters.chain_codes import ChainCodes
+from hwrkit.feats.cleaning._render import render
+from hwrkit.feats.cleaning.conversion import as_images, as_ink
 from hwrkit.io.given import as_sample, checked_batches
 from hwrkit.io.samples import Ink, PackedInk
 

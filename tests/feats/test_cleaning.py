@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from hwrkit.feats._normalise import moment_canvases
 from hwrkit.feats.batch import PackedImages
-from hwrkit.feats.cleaning import cleaned
+from hwrkit.feats.characters._normalise import moment_canvases
+from hwrkit.feats.cleaning.images import cleaned
 from hwrkit.io.images import decode_image
 
 from helpers import draw

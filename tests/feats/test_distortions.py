@@ -3,8 +3,8 @@ import pytest
 
 from hwrkit.feats._warp import warp_images, warp_ink
 from hwrkit.feats.batch import PackedImages
+from hwrkit.feats.cleaning.conversion import as_ink
 from hwrkit.feats.distortions import Distortion, distorted
-from hwrkit.feats.kinds import as_ink
 from hwrkit.io.samples import Ink
 
 from helpers import draw

@@ -10,9 +10,9 @@ from PIL import Image
 import hwrkit
 from hwrkit.corpora.reader import ReadOptions, read_corpus
 from hwrkit.corpora.source import Source
-from hwrkit.feats._specks import cut_out
 from hwrkit.feats.batch import PackedImages
-from hwrkit.feats.cleaning import cleaned
+from hwrkit.feats.cleaning._specks import cut_out
+from hwrkit.feats.cleaning.images import cleaned
 from hwrkit.io.given import as_sample
 
 from form_cells import BLANKS, FORMS, WHITE, box, pair, with_lines

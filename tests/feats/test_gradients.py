@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from hwrkit.feats._directions import DirectionWindows
 from hwrkit.feats.batch import Batch, PackedImages
-from hwrkit.feats.gradients import Gradients
+from hwrkit.feats.characters._directions import DirectionWindows
+from hwrkit.feats.characters.gradients import Gradients
 from hwrkit.feats.pca import Projection
 from hwrkit.system.config import read_system
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from hwrkit import HwrkitError
-from hwrkit.feats._ink_frames import describe, resample
-from hwrkit.feats._ink_geometry import normalise
-from hwrkit.feats.image_lines import LinePixels
-from hwrkit.feats.ink_lines import InkPath
+from hwrkit.feats.ink._ink_frames import describe, resample
+from hwrkit.feats.ink._ink_geometry import normalise
+from hwrkit.feats.ink.ink_lines import InkPath
+from hwrkit.feats.lines.image_lines import LinePixels
 from hwrkit.io.samples import Ink
 
 from helpers import ODD_INK

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from hwrkit.feats._specks import cut_out
 from hwrkit.feats.batch import PackedImages
+from hwrkit.feats.cleaning._specks import cut_out
 
 
 def pictures(*shapes):

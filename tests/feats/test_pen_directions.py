@@ -5,8 +5,8 @@ import scipy.linalg
 from hwrkit import HwrkitError
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.dfe import tuned_projection
+from hwrkit.feats.ink.pen_directions import PenDirections, PenSteps
 from hwrkit.feats.pca import Projection
-from hwrkit.feats.pen_directions import PenDirections, PenSteps
 from hwrkit.io.samples import Ink
 
 from helpers import ODD_INK

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from hwrkit.feats._pixels import scale_images
 from hwrkit.feats.batch import PackedImages
-from hwrkit.feats.pixels import Pixels
+from hwrkit.feats.characters._pixels import scale_images
+from hwrkit.feats.characters.pixels import Pixels
 
 from helpers import draw
 

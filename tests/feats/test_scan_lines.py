@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from hwrkit.feats._scan_lines import describe_scan_lines
+from hwrkit.feats.characters._scan_lines import describe_scan_lines
+from hwrkit.feats.characters.scan_lines import ScanLines
 from hwrkit.feats.codebook import fit_codebook, nearest
-from hwrkit.feats.scan_lines import ScanLines
 
 from helpers import draw
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from hwrkit.feats._line_geometry import redraw
-from hwrkit.feats.image_lines import LinePixels, LineWindows
-from hwrkit.feats.text_line import TextLine
+from hwrkit.feats.lines._line_geometry import redraw
+from hwrkit.feats.lines.image_lines import LinePixels, LineWindows
+from hwrkit.feats.lines.text_line import TextLine
 
 from toy_lines import printed
 

@@ -14,7 +14,7 @@ from hwrkit.lm.arpa import read_arpa, write_arpa
 from hwrkit.lm.automaton import Automaton
 from hwrkit.lm.counting import Sentences
 from hwrkit.lm.ngrams import END, START
-from hwrkit.lm.text import read_words
+from hwrkit.lm.prose import read_words
 
 from helpers import PROSE, mutations, write
 

@@ -8,8 +8,10 @@ from hwrkit.lm.arpa import read_arpa
 from hwrkit.lm.automaton import Automaton
 from hwrkit.lm.counting import Sentences
 from hwrkit.lm.estimation import estimate
-from hwrkit.lm.ngrams import SPACE, START
-from hwrkit.lm.text import in_pieces, spelled_with
+from hwrkit.lm.ngrams import START
+from hwrkit.lm.prose import in_pieces
+from hwrkit.text.normal_forms import spelled_with
+from hwrkit.text.symbols import SPACE_TOKEN
 
 from helpers import PROSE, write
 
@@ -32,7 +34,7 @@ def test_a_pruned_model_keeps_to_its_size_adds_up_to_one_and_has_two_equal_forms
     found = estimate(Sentences.of_characters(SENTENCES), 6, size)
     model = found.ngrams()
     assert len(model.entries) <= max(size or math.inf, len(model.tokens))
-    for history in ([START], [*"the", SPACE, "t"], [*"ell"], [*"zz"]):
+    for history in ([START], [*"the", SPACE_TOKEN, "t"], [*"ell"], [*"zz"]):
         chances = [10 ** model.log_probability(history, token) for token in model.tokens]
         assert sum(chances) == pytest.approx(1)
     for text in (*SENTENCES, "hello there?"):
@@ -56,10 +58,10 @@ def test_the_programs_take_running_text_and_kenlm_agrees(run):
     run("train-lm", "--running-text", "--order=5", "--max-ngrams=200", text, "lm.arpa")
     model = read_arpa("lm.arpa")
     assert 150 < len(model.entries) <= 200
-    assert {"W", ",", SPACE} <= set(model.tokens)
+    assert {"W", ",", SPACE_TOKEN} <= set(model.tokens)
     assert 1 < float(run("compute-perplexity", "--running-text", "lm.arpa", text)) < 6
     peer = pytest.importorskip("kenlm").Model("lm.arpa")
-    assert peer.score(f"t h e {SPACE} h a t") == pytest.approx(
+    assert peer.score(f"t h e {SPACE_TOKEN} h a t") == pytest.approx(
         model.word_log_probability("the hat"), abs=1e-4
     )
 

@@ -12,7 +12,7 @@ from hwrkit.io.data_dir import DataDir, create_data_dir
 from hwrkit.system.config import read_system
 from hwrkit.system.model_file import MODEL_FILE
 from hwrkit.training import checkpoints
-from hwrkit.training.schedule import train
+from hwrkit.training.characters.schedule import train
 
 from helpers import CONFIGS, INK_CONFIGS, ODD_INK, drawn_records, script, write_config
 

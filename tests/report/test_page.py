@@ -2,7 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from hwrkit.report.decodes import mcnemar, wilson_interval
+from hwrkit.confidence.intervals import wilson_interval
+from hwrkit.report.decodes import mcnemar
 
 from helpers import write
 

@@ -8,14 +8,15 @@ import pytest
 import yaml
 
 import hwrkit
-from hwrkit.feats import shared_samples, zoning
+from hwrkit.feats import zoning
+from hwrkit.feats.cleaning import shared_samples
 from hwrkit.io.data_dir import DataDir, create_data_dir
-from hwrkit.pad.session import Session
 from hwrkit.search.fusion import Fusion, fit_weights
-from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.characters.model import CharacterModel
 from hwrkit.system.config import read_system
 from hwrkit.system.model_file import file_bytes
-from hwrkit.training import schedule
+from hwrkit.training.characters import schedule
+from hwrkit.web.pad.session import Session
 
 from helpers import CONFIGS, drawn_records, write, write_config
 

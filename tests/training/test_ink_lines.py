@@ -11,8 +11,8 @@ import hwrkit
 from hwrkit import HwrkitError
 from hwrkit.corpora.json_lines import format_line
 from hwrkit.io.samples import Ink
-from hwrkit.page.stroke_lines import group_strokes
-from hwrkit.training import presets
+from hwrkit.layout.stroke_lines import group_strokes
+from hwrkit.training.lines import trainer
 
 import toy_ink
 from helpers import ROOT, read_records, write
@@ -41,7 +41,7 @@ def test_a_small_network_learns_and_so_did_the_stored_one(run, model):
 
 
 def test_train_sees_transcripts_and_needs_no_pytorch(run, monkeypatch):
-    monkeypatch.setattr(presets, "find_spec", lambda _: None)
+    monkeypatch.setattr(trainer, "find_spec", lambda _: None)
     _, _, err = run.attempt("train", "--set=model.gaussians=2", write_corpus("a.jsonl.xz", 60), "m")
     assert "transcripts" in err
     assert run("model-info", "--field=features.type", "m") == "ink_path\n"
@@ -93,7 +93,7 @@ def test_a_stream_follows_the_strokes_and_reads_only_the_last_words(model, monke
     text = " ".join(toy_ink.WORDS * 2)
     strokes, words = toy_ink.written(text, RNG)
     front_end, sizes = type(model.trained.system.front_end), []
-    measure = front_end.measure
+    measure = front_end.analyse
     monkeypatch.setattr(
         front_end, "measure", lambda self, ink: sizes.append(len(ink.strokes)) or measure(self, ink)
     )

@@ -18,7 +18,7 @@ from hwrkit.cli.main import run_program
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.tables import read_table
 from hwrkit.system.model_file import MODEL_FILE
-from hwrkit.training import presets
+from hwrkit.training.lines import trainer
 
 from helpers import image_bytes, script, write
 from toy_lines import CONFIGS, WORDS, error_rate, font, lines, printed, write_lines
@@ -185,7 +185,7 @@ def test_a_killed_training_resumes_and_gives_the_same_model(run, trained, monkey
 
     options = ["--set=training.epochs=2", "--set=training.iterations=2", trained.conf, trained.test]
     if trained.kind == "ctc":
-        monkeypatch.setattr("hwrkit.training.network_rounds.ROUND_STEPS", 2)
+        monkeypatch.setattr("hwrkit.training.lines.network_rounds.ROUND_STEPS", 2)
     run("train-model", *options, "calm.mdl")
     with monkeypatch.context() as patch:
         save = checkpoints.save_model
@@ -259,7 +259,7 @@ def test_jobs_give_the_hmm_of_one_process(run):
 
 
 def test_without_pytorch_one_command_trains_the_hmm_and_says_so(run, monkeypatch):
-    monkeypatch.setattr(presets, "find_spec", lambda name: None)
+    monkeypatch.setattr(trainer, "find_spec", lambda name: None)
     result = run.attempt(
         "train", "--set=model.gaussians=1", write_lines("a", *lines(30, 1)), "a.mdl"
     )

@@ -13,7 +13,7 @@ from hwrkit.io.data_dir import DataDir, create_data_dir
 from hwrkit.kernels._ranking import best_classes
 from hwrkit.models.coarse_to_fine import CUT, is_cut
 from hwrkit.models.hmm2d import parameters
-from hwrkit.training.steps import calibrate_on
+from hwrkit.training.characters.steps import calibrate_on
 
 from helpers import CONFIGS, many_classes, script, write, write_config
 

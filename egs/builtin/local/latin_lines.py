@@ -17,8 +17,9 @@ from hwrkit.io.atomic import write_text
 from hwrkit.io.data_dir import DataDir, create_data_dir
 from hwrkit.io.samples import Record
 from hwrkit.kernels.arrays import Array
-from hwrkit.lm.text import read_running_text, spelled_with
+from hwrkit.lm.prose import read_running_text
 from hwrkit.runners.progress import progress
+from hwrkit.text.normal_forms import spelled_with
 
 ALPHABET = string.ascii_letters + string.digits + "àâçéèêëîïôùûüœÀÇÉÈ.,;:!?'\"()-/&%$€£#+=*@«»"
 # A 0 stands for any digit, and an A or an a for any letter.

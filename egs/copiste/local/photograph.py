@@ -6,21 +6,19 @@ The ALTO files go to SCANS_OUT_truth and PHOTOS_OUT_truth, where `read` does not
 
 import argparse
 import io
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageFilter
 
-from hwrkit.corpora.documents import Document
-from hwrkit.corpora.layout import LayoutLine, box_polygon
-from hwrkit.corpora.pages import layout_members
-from hwrkit.corpora.source import Source
+from hwrkit.collection.inputs import list_inputs
+from hwrkit.document.elements import Document, Page
+from hwrkit.document.formats import alto
+from hwrkit.document.geometry import box_polygon, homography
+from hwrkit.document.moving import Move, fitted_to
 from hwrkit.io.atomic import atomic_write
 from hwrkit.kernels.arrays import Array
-from hwrkit.page.alto import as_alto
-from hwrkit.page.results import Line, Page
-from hwrkit.page.view import homography, mapped
-from hwrkit.search.readings import as_polygon
 
 SIZE = 2250, 3000  # pixels
 
@@ -46,36 +44,31 @@ def photograph(scan: Array, rng: np.random.Generator) -> tuple[Image.Image, Arra
     return Image.fromarray(noisy.clip(0, 255).astype(np.uint8)), homography(corners, placed)
 
 
-def write_page(path: Path, image: Image.Image, lines: list[LayoutLine], matrix: Array) -> None:
-    def placed(points: Array) -> tuple[tuple[float, float], ...]:
-        return as_polygon(mapped(matrix, points))
-
-    moved = (
-        Line(each.text, 1.0, placed(each.polygon), (), placed(each.baseline)) for each in lines
-    )
+def write_page(path: Path, image: Image.Image, page: Page, matrix: Array) -> None:
+    """Write an image, and the true page as `matrix` moves it there."""
     kind = Image.registered_extensions()[path.suffix]
     image.save(content := io.BytesIO(), kind, quality=80, compress_level=1)
-    alto = as_alto(Page(tuple(moved), *image.size), path.name)
+    moved = replace(Move(matrix, image.size).page(page), image_name=path.name, source=None)
     truth = Path(f"{path.parent}_truth", f"{path.stem}.xml")
-    for target, data in ((path, content.getvalue()), (truth, alto)):
+    for target, data in ((path, content.getvalue()), (truth, alto.write(Document(pages=(moved,))))):
         with atomic_write(target) as stream:
             stream.write(data)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("pages", metavar="SOURCE", type=Source)
+    parser.add_argument("pages", metavar="SOURCE")
     parser.add_argument("scans", metavar="SCANS_OUT", type=Path)
     parser.add_argument("photos", metavar="PHOTOS_OUT", type=Path)
     args = parser.parse_args()
-    for number, member in enumerate(layout_members(args.pages)):
-        name = Path(member).stem
-        document = Document(args.pages.given, member, args.pages.place(member), name)
-        scan = next(document.images())
-        lines = document.layout.lines_on(scan)
-        write_page(args.scans / f"{name}.png", Image.fromarray(scan), lines, np.eye(3))
+    sources = [source for source in list_inputs([args.pages]) if source.layout]
+    for number, source in enumerate(sources):
+        name = Path(source.member).stem
+        scan = next(source.images())
+        page = fitted_to(source.layout, scan)
+        write_page(args.scans / f"{name}.png", Image.fromarray(scan), page, np.eye(3))
         photo, matrix = photograph(scan, np.random.default_rng(number))
-        write_page(args.photos / f"{name}.jpg", photo, lines, matrix)
+        write_page(args.photos / f"{name}.jpg", photo, page, matrix)
 
 
 if __name__ == "__main__":

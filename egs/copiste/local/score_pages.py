@@ -9,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hwrkit.corpora.layout import Layout
+from hwrkit.document.formats.layout_files import read_layout
+from hwrkit.document.geometry import as_points
 from hwrkit.kernels.arrays import Array
 
 COVERED = 0.75  # the share of a true baseline along which a found one must run
@@ -53,12 +54,13 @@ def main() -> None:
     errors = characters = others = 0
     found: list[bool] = []
     for path in sorted(args.truth.glob("*.xml")):
-        true, read = (Layout.parse(p.read_bytes(), str(p)) for p in (path, args.read / path.name))
+        true, read = (read_layout(p.read_bytes(), str(p)) for p in (path, args.read / path.name))
         sides = [[line for line in side.lines if line.text] for side in (true, read)]
         truth, text = (" ".join(line.text for line in lines) for lines in sides)
         errors += errors_within(truth, text)
         characters += len(truth)
-        hits = found_once(*([line.baseline for line in lines] for lines in sides), max(true.size))
+        baselines = ([as_points(line.baseline) for line in lines] for lines in sides)
+        hits = found_once(*baselines, max(true.width, true.height))
         found += hits
         others += len(sides[1]) - sum(hits)
     print(f"%CER {100 * errors / characters:.2f} [ {errors} / {characters} ]")

@@ -19,12 +19,12 @@ from hwrkit.io.data_dir import DataDir
 from hwrkit.io.data_split import in_blocks
 from hwrkit.report.curves import plot_rejection
 from hwrkit.report.figures import save_figure
-from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.characters.model import CharacterModel
 from hwrkit.system.config import read_system
 from hwrkit.system.pipeline import KeyedBatch, class_finder, extract_features
-from hwrkit.training.schedule import iterate
-from hwrkit.training.steps import calibrate, initialise
-from hwrkit.training.updating import update
+from hwrkit.training.characters.schedule import iterate
+from hwrkit.training.characters.steps import calibrate, initialise
+from hwrkit.training.characters.updating import update
 
 BLOCK = 1000
 COLUMNS = ("samples", "dev accuracy (%)", "test accuracy (%)", "cost (millions)")

@@ -15,10 +15,10 @@ from hwrkit.io.data_dir import DataDir
 from hwrkit.models.ntuple.compression import Compression
 from hwrkit.report.figures import save_figure
 from hwrkit.runners.progress import progress
-from hwrkit.system.character_model import CharacterModel
+from hwrkit.system.characters.model import CharacterModel
 from hwrkit.system.config import read_system
-from hwrkit.training.schedule import train
-from hwrkit.training.shrinking import compress_model
+from hwrkit.training.characters.schedule import train
+from hwrkit.training.characters.shrinking import compress_model
 
 MIXTURES = (2, 4, 6, 8, 16, 32)
 THRESHOLDS = {"without": None, "with": 4e-5}

@@ -75,12 +75,12 @@ cdef class DiscreteHmms:
         return result
 
     def expected_counts(self, features, classes, int threads):
-        """Baum-Welch's E step: counts like the model's own, and the log likelihood."""
+        """Run Baum-Welch's E step. Returns counts like the model's own, and the log likelihood."""
         counts = self.padded(0)
         return self.unpadded(counts), self.run(features, classes, counts, False, threads)
 
     def learn_each(self, features, classes, int threads):
-        """Incremental Baum-Welch: re-estimate after every sequence. Returns the new counts."""
+        """Re-estimate after every sequence (incremental Baum-Welch). Returns the new counts."""
         copy = DiscreteHmms(
             self.layout, np.reshape(self.states, self.shape[:2]), self.unpadded(self.counts),
             self.floor, self.longest_step > 1,

@@ -24,8 +24,9 @@ def add_equal_parts(features: Batch, classes: Array, chosen: Array, counts: Arra
 
 
 def first_counts(by_part: Array, states: int, sequences: float) -> Array:
-    """One model's table, from its table of `add_equal_parts`."""
-    table, parts = np.zeros(by_part.shape), by_part.shape[1]
+    """Make one model's table, from its table of `add_equal_parts`."""
+    table = np.zeros(by_part.shape)
+    parts = by_part.shape[1]
     # Sequences of like length hit the same parts and miss others, so neighbours are blended.
     blend = np.exp(-0.5 * (np.subtract.outer(np.arange(states), np.arange(states)) / 0.7) ** 2)
     table[:, :states] = (

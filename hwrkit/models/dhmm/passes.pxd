@@ -35,7 +35,7 @@ cdef struct Chain:
 
 
 cdef inline double forward(Chain c, bint viterbi) noexcept nogil:
-    """The log likelihood of all paths, or of the best one."""
+    """Compute the log likelihood of all paths, or of the best one."""
     # Without this floor, a state that a long sequence leaves behind would reach 0, and its beta
     # infinity.
     cdef doubles floor = splat_doubles(1e-200), stay, step, skip, before, lower

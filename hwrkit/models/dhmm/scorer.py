@@ -36,7 +36,10 @@ class DhmmOptions:
 
 
 class DiscreteHmmModel(Scorer):
-    """Holds counts, (classes, streams, steps + symbols, states), and the states in use."""
+    """A discrete HMM for each class and stream.
+
+    It holds counts, (classes, streams, steps + symbols, states), and the states in use.
+    """
 
     options_class = DhmmOptions
     reads = SymbolStreams
@@ -80,7 +83,9 @@ class DiscreteHmmModel(Scorer):
         return self.hmms.score(features, self.options.decoder == "viterbi", thread_count())
 
     def accumulate(self, batches: Iterable[LabelledBatch]) -> Arrays:
-        counts, samples, likelihood = np.zeros(self._shape), np.zeros(self.classes), np.zeros(2)
+        counts = np.zeros(self._shape)
+        samples = np.zeros(self.classes)
+        likelihood = np.zeros(2)
         for features, classes, _ in batches:
             samples += np.bincount(classes, minlength=self.classes)
             if (is_new := self._is_new[classes]).any():
@@ -94,7 +99,8 @@ class DiscreteHmmModel(Scorer):
     def estimate(self, statistics: Arrays, step: Step) -> Arrays:
         samples = take(statistics, "samples", np.float64, self.classes)
         counts = take(statistics, "counts", np.float64, *self._shape).astype(np.float32)
-        counts[samples == 0], states = self._counts[samples == 0], self._states.copy()
+        counts[samples == 0] = self._counts[samples == 0]
+        states = self._states.copy()
         for label in np.flatnonzero(self._is_new & (samples > 0)):
             for stream, table in enumerate(counts[label]):
                 by_length = round(self.options.states_per_symbol * table.sum() / samples[label])
@@ -114,7 +120,9 @@ class DiscreteHmmModel(Scorer):
 
     def updated(self, batches: Sequence[LabelledBatch], kept: Array, step: Step) -> Arrays:
         present = np.isin(range(self.classes), np.concatenate([batch.classes for batch in batches]))
-        learner, from_scratch, fitted = self.options.learner, self._is_new & present, self
+        learner = self.options.learner
+        from_scratch = self._is_new & present
+        fitted = self
         if learner == "ensemble" or from_scratch.any():
             # Starting from this model keeps the states in correspondence.
             for _ in range(self.options.block_iterations):

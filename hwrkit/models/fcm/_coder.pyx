@@ -55,7 +55,7 @@ cdef class Coder:
     cdef int32_t[::1] block_places  # 2 * first class, plus 1 if the row goes on
 
     def __init__(self, ContextReader reader not None, table, Py_ssize_t classes, double alpha):
-        """`table` is a SharedRows whose indices have been checked."""
+        """Set up the coder. `table` is a SharedRows whose indices have been checked."""
         self.reader, self.classes = reader, classes
         self.width = 4 if classes <= 4 else 8 if classes <= 8 else MAX_BLOCK_CLASSES
         self.index_contexts(table, self.fill_blocks(table, alpha))

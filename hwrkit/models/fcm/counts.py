@@ -21,7 +21,7 @@ class Entries(NamedTuple):
 
     @classmethod
     def collect(cls, contexts: Array, classes: Array, counts: Array) -> Self:
-        """Sorted, with the counts of equal (context, class) pairs added up."""
+        """Sort contexts, and add up the counts of equal (context, class) pairs."""
         contexts, classes, totals = cls.added_up(contexts, classes, counts.astype(np.int64))
         return cls(contexts, classes, narrowest(totals))
 
@@ -29,7 +29,8 @@ class Entries(NamedTuple):
     def added_up(cls, contexts: Array, classes: Array, counts: Array) -> Self:
         """Sort, and add up the repeats."""
         order = np.lexsort((classes, contexts))
-        contexts, classes = contexts[order], classes[order]
+        contexts = contexts[order]
+        classes = classes[order]
         first = np.flatnonzero(_changes(contexts) | _changes(classes))
         return cls(contexts[first], classes[first], np.add.reduceat(counts[order], first))
 
@@ -43,7 +44,7 @@ class Entries(NamedTuple):
         )
 
     def of_contexts_seen(self, times: int) -> Self:
-        """Without the contexts that all the classes together saw less often."""
+        """Drop the contexts that all the classes together saw less often."""
         if times == 1 or not len(self.contexts):
             return self
         starts = np.flatnonzero(_changes(self.contexts))
@@ -109,7 +110,7 @@ class SharedRows(NamedTuple):
 
 
 def _changes(values: Array) -> Array:
-    """Where a value differs from the one before it."""
+    """Find where a value differs from the one before it."""
     result = np.ones(len(values), bool)
     result[1:] = values[1:] != values[:-1]
     return result

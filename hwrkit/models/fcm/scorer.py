@@ -37,7 +37,7 @@ class FcmOptions:
         self.cells()
 
     def cells(self) -> list[Cell]:
-        """The context's pixels, as (down, right) from the one that is coded."""
+        """List the context's pixels, as (down, right) from the one that is coded."""
         down, right = (-1 if self.mirror in (way, "both") else 1 for way in ("down", "across"))
         return [(down * y, right * x) for y, x in template_cells(self.template, self.depth)]
 

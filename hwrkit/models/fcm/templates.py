@@ -25,7 +25,7 @@ _RANKS = {
 
 
 def template_cells(template: str, depth: int | None) -> list[Cell]:
-    """The cells of a named template of some depth, or of a drawing."""
+    """List the cells of a named template of some depth, or of a drawing."""
     if template in _RANKS:
         if depth is None:
             raise HwrkitError(f"the template {template} needs a depth. Set one up to {MAX_DEPTH}.")
@@ -63,12 +63,12 @@ def _parse_drawing(drawing: str) -> list[Cell]:
 
 
 def extent(cells: set[Cell]) -> list[range]:
-    """The rows and the columns that hold the cells and the coded pixel."""
+    """Find the rows and the columns that hold the cells and the coded pixel."""
     return [range(min(side), max(side) + 1) for side in zip((0, 0), *cells, strict=True)]
 
 
 def draw_template(cells: set[Cell]) -> str:
-    """As the picture of dots and crosses that a config takes."""
+    """Draw cells as the picture of dots and crosses that a config takes."""
     downs, rights = extent(cells)
     marks = dict.fromkeys(cells, "x") | {(0, 0): "X" if (0, 0) in cells else "O"}
     return "\n".join(" ".join(marks.get((down, right), ".") for right in rights) for down in downs)

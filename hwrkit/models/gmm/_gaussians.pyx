@@ -50,7 +50,7 @@ cdef class Gaussians:
         }
 
     def moments(self):
-        """The statistics that give these Gaussians."""
+        """Compute the statistics that give these Gaussians."""
         ones = np.ones((len(self.means), 1))
         return np.hstack(
             [self.means, self.variances + self.means ** 2, ones]
@@ -64,7 +64,7 @@ cdef class Gaussians:
         return np.repeat(values, np.diff(self.starts), axis=0)
 
     def estimated(self, moments, double variance_floor, min_occupancy, total=None):
-        """The maximum-likelihood update. A pdf without data stays as it is.
+        """Make the maximum-likelihood update. A pdf without data stays as it is.
 
         A Gaussian under `min_occupancy` is removed, unless it is its pdf's heaviest.
         `variance_floor` is a share of each feature's variance over all the data, whose moments are

@@ -85,7 +85,7 @@ cdef class DiagGmms:
 
     @property
     def shape(self):
-        """Of the coefficients, and of the moments."""
+        """Give the shape of the coefficients, and of the moments."""
         return len(self.occupancies), self.depth
 
     @property
@@ -94,7 +94,9 @@ cdef class DiagGmms:
         return pairs.restored(**stored) if self.in_pairs else stored["coefficients"]
 
     def log_likelihoods(self, const float[:, ::1] frames, int threads, only=None):
-        """float32 (frames, pdfs), for all pdfs or `only` for the listed ones."""
+        """Compute float32 (frames, pdfs) log likelihoods, for all pdfs or `only` for the listed
+        ones.
+        """
         everyone = np.arange(len(self.starts) - 1)
         cdef const int64_t[::1] chosen = everyone if only is None else everyone[only]
         if frames.shape[1] != self.dim:

@@ -14,7 +14,7 @@ LENGTH = 32_767
 
 
 def to_length(values: Array) -> tuple[Array, Array]:
-    """Each of the matrices `values` in 16 bits, and what 1 stands for in it."""
+    """Round each of the matrices `values` to 16 bits. Also returns what 1 stands for in it."""
     units = np.maximum(np.linalg.norm(values, axis=(1, 2)), 1e-20) / LENGTH
     return np.rint(values / units[:, None, None]).astype(np.int16, order="C"), units
 

@@ -8,14 +8,14 @@ from hwrkit.kernels.arrays import Array, Arrays, gather_runs, starts_of
 
 
 def joined_pdfs(sets: Sequence[Arrays]) -> Arrays:
-    """The pdfs of all `sets` in turn."""
+    """Join the pdfs of all `sets` in turn."""
     joined = {name: np.concatenate([arrays[name] for arrays in sets]) for name in sets[0]}
     sizes = np.concatenate([np.diff(arrays["starts"]) for arrays in sets])
     return {**joined, "starts": starts_of(sizes)}
 
 
 def choose_pdfs(sets: Sequence[Arrays], chosen: Array) -> Arrays:
-    """`chosen` numbers the pdfs of all `sets` in turn."""
+    """Gather some pdfs. `chosen` numbers the pdfs of all `sets` in turn."""
     joined = dict(joined_pdfs(sets))
     starts = joined.pop("starts")
     sizes = np.diff(starts)[chosen]

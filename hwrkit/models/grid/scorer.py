@@ -23,7 +23,7 @@ class GridOptions:
 
 
 class GridChain(Scorer):
-    """Holds the counts of exits, (classes, cells, 4)."""
+    """A grid Markov chain for each class. It holds the counts of exits, (classes, cells, 4)."""
 
     options: GridOptions
     options_class = GridOptions

@@ -11,7 +11,10 @@ def best_path(
     const float[:, ::1] arcs,  # (3, states): the log weights of going 0, 1 and 2 states on
     const float[::1] ends,  # (states,): the log weight of ending there
 ):
-    """int32 (frames,): the state of each frame. Before the first frame the path is in state 0."""
+    """Find the state of each frame, as int32 (frames,).
+
+    Before the first frame the path is in state 0.
+    """
     cdef Py_ssize_t frames = scores.shape[0], states = columns.shape[0], frame, state, jump
     if (
         (arcs.shape[0], arcs.shape[1], ends.shape[0]) != (3, states, states) or not states

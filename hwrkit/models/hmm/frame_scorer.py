@@ -14,8 +14,13 @@ from hwrkit.models.hmm.topology import Topology
 
 
 class FrameScorer(Family):
-    """Its `classes` are the symbols of an alphabet. `Topology` defines the other words."""
+    """A family of models for lines.
 
+    Its `classes` are the symbols of an alphabet. `Topology` defines the other words.
+    """
+
+    kind = "lines"
+    aligns = True
     reads = LineFrames
     layout: LineFrames
     topology: Topology
@@ -24,10 +29,10 @@ class FrameScorer(Family):
 
     @abstractmethod
     def score(self, features: Batch) -> Batch:
-        """float32 (frames, units) for each line: natural logs, none above 0."""
+        """Score each line's frames, as float32 (frames, units): natural logs, none above 0."""
 
     def align(self, features: Batch, transcripts: Sequence[Array]) -> Batch:
-        """The state of each frame, on the best path through its line's symbols."""
+        """Find the state of each frame, on the best path through its line's symbols."""
         paths = map(self.topology.force_align, self.score(features), transcripts)
         pairs = zip(transcripts, paths, strict=True)
         return Batch.of(
@@ -35,9 +40,9 @@ class FrameScorer(Family):
         )
 
     def frames(self, rows: int) -> int:
-        """How many frames so many rows of features give."""
+        """Count how many frames so many rows of features give."""
         return -(-rows // self.stride)
 
     @abstractmethod
     def with_classes(self, places: Array, classes: int) -> Arrays:
-        """The parameters with each symbol moved to its place. The other symbols are untrained."""
+        """Move each symbol's parameters to its place. The other symbols are untrained."""

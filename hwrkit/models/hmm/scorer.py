@@ -76,14 +76,14 @@ class LineHmm(FrameScorer):
         return {**self.mixtures.arrays(), "lengths": self._lengths, "arc_counts": self._arc_counts}
 
     def score(self, features: Batch) -> Batch:
-        """Log likelihoods times `scale`, less the best of their frame."""
+        """Compute log likelihoods times `scale`, less the best of their frame."""
         scores = np.ascontiguousarray(self.mixtures.log_likelihoods(features.rows, thread_count()))
         scores -= scores.max(axis=1, keepdims=True)
         scores *= self.options.scale
         return Batch(np.maximum(scores, FLOOR, out=scores), features.starts)
 
     def align(self, features: Batch, transcripts: Sequence[Array]) -> Batch:
-        """The state of each frame. An untrained model shares the frames out evenly."""
+        """Find the state of each frame. An untrained model shares the frames out evenly."""
         find = self._best_states if self._arc_counts.any() else self._even_states
         lines = list(zip(features, transcripts, strict=True))
         return Batch.of(map_in_threads(lambda line: find(*line), lines), np.int32)
@@ -96,7 +96,7 @@ class LineHmm(FrameScorer):
             raise HwrkitError(f"not {frames} states below {limit}. Run align with this model.")
 
     def accumulate(self, batches: Iterable[TranscribedBatch]) -> Arrays:
-        """The moments of each Gaussian and the count of each arc, along the alignments."""
+        """Gather the moments of each Gaussian and the count of each arc, along the alignments."""
         totals = {name: np.zeros(shape) for name, shape in self._statistics_shapes().items()}
         for features, transcripts, alignments in batches:
             alignments = alignments or self.align(features, transcripts)
@@ -109,7 +109,7 @@ class LineHmm(FrameScorer):
         return totals
 
     def memory(self) -> Arrays:
-        """Statistics that stand for this model, as the prior of MAP adaptation."""
+        """Make statistics that stand for this model, as the prior of MAP adaptation."""
         gaussians = Gaussians.of(self.mixtures)
         shares = PRIOR_FRAMES / np.maximum(gaussians.occupancies, PRIOR_FRAMES)
         return {
@@ -119,7 +119,7 @@ class LineHmm(FrameScorer):
         }
 
     def estimate(self, statistics: Arrays, step: Step, keeps_shape: bool = False) -> Arrays:
-        """New parameters. With `keeps_shape`, no states or Gaussians come or go."""
+        """Estimate new parameters. With `keeps_shape`, no states or Gaussians come or go."""
         options = self.options
         shapes = self._statistics_shapes()
         totals = {name: take(statistics, name, np.float64, *shapes[name]) for name in shapes}
@@ -177,7 +177,7 @@ class LineHmm(FrameScorer):
         return np.pad(spread, margin, constant_values=(0, states[-1]))
 
     def _arcs_taken(self, alignments: Batch) -> Array:
-        """The kind of arc that leaves each frame."""
+        """Find the kind of arc that leaves each frame."""
         here = alignments.rows
         there = np.roll(here, -1)
         symbols = self.topology.symbols

@@ -14,7 +14,9 @@ MAX_TRELLIS = 1 << 30  # frames times states, which take a byte each
 
 
 class Topology(NamedTuple):
-    """Each symbol is a chain of its own states, and then a blank state that a path may pass over.
+    """The states and arcs of an alphabet.
+
+    Each symbol is a chain of its own states, and then a blank state that a path may pass over.
 
     symbol  a character, by its place in the alphabet
     state   a node. State 0 is the blank with which a line may begin
@@ -34,7 +36,9 @@ class Topology(NamedTuple):
 
     @classmethod
     def of_chains(cls, lengths: Array, is_ctc: bool = False) -> Self:
-        """With `lengths` states for each symbol, apart from its blank, and all weights 0."""
+        """Build chains with `lengths` states for each symbol, apart from its blank, and all weights
+        0.
+        """
         starts = 1 + starts_of(lengths + 1)
         symbols = np.repeat(np.arange(-1, len(lengths)), [1, *(lengths + 1)])
         to_blank = starts[symbols + 1] - 1 - np.arange(len(symbols))
@@ -51,17 +55,19 @@ class Topology(NamedTuple):
         return (to_blank // 2).astype(np.int32)
 
     def fewest_frames(self, transcript: Array) -> int:
-        """That a line needs, to hold these symbols."""
-        repeats = self.is_ctc * np.count_nonzero(transcript[1:] == transcript[:-1])
+        """Count the frames that a line needs to hold these symbols."""
+        repeats = np.count_nonzero(transcript[1:] == transcript[:-1]) if self.is_ctc else 0
         return int(len(transcript) + repeats + self.frames_to_leave[self.starts[transcript]].sum())
 
     def states_of(self, transcript: Array) -> Array:
-        """State 0, and then the states of each symbol in turn."""
+        """List state 0, and then the states of each symbol in turn."""
         chains = gather_runs(self.starts[transcript], np.diff(self.starts)[transcript])
         return np.concatenate([[0], chains]).astype(np.int32)
 
     def force_align(self, scores: Array, transcript: Array, columns: Array | None = None) -> Array:
-        """The best path through a transcript, as each frame's place in `states_of(transcript)`.
+        """Find the best path through a transcript (Viterbi forced alignment).
+
+        Returns each frame's place in `states_of(transcript)`.
 
         `scores` is (frames, units), or has for each of those states the column that `columns` says.
         Raises HwrkitError if there are too few frames.
@@ -83,5 +89,5 @@ class Topology(NamedTuple):
         return best_path(scores, self.units[states] if columns is None else columns, arcs, ends)
 
     def first_frames(self, path: Array, transcript: Array) -> Array:
-        """The frame at which each symbol starts, on a path from `force_align`."""
+        """Find the frame at which each symbol starts, on a path from `force_align`."""
         return np.searchsorted(path, 1 + starts_of(np.diff(self.starts)[transcript])[:-1])

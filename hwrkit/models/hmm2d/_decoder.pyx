@@ -56,7 +56,7 @@ cdef class Decoder:
         self, DiagGmms mixtures not None, transitions, Py_ssize_t rows, double reach,
         bint by_recursion, int exchanges,
     ):
-        """`rows` is of blocks."""
+        """Set up the decoder. `rows` is of blocks."""
         topology = transitions.topology
         self.mixtures, self.log_probs = mixtures, transitions.log_probs
         self.rows, self.state_rows, self.state_columns = rows, topology.rows, topology.columns
@@ -110,7 +110,7 @@ cdef class Decoder:
         return self.decode(features, candidates, None, threads)
 
     def align(self, features, classes, int threads):
-        """A Batch with the state of each block."""
+        """Find the state of each block, as a Batch."""
         states = np.zeros(len(features.rows), np.int32)
         self.decode(features, classes.reshape(-1, 1), states, threads)
         return Batch(states, features.starts)
@@ -190,7 +190,7 @@ cdef class Decoder:
     cdef inline Span span(
         self, Py_ssize_t state, Py_ssize_t states, Py_ssize_t blocks
     ) noexcept nogil:
-        """Along one axis, the blocks whose centres are within reach of the state's."""
+        """Find the blocks along one axis whose centres are within reach of the state's."""
         cdef double scale = blocks / <double>states, reach = min(self.reach, states) + 1e-9
         cdef Py_ssize_t first = max(<Py_ssize_t>ceil((state + 0.5 - reach) * scale - 0.5), 0)
         cdef Py_ssize_t last = min(

@@ -27,7 +27,10 @@ cdef class HmmTopology2D:
 
     @staticmethod
     def standard(Py_ssize_t rows, Py_ssize_t columns, Py_ssize_t classes=1):
-        """A step stays or advances by one along its axis, and may shift by one across it."""
+        """Build the paper's topology.
+
+        A step stays or advances by one along its axis, and may shift by one across it.
+        """
         arcs = tuple([
             tuple([standard_arcs(rows, columns, axis, state) for state in range(rows * columns)])
             for axis in range(2)

@@ -16,7 +16,7 @@ from hwrkit.models.scorer import NOT_RELATED, LabelledBatch
 
 
 def with_classes(old: Hmm2DParameters, places: Array, classes: int) -> Arrays:
-    """See `Scorer.with_classes`."""
+    """Move each class's parameters to its place, as `Scorer.with_classes` describes."""
     pdfs = old.topology.pdfs
     # The untrained pdf comes after this model's own.
     chosen = np.full((classes, pdfs), old.classes * pdfs)
@@ -31,7 +31,7 @@ def with_classes(old: Hmm2DParameters, places: Array, classes: int) -> Arrays:
 
 
 def combined(terms: Sequence[tuple[Hmm2DParameters, Array]]) -> Arrays:
-    """See `Scorer.combined`. The Gaussians of the models must correspond."""
+    """Add up models, as `Scorer.combined` describes. Their Gaussians must correspond."""
     # Each class takes its set of Gaussians from the first model that has learned it.
     donors = np.repeat(
         np.argmin([model.is_new for model, _ in terms], axis=0), terms[0][0].topology.pdfs
@@ -51,8 +51,9 @@ def combined(terms: Sequence[tuple[Hmm2DParameters, Array]]) -> Arrays:
 def updated(
     old: Hmm2DParameters, batches: Sequence[LabelledBatch], kept: Array, step: Step
 ) -> Arrays:
-    """EM on the block, with the old statistics as a prior. Only new classes gain Gaussians."""
-    model, present = old, np.zeros(old.classes, bool)
+    """Run EM on the block, with the old statistics as a prior. Only new classes gain Gaussians."""
+    model = old
+    present = np.zeros(old.classes, bool)
     present[np.concatenate([batch.classes for batch in batches])] = True
     iterations = step.iterations if (old.is_new & present).any() else 1
     for iteration in range(1, iterations + 1):
@@ -74,7 +75,8 @@ def _add_memory(
 ) -> None:
     """Add the statistics behind `model`, whose learned classes have `frame`'s Gaussians."""
     learned = np.repeat(~model.is_new, frame.topology.pdfs)
-    ours, theirs = np.diff(frame.mixtures.starts), np.diff(model.mixtures.starts)
+    ours = np.diff(frame.mixtures.starts)
+    theirs = np.diff(model.mixtures.starts)
     if (ours != theirs)[learned].any():
         raise HwrkitError(NOT_RELATED)
     moments = Gaussians.of(model.mixtures).moments()

@@ -9,7 +9,7 @@ from hwrkit.kernels.arrays import Array, starts_of
 
 
 def equal_parts(index: Array, length: Array | int, parts: Array | int) -> Array:
-    """Which of `parts` equal parts of a line holds the centre of its `index`-th item."""
+    """Find which of `parts` equal parts of a line holds the centre of its `index`-th item."""
     part: Array = (2 * index + 1) * parts // (2 * length)
     return part
 
@@ -35,7 +35,7 @@ def unpooled(pooled: Batch, lengths: Array, rows: int, pool: int) -> Batch:
 
 
 def equal_alignment(lengths: Array, rows: int, state_rows: int, state_columns: int) -> Array:
-    """The state of each window, if the states share the grid out evenly."""
+    """Find the state of each window, if the states share the grid out evenly."""
     samples, row, column = block_places(lengths, rows)
     across = equal_parts(column, lengths[samples] // rows, state_columns)
     return (equal_parts(row, rows, state_rows) * state_columns + across).astype(np.int32)

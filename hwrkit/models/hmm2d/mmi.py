@@ -19,8 +19,8 @@ INERTIA = 10.0  # frames
 def accumulate(
     model: Hmm2DParameters, batches: Iterable[LabelledBatch], options: Discrimination
 ) -> Arrays:
-    """The moments that pull a class towards its samples that win narrowly or lose, and those that
-    push their rivals away.
+    """Gather the moments that pull a class towards its samples that win narrowly or lose, and those
+    that push their rivals away.
     """
     search = GridSearch(model)
     pull, push = np.zeros((2, *model.mixtures.shape))
@@ -30,7 +30,8 @@ def accumulate(
         for moments, weights in ((pull, signals), (push, -signals)):
             samples, chosen = np.nonzero(weights > MIN_SIGNAL)
             if len(samples):
-                part, labels = features.take(samples), chosen.astype(np.int32)
+                part = features.take(samples)
+                labels = chosen.astype(np.int32)
                 pdfs = model.pdfs_of(search.align(part, labels), labels)
                 shares = np.repeat(weights[samples, chosen], part.lengths).astype(np.float32)
                 model.mixtures.accumulate(part.rows, pdfs, moments, thread_count(), shares)
@@ -38,7 +39,7 @@ def accumulate(
 
 
 def estimate(model: Hmm2DParameters, statistics: Arrays, options: Discrimination) -> Arrays:
-    """Only the means move."""
+    """Make the MMI update. Only the means move."""
 
     def moved(old: Gaussians, classes: slice, rows: slice) -> Gaussians:
         pull, push = (

@@ -23,7 +23,9 @@ PART_GAUSSIANS = 20_000  # about so many are estimated at a time
 
 
 class Hmm2DParameters:
-    """Each class has its own mixtures and transitions, on one topology.
+    """The parameters of a set of 2D-HMMs.
+
+    Each class has its own mixtures and transitions, on one topology.
 
     state      a cell of the topology's grid, numbered row by row
     pdf class  which of its class's mixtures a state uses; states may share one
@@ -38,7 +40,10 @@ class Hmm2DParameters:
         arrays: Arrays | None,
         dim: int | None = None,
     ) -> None:
-        """`dim` is of what the mixtures score, if that is not the features themselves."""
+        """Check the arrays, or make untrained ones.
+
+        `dim` is of what the mixtures score, if that is not the features themselves.
+        """
         self.options = options
         self.layout = layout
         self.classes = classes
@@ -66,7 +71,7 @@ class Hmm2DParameters:
         return self.transitions.counts.sum(axis=1) == 0
 
     def pdfs_of(self, alignments: Batch, classes: Array) -> Array:
-        """The pdf of each window of a batch, given its state and its sample's class."""
+        """Find the pdf of each window of a batch, given its state and its sample's class."""
         pdf_classes = np.array(self.topology.entry.pdf_classes, np.int32)
         first_pdfs = np.repeat(classes * self.topology.pdfs, alignments.lengths)
         return first_pdfs + pdf_classes[alignments.rows]
@@ -83,12 +88,14 @@ class Hmm2DParameters:
         return {name: np.zeros(shape) for name, shape in self.statistics_shapes().items()}
 
     def estimate(self, statistics: Arrays, step: Step) -> Arrays:
-        """New parameters for all classes, from statistics that may come from a file."""
+        """Estimate new parameters for all classes, from statistics that may come from a file."""
         return self.reestimate(statistics, step, np.ones(self.classes, bool))
 
     def reestimate(self, statistics: Arrays, step: Step, may_change: Array) -> Arrays:
-        """Only the classes that `may_change` gain or lose Gaussians."""
-        options, pdfs, shapes = self.options, self.topology.pdfs, self.statistics_shapes()
+        """Estimate new parameters. Only the classes that `may_change` gain or lose Gaussians."""
+        options = self.options
+        pdfs = self.topology.pdfs
+        shapes = self.statistics_shapes()
         growing = max(math.floor(GROWING_SHARE * step.iterations), 1)
         generator = np.random.default_rng([step.seed, step.iteration])
 
@@ -118,11 +125,14 @@ class Hmm2DParameters:
         }
 
     def changed_mixtures(self, change: Callable[[Gaussians, slice, slice], Gaussians]) -> Arrays:
-        """The mixtures' arrays after `change`, which gets the Gaussians of a few classes at a time,
-        those classes, and the rows of their moments.
+        """Make the mixtures' arrays after `change`, which gets the Gaussians of a few classes at a
+        time, those classes, and the rows of their moments.
         """
-        pdfs, dim, bits = self.topology.pdfs, self.mixtures.dim, self.options.bits
-        arrays, parts = self.mixtures.arrays(), []
+        pdfs = self.topology.pdfs
+        dim = self.mixtures.dim
+        bits = self.options.bits
+        arrays = self.mixtures.arrays()
+        parts = []
         for classes, rows in self._parts():
             starts = arrays["starts"][classes.start * pdfs : classes.stop * pdfs + 1] - rows.start
             own = {**{name: array[rows] for name, array in arrays.items()}, "starts": starts}
@@ -131,7 +141,7 @@ class Hmm2DParameters:
         return joined_pdfs(parts)
 
     def _parts(self) -> Iterator[tuple[slice, slice]]:
-        """Runs of classes, each with its Gaussians."""
+        """Yield runs of classes, each with its Gaussians."""
         starts = self.mixtures.starts[:: self.topology.pdfs].tolist()
         size = max(PART_GAUSSIANS * self.classes // starts[-1], 1)
         for first in range(0, self.classes, size):

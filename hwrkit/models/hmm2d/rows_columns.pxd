@@ -16,7 +16,10 @@ from hwrkit.kernels.simd cimport LANES, load, splat, store, vec
 
 
 cdef inline double rows_columns_score(const Trellis* t, int exchanges) noexcept nogil:
-    """The last sweep always runs forwards."""
+    """Score a class by Viterbi along the rows and the columns.
+
+    The last sweep always runs forwards.
+    """
     cdef int left_to_do
     for left_to_do in range(exchanges, -1, -1):
         if left_to_do % 2:

@@ -20,7 +20,10 @@ ROUGH_GAIN = 5.0  # about how much wider the decoder's gaps are than the first p
 
 
 class GridSearch:
-    """`frames` makes what the states score, with `pool` times fewer rows and columns."""
+    """Scores and aligns grids with 2D-HMMs.
+
+    `frames` makes what the states score, with `pool` times fewer rows and columns.
+    """
 
     def __init__(
         self,
@@ -50,7 +53,7 @@ class GridSearch:
         )
 
     def score(self, features: Batch) -> Array:
-        """(samples, classes). Only the shortlisted classes are decoded."""
+        """Score the (samples, classes). Only the shortlisted classes are decoded."""
         features = self.stretched(features)
         options = self.options
         classes = self.parameters.classes
@@ -72,7 +75,10 @@ class GridSearch:
         return np.where(is_cut(scores), last_exact - 1 + ROUGH_GAIN * (rough - last_rough), scores)
 
     def _decode_listed(self, frames: Batch, candidates: Array) -> Array:
-        """Where the first candidate clearly leads the next few, the rest stay at minus infinity."""
+        """Decode each sample's candidates.
+
+        Where the first candidate clearly leads the next few, the rest stay at minus infinity.
+        """
         if self.options.lead is None or candidates.shape[1] <= FIRST_FEW:
             return self._decoder.score(frames, candidates, thread_count())
         few, rest = map(np.ascontiguousarray, np.hsplit(candidates, [FIRST_FEW]))
@@ -86,7 +92,10 @@ class GridSearch:
         return exact
 
     def align(self, features: Batch, classes: Array) -> Batch:
-        """The state of each window. A class that has seen no data yet gets the equal alignment."""
+        """Find the state of each window.
+
+        A class that has seen no data yet gets the equal alignment.
+        """
         features = self.stretched(features)
         grid = self.parameters.topology
         is_new = self.parameters.is_new[classes]
@@ -108,5 +117,5 @@ class GridSearch:
             raise HwrkitError(f"not {windows} states below {limit}. Run align with this model.")
 
     def stretched(self, features: Batch) -> Batch:
-        """With at least one column of frames for each column of states."""
+        """Stretch each grid to at least one column of frames for each column of states."""
         return stretched(features, self._rows, self._fewest_columns)

@@ -14,7 +14,9 @@ _LIMIT = 1e15
 
 
 class Shortlist:
-    """Its input is the mean of the leading features in each zone, and then a 1.
+    """A linear first pass, which picks the classes to decode.
+
+    Its input is the mean of the leading features in each zone, and then a 1.
 
     outline_sums      (classes, size): the last column counts the samples
     outline_products  (size, size), over all classes
@@ -24,7 +26,8 @@ class Shortlist:
     def __init__(
         self, layout: VectorGrid, values: int, classes: int, arrays: Arrays | None
     ) -> None:
-        self._rows, zones = layout.rows, grid_zones(layout.rows)
+        self._rows = layout.rows
+        zones = grid_zones(layout.rows)
         self._dim = min(layout.dim, values // zones)
         size = zones * self._dim + 1
         self.shapes = {"outline_sums": (classes, size), "outline_products": (size, size)}
@@ -36,7 +39,7 @@ class Shortlist:
         }
 
     def score(self, features: Batch) -> Array:
-        """(samples, classes): log likelihoods under one shared covariance, up to a constant."""
+        """Compute (samples, classes) log likelihoods under one covariance, up to a constant."""
         return self._zonings(features) @ self._discriminants
 
     @cached_property
@@ -50,19 +53,22 @@ class Shortlist:
         statistics["outline_products"][:] += zonings.T @ zonings
 
     def memory(self, weights: Array) -> Arrays:
-        """The statistics behind the discriminants, with a weight for each class."""
+        """Recover the statistics behind the discriminants, with a weight for each class."""
         sums, products = (self.arrays[name].astype(np.float64) for name in self.shapes)
-        means, counts = sums / np.maximum(sums[:, -1:], 1e-9), sums[:, -1]
+        means = sums / np.maximum(sums[:, -1:], 1e-9)
+        counts = sums[:, -1]
         # The scatter within classes is not kept for each, so it takes their mean weight.
         within = (products - sums.T @ means) * (weights @ counts) / max(counts.sum(), 1e-9)
         sums *= weights[:, None]
         return {"outline_sums": sums, "outline_products": within + sums.T @ means}
 
     def estimate(self, statistics: Arrays) -> Arrays:
-        """Linear discriminant analysis, with the covariance shrunk towards a sphere."""
-        sums, products = statistics["outline_sums"], statistics["outline_products"]
+        """Run linear discriminant analysis, with the covariance shrunk towards a sphere."""
+        sums = statistics["outline_sums"]
+        products = statistics["outline_products"]
         means = sums[:, :-1] / np.maximum(sums[:, -1:], 1e-9)
-        samples, size = max(sums[:, -1].sum(), 1), means.shape[1]
+        samples = max(sums[:, -1].sum(), 1)
+        size = means.shape[1]
         covariance = (products[:-1, :-1] - sums[:, :-1].T @ means) / samples
         # Few samples say little about so many covariances.
         shrinkage = max(SHRINKAGE, size / (size + 4 * samples))

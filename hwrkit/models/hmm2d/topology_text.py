@@ -67,7 +67,8 @@ class _Tokens:
 
 
 def parse_entry(text: str) -> Entry:
-    tokens, phones = _Tokens(text), []
+    tokens = _Tokens(text)
+    phones = []
     tokens.expect("<Topology_2D>", "<TopologyEntry_2D>", "<ForPhones>")
     while not tokens.accept("</ForPhones>"):
         phones.append(tokens.integer(0, 10**9))
@@ -89,7 +90,8 @@ def parse_entry(text: str) -> Entry:
 
 
 def _parse_section(tokens: _Tokens, name: str, states: int) -> tuple[tuple[int, ...], Arcs]:
-    pdf_classes, arcs = [], []
+    pdf_classes = []
+    arcs = []
     tokens.expect(f"<{name}>")
     for state in range(states + 1):
         tokens.expect("<State>")

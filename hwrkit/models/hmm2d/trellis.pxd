@@ -58,7 +58,10 @@ cdef inline Py_ssize_t neighbour(
 cdef inline vec best_arrival(
     const Trellis* t, const float* scores, Py_ssize_t source, int axis, int side, Py_ssize_t state
 ) noexcept nogil:
-    """The best of the `source` block's scores plus an arc, for a vector of states. Skips NaN."""
+    """Find the best of the `source` block's scores plus an arc, for a vector of states.
+
+    Skips NaN.
+    """
     if source < 0:
         return load(line_end(t, axis, side) + state)
     cdef const float* weights = weights_of(t, axis, side) + state

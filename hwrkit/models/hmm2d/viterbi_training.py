@@ -14,7 +14,10 @@ from hwrkit.models.scorer import LabelledBatch
 
 
 def accumulate(model: Hmm2DParameters, batches: Iterable[LabelledBatch]) -> Arrays:
-    """In the shapes of `statistics_shapes`. A batch without alignments is aligned first."""
+    """Gather statistics in the shapes of `statistics_shapes`.
+
+    A batch without alignments is aligned first.
+    """
     search = GridSearch(model)
     totals = model.empty_statistics()
     for features, classes, alignments in batches:

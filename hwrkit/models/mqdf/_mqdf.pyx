@@ -79,7 +79,7 @@ cdef class Discriminants:
         self.constants = np.where(is_trained, constants, CUT).astype(np.float32)
 
     def score(self, const float[:, ::1] vectors, Py_ssize_t shortlist, int threads):
-        """float64 (samples, classes), as `coarse_to_fine` describes them."""
+        """Compute float64 (samples, classes) scores, as `coarse_to_fine` describes them."""
         if vectors.shape[1] != self.dim or shortlist < 1:
             raise ValueError("the vectors do not fit the classes")
         shortlist = min(shortlist, self.classes)

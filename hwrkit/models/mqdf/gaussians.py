@@ -62,10 +62,11 @@ class ClassGaussians(NamedTuple):
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def moments(self, classes: Array | slice) -> Array:
-        """The statistics that would give those classes' Gaussians."""
+        """Compute the statistics that would give those classes' Gaussians."""
         counts, means, axes, variances = (array[classes].astype(np.float64) for array in self)
         axes /= np.maximum(np.linalg.norm(axes, axis=2, keepdims=True), 1)
-        dim, rest = means.shape[1], variances[:, -1:, None]
+        dim = means.shape[1]
+        rest = variances[:, -1:, None]
         extended = np.column_stack([means, np.ones(len(means))])
         averages = extended[:, :, None] * extended[:, None]
         averages[:, :dim, :dim] += axes.mT @ (axes * (variances[:, :-1, None] - rest))

@@ -92,7 +92,10 @@ class Mqdf(Scorer):
         return self._arrays_of(self._estimated(self.classes, moments_of))
 
     def updated(self, batches: Sequence[LabelledBatch], kept: Array, step: Step) -> Arrays:
-        """Only the classes of the block change, so it costs the same however many there are."""
+        """Learn one more block.
+
+        Only the classes of the block change, so it costs the same however many there are.
+        """
         present = np.unique(np.concatenate([batch.classes for batch in batches]))
         moments = np.zeros((len(present), self._shape[1]))
         for features, classes, _ in batches:

@@ -11,8 +11,8 @@ from hwrkit.feats.layouts import FixedGrid, VectorGrid
 from hwrkit.kernels.arrays import Array, Arrays, section, sections, take
 from hwrkit.kernels.threads import map_in_threads
 from hwrkit.models.family import LIKELIHOOD, Step
-from hwrkit.models.nnet.layers import CnnOptions, Shape, shapes_of
-from hwrkit.models.nnet.network import NO_STATISTICS, ConvNetwork
+from hwrkit.models.nnet.runtime.layers import CnnOptions, Shape, shapes_of
+from hwrkit.models.nnet.runtime.network import NO_STATISTICS, ConvNetwork
 from hwrkit.models.scorer import Epoch, LabelledBatch, Scorer
 
 GROUP = 24  # samples that go through the layers together, and stay in cache
@@ -37,13 +37,17 @@ class CharacterNetwork(Scorer):
         super().__init__(options, layout, classes, arrays)
         shapes = list(shapes_of(options.layers, layout.rows, layout.dim))
         self.columns = layout.columns if isinstance(layout, FixedGrid) else layout.rows
-        rows, columns, channels = layout.rows, self.columns, layout.dim
+        rows = layout.rows
+        columns = self.columns
+        channels = layout.dim
         for shape in shapes:
             if columns % shape.stride[1]:
                 raise HwrkitError(
                     f"a layer's stride_across does not divide its {columns} columns. Change it."
                 )
-            rows, columns, channels = shape.rows_out, columns // shape.stride[1], shape.units
+            rows = shape.rows_out
+            columns = columns // shape.stride[1]
+            channels = shape.units
         dense = Shape(rows, channels, options.hidden, (rows, columns), (1, columns), (0, 0), 1)
         self.network = ConvNetwork([*shapes, dense], classes, arrays)
         self._trainer_state = section(arrays or {}, "trainer")
@@ -52,13 +56,14 @@ class CharacterNetwork(Scorer):
         return {**self.network.arrays, **sections(trainer=self._trainer_state)}
 
     def grids(self, features: Batch) -> Array:
-        """(samples, columns, rows, dim)."""
+        """Reshape features to (samples, columns, rows, dim)."""
         if (features.lengths != self.columns * self.layout.rows).any():
             raise HwrkitError("a cnn reads square grids of windows. Give the features equal sides.")
         return features.rows.reshape(-1, self.columns, self.layout.rows, self.layout.dim)
 
     def score(self, features: Batch) -> Array:
-        grids, kernel = np.ascontiguousarray(self.grids(features)), self.network.kernel
+        grids = np.ascontiguousarray(self.grids(features))
+        kernel = self.network.kernel
         groups = [grids[first : first + GROUP] for first in range(0, len(grids), GROUP)]
         logits = map_in_threads(lambda group: kernel.apply(group, False)[:, 0], groups)
         return np.concatenate(logits, dtype=np.float64)
@@ -71,7 +76,7 @@ class CharacterNetwork(Scorer):
         return self.arrays()
 
     def accumulate_epoch(self, batches: Iterable[LabelledBatch], epoch: Epoch) -> Arrays:
-        from hwrkit.models.nnet.cnn_training import CnnTrainer
+        from hwrkit.models.nnet.training.cnn import CnnTrainer
 
         trainer = CnnTrainer(self.network, self._trainer_state)
         examples = ((self.grids(features), classes) for features, classes, _ in batches)

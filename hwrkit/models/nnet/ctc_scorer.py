@@ -10,8 +10,8 @@ from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.kernels.threads import map_in_threads
 from hwrkit.models.hmm.frame_scorer import FrameScorer
 from hwrkit.models.hmm.topology import Topology
-from hwrkit.models.nnet.layers import CtcOptions, shapes_of
-from hwrkit.models.nnet.network import ConvNetwork
+from hwrkit.models.nnet.runtime.layers import CtcOptions, shapes_of
+from hwrkit.models.nnet.runtime.network import ConvNetwork
 
 NEW_SYMBOL_BIAS = -6.0
 

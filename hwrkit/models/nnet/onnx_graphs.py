@@ -11,7 +11,7 @@ from hwrkit.kernels.arrays import Array
 from hwrkit.models.family import Family
 from hwrkit.models.nnet.cnn_scorer import CharacterNetwork
 from hwrkit.models.nnet.ctc_scorer import CtcNetwork
-from hwrkit.models.nnet.network import ConvNetwork
+from hwrkit.models.nnet.runtime.network import ConvNetwork
 from hwrkit.models.nnet.state_scorer import StateNetworkScorer
 
 INPUT = "features"
@@ -21,14 +21,14 @@ Sizes = list[int | str]
 
 
 class Exported(NamedTuple):
-    """`meaning` tells a reader of the file what the output is."""
+    """An ONNX model. `meaning` tells a reader of the file what the output is."""
 
     model: onnx.ModelProto
     meaning: str
 
 
 def export(scorer: Family) -> Exported:
-    """Refuses a model that is no network."""
+    """Turn a network into an ONNX model. Refuses a model that is no network."""
     if isinstance(scorer, CtcNetwork):
         return _for_lines(scorer)
     if isinstance(scorer, CharacterNetwork):
@@ -44,14 +44,14 @@ class _Graph:
         self._constants: list[onnx.TensorProto] = []
 
     def add(self, operator: str, *inputs: str | Array | list[int], **attributes: Any) -> str:
-        """Returns the name of the result. An input is such a name, or a constant."""
+        """Add a node, and return the name of its result. An input is such a name, or a constant."""
         names = [each if isinstance(each, str) else self._constant(each) for each in inputs]
         result = f"{operator.lower()}{len(self._nodes)}"
         self._nodes.append(helper.make_node(operator, names, [result], **attributes))
         return result
 
     def finished(self, rows: Sizes, name: str, scores: Sizes) -> onnx.ModelProto:
-        """The last result gets that `name`. The sizes are those of one sample."""
+        """Finish the graph. The last result gets that `name`. The sizes are those of one sample."""
         self._nodes[-1].output[0] = name
         first, last = (
             helper.make_tensor_value_info(each, TensorProto.FLOAT, ["batch", *sizes])
@@ -70,7 +70,8 @@ class _Graph:
 
 
 def _for_lines(scorer: CtcNetwork) -> Exported:
-    graph, layout = _Graph(), scorer.layout
+    graph = _Graph()
+    layout = scorer.layout
     rows = graph.add("Shape", INPUT, start=1, end=2)
     missing = graph.add("Mod", graph.add("Neg", rows), [scorer.stride])
     padded = graph.add("Pad", INPUT, graph.add("Concat", [0, 0, 0, 0], missing, [0], axis=0))
@@ -84,7 +85,8 @@ def _for_lines(scorer: CtcNetwork) -> Exported:
 
 
 def _for_characters(scorer: CharacterNetwork) -> Exported:
-    graph, layout = _Graph(), scorer.layout
+    graph = _Graph()
+    layout = scorer.layout
     logits = _logits(graph, scorer.network, _planes(graph, INPUT, layout.rows, layout.dim))
     graph.add("Squeeze", logits, [1])
     return Exported(
@@ -95,7 +97,9 @@ def _for_characters(scorer: CharacterNetwork) -> Exported:
 
 def _for_states(scorer: StateNetworkScorer) -> Exported:
     assert scorer.network
-    graph, layout, arrays = _Graph(), scorer.layout, scorer.network.arrays
+    graph = _Graph()
+    layout = scorer.layout
+    arrays = scorer.network.arrays
     values = _planes(graph, INPUT, layout.rows, layout.dim)
     for number, layer in enumerate(scorer.options.layers):
         weights = arrays[f"weights{number}"].reshape(layer.side, layer.side, -1, layer.units).T
@@ -116,7 +120,7 @@ def _for_states(scorer: StateNetworkScorer) -> Exported:
 
 
 def _planes(graph: _Graph, features: str, rows: int, channels: int) -> str:
-    """From matrices that go column by column to (batch, channels, rows, columns)."""
+    """Reshape matrices that go column by column to (batch, channels, rows, columns)."""
     grids = graph.add("Reshape", features, [0, -1, rows, channels])
     return graph.add("Transpose", grids, perm=[0, 3, 2, 1])
 
@@ -134,7 +138,9 @@ def _logits(graph: _Graph, network: ConvNetwork, values: str) -> str:
 
 
 def _linear(graph: _Graph, planes: str, weights: Array, bias: Array) -> str:
-    """From (batch, units, rows, columns) to (batch, places, outputs), column by column."""
+    """Add a linear layer from (batch, units, rows, columns) to (batch, places, outputs), column by
+    column.
+    """
     grids = graph.add("Transpose", planes, perm=[0, 3, 2, 1])
     units = graph.add("Reshape", grids, [0, -1, weights.shape[1]])
     return graph.add("Add", graph.add("MatMul", units, weights.T), bias)

@@ -11,9 +11,9 @@ from hwrkit.kernels.arrays import Arrays
 from hwrkit.models.hmm2d.parameters import Hmm2DParameters
 from hwrkit.models.hmm2d.scorer import GridScorer
 from hwrkit.models.hmm2d.search import GridSearch
-from hwrkit.models.nnet.grid_network import Network
-from hwrkit.models.nnet.network import NO_STATISTICS, require_torch
-from hwrkit.models.nnet.state_options import StateNetworkOptions
+from hwrkit.models.nnet.runtime.grid_network import Network
+from hwrkit.models.nnet.runtime.network import NO_STATISTICS, require_torch
+from hwrkit.models.nnet.runtime.state_options import StateNetworkOptions
 from hwrkit.models.scorer import LabelledBatch, TrainingPlan
 
 
@@ -56,9 +56,11 @@ class StateNetworkScorer(GridScorer):
         return super().accumulate(batches)
 
     def discriminated(self, plan: TrainingPlan) -> Arrays:
-        from hwrkit.models.nnet.state_training import Example, StateNetwork, fit
+        from hwrkit.models.nnet.training.state import Example, StateNetwork, fit
 
-        rows, dim, pool = self.layout.rows, self.layout.dim, self.options.pool
+        rows = self.layout.rows
+        dim = self.layout.dim
+        pool = self.options.pool
         pdf_classes = np.array(self.parameters.topology.entry.pdf_classes)
 
         def examples(epoch: int) -> Iterator[Example]:

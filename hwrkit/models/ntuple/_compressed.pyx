@@ -46,7 +46,10 @@ cdef class CompressedScorer:
     cdef const uint32_t[::1] before
 
     def __init__(self, TupleReader reader not None, tables):
-        """`tables` is a quantised TableSet that has been checked against `reader`."""
+        """Set up the scorer.
+
+        `tables` is a quantised TableSet that has been checked against `reader`.
+        """
         self.reader, self.classes = reader, tables.floors.shape[1]
         self.groups, self.width = (self.classes + GROUP - 1) // GROUP, min(self.classes, GROUP)
         self.left_rows, self.mixtures = tables.left.shape[1:3]

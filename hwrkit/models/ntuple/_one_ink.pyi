@@ -1,4 +1,4 @@
-from hwrkit.feats._chain_codes import ChainCoder
+from hwrkit.feats.characters._chain_codes import ChainCoder
 from hwrkit.kernels.arrays import Array
 from hwrkit.models.ntuple._tuples import TupleReader
 

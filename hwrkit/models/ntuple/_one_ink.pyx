@@ -10,9 +10,9 @@ cimport cython
 from libc.stdint cimport int32_t, uint8_t
 from libc.string cimport memset
 
-from hwrkit.feats._chain_codes cimport ChainCoder
-from hwrkit.feats._strays cimport mark_strays
-from hwrkit.feats.ink cimport Point
+from hwrkit.feats.characters._chain_codes cimport ChainCoder
+from hwrkit.feats.cleaning._strays cimport mark_strays
+from hwrkit.feats.strokes cimport Point
 from hwrkit.feats.streams cimport Code
 from hwrkit.io._ink cimport copy_plain_strokes
 from hwrkit.models.ntuple._tuples cimport TupleReader, Tuples
@@ -35,7 +35,9 @@ cdef class InkClassifier:
     cdef int32_t[:, ::1] workspace
 
     def __init__(self, ChainCoder coder, TupleReader reader, tables, Py_ssize_t classes, weights):
-        """As for `TupleReader.score`, whose layout must be the one that `coder` makes."""
+        """Take the arguments of `TupleReader.score`, whose layout must be the one that `coder`
+        makes.
+        """
         self.coder, self.reader, self.tables, self.weights = coder, reader, tables, weights
         reader.check_tables(tables, classes, weights)
         self.scores = np.empty(classes)
@@ -43,7 +45,8 @@ cdef class InkClassifier:
         self.workspace = np.empty((3, reader.room(coder.most_codes)), np.int32)
 
     def __call__(self, strokes):
-        """The best class, or None for anything but a list of plain strokes without stray taps."""
+        """Give the best class, or None for anything but a list of plain strokes without stray taps.
+        """
         cdef Point points[MAX_POINTS]
         cdef uint8_t strays[MAX_POINTS]
         cdef Py_ssize_t count = copy_plain_strokes(strokes, <double*>points, MAX_POINTS)

@@ -29,7 +29,7 @@ cdef class TupleReader:
     """
 
     def __init__(self, layout, int length, spacings):
-        """`spacings` has a list for each stream."""
+        """Set up the reader. `spacings` has a list for each stream."""
         self.layout, self.length = layout, length
         self.symbols, self.zones = layout.symbols, layout.zones
         self.streams = np.repeat(np.arange(layout.streams, dtype=np.int32), [*map(len, spacings)])
@@ -45,7 +45,7 @@ cdef class TupleReader:
         self.columns = layout.symbols ** int(length - length // 2)
 
     cdef Py_ssize_t room(self, Py_ssize_t codes) noexcept nogil:
-        """A third of a thread's workspace, for a sample of so many codes."""
+        """Give the size of a third of a thread's workspace, for a sample of so many codes."""
         return self.tables * (codes + 2 * self.widest_span + 2 * BLOCK)
 
     cdef workspace(self, features, int threads):
@@ -160,7 +160,10 @@ cdef class TupleReader:
         self, features, const float[::1] tables, Py_ssize_t classes, const double[::1] weights,
         int threads
     ):
-        """`tables` is (tables, addresses, classes), flat, and then SPARE_FLOATS."""
+        """Score each class.
+
+        `tables` is (tables, addresses, classes), flat, and then SPARE_FLOATS.
+        """
         self.check_tables(tables, classes, weights)
         cdef Py_ssize_t sample
         cdef int32_t[:, ::1] workspace = self.workspace(features, threads)
@@ -181,7 +184,8 @@ cdef class TupleReader:
 cdef inline void pad(
     const Code* codes, Py_ssize_t size, Py_ssize_t margin, uint8_t gap, uint8_t* symbols
 ) noexcept nogil:
-    """The symbols amid gaps, and after them the zones amid copies of the first and the last."""
+    """Write the symbols amid gaps, and after them the zones amid copies of the first and the last.
+    """
     cdef Py_ssize_t i, whole = size + 2 * margin + BLOCK
     cdef uint8_t* zones = symbols + whole
     memset(symbols, gap, whole)
@@ -195,7 +199,7 @@ cdef inline void join_digits(
     const uint8_t* leading, const uint8_t* symbols, Py_ssize_t spacing, Py_ssize_t digits,
     int32_t base, Py_ssize_t count, int32_t* out,
 ) noexcept nogil:
-    """Numbers of a `leading` digit and so many `digits` more. It fills its last block."""
+    """Make numbers of a `leading` digit and so many `digits` more. It fills its last block."""
     cdef int32_t numbers[BLOCK]
     cdef Py_ssize_t block, place, i
     for block in range((count + BLOCK - 1) // BLOCK):

@@ -54,22 +54,35 @@ class CompressedTable(NamedTuple):
         return sum(part.nbytes for part in self[1:])
 
     def expand(self) -> Array:
-        """The table that this stands for."""
+        """Compute the table that this stands for."""
         table: Array = np.maximum(decode(self.left) @ decode(self.right).T, decode(self.floor))
         table.flat[self.addresses] = decode(self.values)
         return table.reshape(self.shape)
 
     def relative_entropy(self, table: Any) -> float:
-        """Of `table` to this, in bits."""
-        exact, rough = as_distribution(table), self.expand()
+        """Measure the relative entropy of `table` to this, in bits."""
+        exact = as_distribution(table)
+        rough = self.expand()
         seen = exact > 0
         return float(exact[seen] @ np.log2(exact[seen] * rough.sum() / rough[seen]))
 
 
 def compress_table(table: Any, **options: Any) -> CompressedTable:
-    """Compress an array of probabilities or counts. The first half of its axes are the rows.
+    """Compress a joint probability table by mixtures and a discrepancy table.
 
-    The options are `mixtures`, `threshold`, `rule`, `quantise` and `max_bytes`.
+    Args:
+        table: An array of probabilities or counts. The first half of its axes are the rows.
+        **options: `mixtures`, `threshold`, `rule`, `quantise` and `max_bytes`, as in the config
+            section `model.compress`.
+
+    Returns:
+        The compressed table. `nbytes` is its size, and `expand()` gives the probabilities back.
+
+    Raises:
+        HwrkitError: The table is no distribution, an option is wrong, or the budget is too small.
+
+    Example:
+        >>> small = hwrkit.compress_table(counts, mixtures=4)
     """
     return compress_tables([table], parse_options(Compression, options, "compress"))[0][0]
 
@@ -77,8 +90,12 @@ def compress_table(table: Any, **options: Any) -> CompressedTable:
 def compress_tables(
     tables: Sequence[Any], options: Compression, seed: int = 0
 ) -> tuple[list[CompressedTable], Compression]:
-    """Also returns the options with what a budget for all tables together chose."""
-    exact, best = [as_distribution(table) for table in tables], None
+    """Compress several tables.
+
+    Also returns the options with what a budget for all tables together chose.
+    """
+    exact = [as_distribution(table) for table in tables]
+    best = None
     choices = BUDGET_MIXTURES if options.max_bytes else (DEFAULT_MIXTURES,)
     for mixtures in choices if options.mixtures is None else (options.mixtures,):
         if not (result := _compress(exact, replace(options, mixtures=mixtures), seed)):
@@ -93,7 +110,7 @@ def compress_tables(
 
 
 def as_distribution(table: Any) -> Array:
-    """float64 values that add up to 1."""
+    """Scale a table to float64 values that add up to 1."""
     values = np.asarray(table, np.float64, order="C")
     if not (values.ndim and values.size and values.min() >= 0 and 0 < values.sum() < math.inf):
         raise HwrkitError("not a probability table. Give finite values from 0 up, not all 0.")
@@ -101,7 +118,7 @@ def as_distribution(table: Any) -> Array:
 
 
 def encode(probabilities: Array, quantise: bool) -> Array:
-    """As float32, or if `quantise` as one byte each, on a log scale."""
+    """Store probabilities as float32, or if `quantise` as one byte each, on a log scale."""
     if not quantise:
         return np.maximum(probabilities, _TINY).astype(np.float32)
     codes: Array = np.rint(-CODES_PER_BIT * np.log2(np.maximum(probabilities, _TINY)))
@@ -116,7 +133,7 @@ def decode(values: Array) -> Array:
 def _compress(
     exact: Sequence[Array], options: Compression, seed: int
 ) -> tuple[list[CompressedTable], Compression] | None:
-    """None if the mixtures alone exceed the budget."""
+    """Compress the tables, or give None if the mixtures alone exceed the budget."""
     if options.mixtures == 0 and options.threshold is None:
         whole = [
             _encoded(table, (table.reshape(-1, 1), np.ones((1, 1))), options) for table in exact
@@ -160,7 +177,7 @@ def _misses(exact: Array, rough: Array, rule: str) -> Array:
 
 
 def _level_for(misses: Sequence[Array], count: int) -> float:
-    """What at most `count` of the misses exceed."""
+    """Find what at most `count` of the misses exceed."""
     values = np.concatenate(misses, axis=None)
     place = len(values) - 1 - count
     return max(float(np.partition(values, place)[place]), 0.0) if place >= 0 else 0.0

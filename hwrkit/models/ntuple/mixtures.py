@@ -10,7 +10,7 @@ Mixtures = tuple[Array, Array]  # P(row, m) and P(column | m)
 
 
 def first_mixtures(table: Array, mixtures: int, seed: int) -> Mixtures:
-    """A start for EM, from noise and the table's heaviest rows."""
+    """Make a start for EM, from noise and the table's heaviest rows."""
     generator, (rows, columns) = np.random.default_rng(seed), table.shape
     left = generator.uniform(0.5, 1.5, (rows, mixtures))
     right = generator.uniform(0.5, 1.5, (columns, mixtures))
@@ -22,8 +22,10 @@ def first_mixtures(table: Array, mixtures: int, seed: int) -> Mixtures:
 
 
 def em_step(table: Array, mixtures: Mixtures, ignored: Array | None = None) -> Mixtures:
-    """The posterior of m is left * right / (left @ right.T), which makes the paper's equations 13
-    and 14 matrix products. `ignored` indexes entries that count as missing data.
+    """Take one step of EM.
+
+    The posterior of m is left * right / (left @ right.T), which makes the paper's equations 13 and
+    14 matrix products. `ignored` indexes entries that count as missing data.
     """
     left, right = mixtures
     ratio = table / (left @ right.T)
@@ -38,7 +40,7 @@ def em_step(table: Array, mixtures: Mixtures, ignored: Array | None = None) -> M
 def improved(
     table: Array, mixtures: Mixtures, steps: int, ignored: Array | None = None
 ) -> Mixtures:
-    """After so many steps of EM, which pass over the `ignored` entries."""
+    """Take so many steps of EM, which pass over the `ignored` entries."""
     for _ in range(steps if mixtures[0].size else 0):
         mixtures = em_step(table, mixtures, ignored)
     return mixtures

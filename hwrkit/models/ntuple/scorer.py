@@ -11,7 +11,7 @@ import numpy as np
 from hwrkit.config.options import Between
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.batch import Batch
-from hwrkit.feats.chain_codes import ChainCodes
+from hwrkit.feats.characters.chain_codes import ChainCodes
 from hwrkit.feats.front_end import FrontEnd
 from hwrkit.feats.layouts import SymbolStreams
 from hwrkit.kernels.arrays import Array, Arrays, narrowest, placed, take
@@ -41,7 +41,10 @@ class NTupleOptions:
 
 
 class NTupleModel(Scorer):
-    """Holds counts, (tables, addresses, classes), or once compressed a TableSet."""
+    """The scanning n-tuple.
+
+    It holds counts, (tables, addresses, classes), or once compressed a TableSet.
+    """
 
     options: NTupleOptions
     options_class = NTupleOptions
@@ -121,7 +124,10 @@ class NTupleModel(Scorer):
         return TableSet.of(tables, self.classes)._asdict()
 
     def discriminated(self, plan: TrainingPlan) -> Arrays:
-        """Of compressed tables, it tunes the values of the discrepancies, which costs no bytes."""
+        """Train the tables by softmax.
+
+        In compressed ones it tunes the values of the discrepancies, which costs no bytes.
+        """
         stored, (_, addresses, classes) = self._stored, self._shape
         if isinstance(stored, TableSet):
             table, label = stored.owners()
@@ -160,7 +166,7 @@ class NTupleModel(Scorer):
         return {"counts": whole_counts(counts)}
 
     def probability_tables(self) -> list[Array]:
-        """Each table's classes in turn, as (rows, columns)."""
+        """List each table's classes in turn, as (rows, columns)."""
         if isinstance(self._stored, TableSet):
             raise HwrkitError("is compressed already. Start from the model that it was made from.")
         if self._boosts:

@@ -14,8 +14,9 @@ _DAMPING = 1.0
 def train_tables(
     reader: TupleReader, flat: Array, weights: Array, free: Array, classes: int, plan: TrainingPlan
 ) -> Array:
-    """Adagrad on the `free` entries of flat log tables. Returns how far each of them moved."""
-    tables, squares = flat.copy(), np.zeros(len(flat), np.float32)
+    """Run Adagrad on the `free` entries of flat log tables. Returns how far each of them moved."""
+    tables = flat.copy()
+    squares = np.zeros(len(flat), np.float32)
     gradient = np.zeros((reader.tables, reader.rows * reader.columns, classes), np.float32)
     is_free = np.zeros(gradient.size, bool)
     is_free[free] = True

@@ -21,7 +21,7 @@ class TableSet(NamedTuple):
 
     @classmethod
     def of(cls, tables: Sequence[CompressedTable], classes: int) -> Self:
-        """From each table's classes in turn."""
+        """Pack each table's classes in turn."""
         _, lefts, rights, floors, addresses, values = zip(*tables, strict=True)
 
         def side_by_side(parts: Sequence[Array]) -> Array:
@@ -75,14 +75,15 @@ class TableSet(NamedTuple):
         return bool(self.floors.dtype == np.uint8)
 
     def owners(self) -> tuple[Array, Array]:
-        """The table and the class of each discrepancy."""
+        """Find the table and the class of each discrepancy."""
         return np.divmod(
             np.repeat(np.arange(self.sizes.size), self.sizes.ravel()), self.sizes.shape[1]
         )
 
     def each(self) -> Iterator[CompressedTable]:
-        """Each table's classes in turn."""
-        starts, size = starts_of(self.sizes.ravel()), self.left.shape[1] * self.right.shape[1]
+        """Yield each table's classes in turn."""
+        starts = starts_of(self.sizes.ravel())
+        size = self.left.shape[1] * self.right.shape[1]
         for index, (table, label) in enumerate(np.ndindex(self.sizes.shape)):
             entries = slice(starts[index], starts[index + 1])
             yield CompressedTable(

@@ -7,8 +7,8 @@ from hwrkit import HwrkitError
 from hwrkit.corpora.reader import ReadOptions, read_corpus
 from hwrkit.corpora.source import Source
 from hwrkit.feats.batch import Batch
+from hwrkit.feats.characters.pixels import Pixels
 from hwrkit.feats.layouts import SymbolImage
-from hwrkit.feats.pixels import Pixels
 from hwrkit.models.family import Step
 from hwrkit.models.fcm.scorer import FcmOptions, FiniteContextModel
 from hwrkit.models.fcm.templates import template_cells

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 import hwrkit
-from hwrkit.feats.grid_exits import GridExits
+from hwrkit.feats.ink.grid_exits import GridExits
 from hwrkit.io.samples import Ink
 
 from helpers import INK_CONFIGS, drawn_records, write

@@ -7,7 +7,7 @@ import hwrkit
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import VectorGrid
 from hwrkit.models.nnet.cnn_scorer import CharacterNetwork
-from hwrkit.models.nnet.layers import CnnOptions, ConvLayer
+from hwrkit.models.nnet.runtime.layers import CnnOptions, ConvLayer
 from hwrkit.system.model_file import MODEL_FILE
 
 from helpers import script, write_config
@@ -16,7 +16,7 @@ torch = pytest.importorskip("torch", reason="needs hwrkit[torch]")
 
 
 def test_the_kernels_compute_what_pytorch_trains():
-    from hwrkit.models.nnet.cnn_training import CnnTrainer
+    from hwrkit.models.nnet.training.cnn import CnnTrainer
 
     options = CnnOptions((ConvLayer(9, 4, 4, 2, 2), ConvLayer(9, 3, 3)), hidden=21)
     model = CharacterNetwork(options, VectorGrid(6, 5), 37, None)

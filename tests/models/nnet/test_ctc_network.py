@@ -4,7 +4,7 @@ import pytest
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import LineFrames
 from hwrkit.models.nnet.ctc_scorer import CtcNetwork
-from hwrkit.models.nnet.layers import ConvLayer, CtcOptions
+from hwrkit.models.nnet.runtime.layers import ConvLayer, CtcOptions
 
 torch = pytest.importorskip("torch")
 
@@ -45,7 +45,7 @@ def by_pytorch(network, rows):
 
 @pytest.mark.parametrize("layout", [LineFrames(12, 1), LineFrames(7, 3)])
 def test_our_kernel_and_the_trainer_agree_with_pytorch(layout):
-    from hwrkit.models.nnet.ctc_training import CtcTrainer
+    from hwrkit.models.nnet.training.ctc import CtcTrainer
 
     network = network_of(layout)
     lines = [RNG.random((length, layout.dim), np.float32) for length in (203, 1, 8)]
@@ -58,7 +58,7 @@ def test_our_kernel_and_the_trainer_agree_with_pytorch(layout):
 
 
 def test_strips_hold_every_line_once_and_fit_their_width():
-    from hwrkit.models.nnet.ctc_training import WAITING_LINES, CtcTrainer
+    from hwrkit.models.nnet.training.ctc import WAITING_LINES, CtcTrainer
 
     lengths = [900, *RNG.integers(20, 200, 999)]
     examples = ((np.zeros((length, 12)), number) for number, length in enumerate(lengths))
@@ -72,7 +72,7 @@ def test_strips_hold_every_line_once_and_fit_their_width():
 
 
 def test_muon_evens_out_the_singular_values():
-    from hwrkit.models.nnet.muon import orthogonalised
+    from hwrkit.models.nnet.training.muon import orthogonalised
 
     matrix = torch.tensor(RNG.normal(size=(40, 9)) * np.geomspace(1, 20, 9))
     left, _, right = torch.linalg.svd(matrix, full_matrices=False)

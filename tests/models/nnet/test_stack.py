@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hwrkit.models.nnet._stack import ConvStack
-from hwrkit.models.nnet.layers import ConvLayer, Shape, shapes_of
+from hwrkit.models.nnet.runtime._stack import ConvStack
+from hwrkit.models.nnet.runtime.layers import ConvLayer, Shape, shapes_of
 
 STACKS = [
     (

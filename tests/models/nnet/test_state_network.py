@@ -8,8 +8,8 @@ import hwrkit
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.layouts import VectorGrid
 from hwrkit.models.discriminative import Discrimination
-from hwrkit.models.nnet.grid_network import Layer, Network
-from hwrkit.models.nnet.state_options import StateNetworkOptions
+from hwrkit.models.nnet.runtime.grid_network import Layer, Network
+from hwrkit.models.nnet.runtime.state_options import StateNetworkOptions
 
 from helpers import CONFIGS, drawn_records, write
 
@@ -29,7 +29,7 @@ def train(layers, epochs, refit=0):
 @pytest.mark.parametrize("bits", [16, 32])
 @pytest.mark.parametrize("pool", [1, 2, 3])
 def test_the_layers_agree_with_pytorch(pool, bits):
-    from hwrkit.models.nnet.state_training import StateNetwork
+    from hwrkit.models.nnet.training.state import StateNetwork
 
     layers = Layer(7, spacing=2, pool=pool), Layer(5, spacing=0), Layer(19)
     network = StateNetwork(StateNetworkOptions(layers=layers), dim=3, classes=2, pdfs=4)
@@ -44,7 +44,7 @@ def test_the_layers_agree_with_pytorch(pool, bits):
 
 
 def test_a_restored_network_computes_what_the_exported_one_did():
-    from hwrkit.models.nnet.state_training import StateNetwork
+    from hwrkit.models.nnet.training.state import StateNetwork
 
     options = StateNetworkOptions(
         layers=(Layer(7, spacing=2, pool=2), Layer(5, spacing=0), Layer(6))
@@ -94,7 +94,7 @@ def test_too_much_pooling_is_refused_before_training():
 
 
 def test_two_threads_give_the_same_gradient_each_time():
-    from hwrkit.models.nnet.state_training import Example, StateNetwork
+    from hwrkit.models.nnet.training.state import Example, StateNetwork
 
     torch.set_num_threads(2)
     # Large enough for PyTorch to share the sums between threads.

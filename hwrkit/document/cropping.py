@@ -1,0 +1,55 @@
+"""Cut the image of a line out of its page, in the same way for training and for reading."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from hwrkit.document.elements import Line
+from hwrkit.document.geometry import as_points
+from hwrkit.document.lighting import PAPER
+from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.filters import quantile
+
+_MAX_SLOPE = math.radians(6)  # a steeper line is turned level; the front end follows the others
+_MARGIN = 3  # pixels
+
+
+class Crop(NamedTuple):
+    """The image of a line, and the 3 x 3 matrix that takes its points back to the page."""
+
+    image: Array
+    to_page: Array
+
+
+def cut_line(page: Array, line: Line) -> Crop:
+    """Crop a line out of its evenly lit page, mask what lies outside its polygon, and level it."""
+    angle = _slope_of(line)
+    turn = np.array([[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]])
+    level = as_points(line.polygon) @ turn
+    corner = np.floor(level.min(axis=0)) - _MARGIN
+    width, height = (np.ceil(level.max(axis=0)) + _MARGIN - corner).astype(int).tolist()
+    to_page = np.vstack([np.column_stack([turn, turn @ corner]), [0, 0, 1]])
+    image = Image.fromarray(page).transform(
+        (width, height),
+        Image.Transform.AFFINE,
+        tuple(to_page[:2].flat),
+        Image.Resampling.BICUBIC if angle else Image.Resampling.NEAREST,
+        fillcolor=PAPER,
+    )
+    mask = Image.new("1", image.size)
+    ImageDraw.Draw(mask).polygon((level - corner).ravel().tolist(), fill=1, outline=1)
+    pixels = np.array(image)
+    is_inside = np.asarray(mask)
+    pixels[~is_inside] = quantile(pixels[is_inside][::3], 0.5) if is_inside.any() else PAPER
+    return Crop(pixels, to_page)
+
+
+def _slope_of(line: Line) -> float:
+    """Measure the baseline's angle in radians, or give 0 if it is too slight to correct."""
+    if not line.baseline:
+        return 0.0
+    across, down = np.subtract(line.baseline[-1], line.baseline[0])
+    angle = math.atan2(down, across)
+    return angle if abs(angle) > _MAX_SLOPE else 0.0

@@ -1,0 +1,240 @@
+"""What a document is made of: `Page` > `Region` > `Line` > `Word`."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
+
+from hwrkit.document.geometry import Polygon
+from hwrkit.document.tuple_like import TupleLike
+from hwrkit.text.direction import Direction
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+
+class Guess(NamedTuple):
+    """A label or a text, and the chance that it is right."""
+
+    label: str
+    confidence: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Character(TupleLike):
+    """One symbol of a word, and the polygon around it."""
+
+    text: str
+    polygon: Polygon = ()
+
+    _fields = ("text", "polygon")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Word(TupleLike):
+    """A part of a line that white space separates from the next.
+
+    Attributes:
+        text: With any punctuation that clings to it.
+        confidence: The chance that all of `text` is right. It is 1 where a file states none.
+        polygon: Its corners as (x, y), clockwise from the top left.
+        characters: Each symbol with its own polygon, if a model has placed them.
+        strokes: In ink, the numbers of its strokes, from 0.
+        id: The one that its file gave it, or "".
+    """
+
+    text: str
+    confidence: float = 1.0
+    polygon: Polygon = ()
+    characters: tuple[Character, ...] = ()
+    strokes: tuple[int, ...] = ()
+    id: str = ""
+
+    _fields = ("text", "confidence", "polygon", "characters", "strokes")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line(TupleLike):
+    """A line of writing: where it is, and what it says.
+
+    Attributes:
+        text: In Unicode's NFC, with single spaces. It is "" until the line is read.
+        confidence: The chance that all of `text` is right. It is 1 where a file states none.
+        polygon: Its outline, as (x, y) points.
+        baseline: The points that its letters stand on, in the order of writing. Ink has none.
+        words: One for each word of `text`, or none if their places are not known.
+        alternatives: The next best texts, if they were asked for.
+        direction: "ltr" or "rtl".
+        language: A code such as "fr", or "" if it is not known.
+        is_checked: Whether a person has proofread it.
+        id: The one that its file gave it, or "".
+        block: The id of the region that holds it.
+    """
+
+    text: str = ""
+    confidence: float = 1.0
+    polygon: Polygon = ()
+    baseline: Polygon = ()
+    words: tuple[Word, ...] = ()
+    alternatives: tuple[Guess, ...] = ()
+    direction: Direction = "ltr"
+    language: str = ""
+    is_checked: bool = False
+    id: str = ""
+    block: str = ""
+    # Which of the lines in the page's `source` it is, since ids may be missing or repeated.
+    source_index: int | None = field(default=None, repr=False, compare=False)
+
+    _fields: ClassVar[tuple[str, ...]] = (
+        "text",
+        "confidence",
+        "polygon",
+        "words",
+        "baseline",
+        "id",
+        "block",
+    )
+
+    @property
+    def guesses(self) -> list[Guess]:
+        """Its text, and then its alternatives."""
+        return [Guess(self.text, self.confidence), *self.alternatives]
+
+    def with_text_of(self, other: "Line") -> Self:
+        """Make a line in this one's place that says what `other` says."""
+        return replace(
+            self,
+            text=other.text,
+            confidence=other.confidence,
+            words=other.words,
+            alternatives=other.alternatives,
+            is_checked=other.is_checked,
+        )
+
+
+class Reading(Line):
+    """A line that was read from a sample of its own, and so lies on no page."""
+
+    _fields = ("text", "confidence", "words", "alternatives")
+
+
+class Cell(NamedTuple):
+    """A region's place in its table. Rows and columns count from 0."""
+
+    row: int
+    column: int
+    row_span: int = 1
+    column_span: int = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Region:
+    """A part of a page, such as a paragraph, a note in the margin, a picture or a table.
+
+    Attributes:
+        id: Its name, which its lines have as their `block`.
+        type: "text", "table", "image", "separator", or what its file says, such as "marginalia".
+        polygon: Its outline, as (x, y) points. It is empty if it is not known.
+        lines: Its own lines, in reading order.
+        regions: The regions inside it, in reading order. Those of a table are its cells.
+        cell: Its `row`, `column`, `row_span` and `column_span`, if it is a cell of a table.
+    """
+
+    id: str = ""
+    type: str = "text"
+    polygon: Polygon = ()
+    lines: tuple[Line, ...] = ()
+    regions: tuple["Region", ...] = ()
+    cell: Cell | None = None
+
+    def __post_init__(self) -> None:
+        if any(line.block != self.id for line in self.lines):
+            named = tuple(replace(line, block=self.id) for line in self.lines)
+            object.__setattr__(self, "lines", named)
+
+    def walk(self) -> Iterator["Region"]:
+        """Yield this region and all those inside it, in reading order."""
+        yield self
+        for region in self.regions:
+            yield from region.walk()
+
+
+class SourceFile(NamedTuple):
+    """The file that a page was parsed from. Its writer keeps what we do not model in it."""
+
+    format: str
+    content: bytes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page(TupleLike):
+    """A page's regions and lines.
+
+    Attributes:
+        width: Of its image in pixels, after any turn that the EXIF tag asks for. Ink keeps its
+            own units.
+        height: Likewise.
+        regions: In reading order.
+        image_name: The name of its image's file, or "".
+
+    Example:
+        >>> page = hwrkit.read("page.jpg")
+        >>> doubtful = [line.text for line in page.lines if line.confidence < 0.5]
+    """
+
+    width: int
+    height: int
+    regions: tuple[Region, ...] = ()
+    image_name: str = ""
+    source: SourceFile | None = field(default=None, repr=False, compare=False)
+
+    _fields = ("lines", "width", "height")
+
+    @property
+    def lines(self) -> tuple[Line, ...]:
+        """The lines of all its regions, in reading order."""
+        return tuple(line for region in self.walk() for line in region.lines)
+
+    @property
+    def text(self) -> str:
+        """The text of its lines, with a line feed between them."""
+        return "\n".join(line.text for line in self.lines if line.text)
+
+    def walk(self) -> Iterator[Region]:
+        """Yield every region, those inside others too, in reading order."""
+        for region in self.regions:
+            yield from region.walk()
+
+    def with_lines(self, lines: Iterable[Line | None]) -> Self:
+        """Make the page with one of `lines` in the place of each of its own. None removes one."""
+        following = iter(lines)
+
+        def refilled(region: Region) -> Region:
+            own = [next(following) for _ in region.lines]
+            kept = tuple(line for line in own if line is not None)
+            return replace(region, lines=kept, regions=tuple(map(refilled, region.regions)))
+
+        return replace(self, regions=tuple(map(refilled, self.regions)))
+
+    def _replace(self, **changes: object) -> Self:
+        if (lines := changes.pop("lines", None)) is not None:
+            changes["regions"] = regions_of(lines)  # type: ignore[arg-type]
+        return super()._replace(**changes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Document:
+    """The pages of one file, as a format reads and writes them.
+
+    `name` is the file that they were read from. `pictures` yields each page's image.
+    """
+
+    pages: tuple[Page, ...]
+    name: str = ""
+    pictures: Callable[[], Iterable["Image"]] = tuple
+
+
+def regions_of(lines: Iterable[Line]) -> tuple[Region, ...]:
+    """Make a region of each run of lines that name the same `block`."""
+    runs = groupby(lines, lambda line: line.block)
+    return tuple(Region(id=block, lines=tuple(run)) for block, run in runs)

@@ -1,0 +1,37 @@
+"""The files that hold documents. Each format is one module that both reads and writes it.
+
+A module has `read(content, name) -> Document` and `write(document) -> bytes`, and a line in
+`FORMATS`. A page that was read from ALTO or PAGE keeps that file as its `source`. Written in the
+same format, it changes only the texts there, so all that we do not model stays.
+"""
+
+from importlib import import_module
+from typing import NamedTuple
+
+from hwrkit.document.elements import Document
+
+
+class Format(NamedTuple):
+    """A format's module, which is imported on first use, and what its files can hold."""
+
+    module: str
+    suffix: str
+    holds_ink: bool = False  # which has no image
+    has_file_for_each_page: bool = False
+
+    def read(self, content: bytes, name: str) -> Document:
+        """Parse a file. `name` is for errors."""
+        return import_module(f"{__name__}.{self.module}").read(content, name)
+
+    def write(self, document: Document) -> bytes:
+        return import_module(f"{__name__}.{self.module}").write(document)
+
+
+FORMATS = {
+    "text": Format("plain_text", ".txt", holds_ink=True),
+    "json": Format("json_text", ".json", holds_ink=True),
+    "alto": Format("alto", ".xml", has_file_for_each_page=True),
+    "page": Format("page_xml", ".xml", has_file_for_each_page=True),
+    "hocr": Format("hocr", ".html"),
+    "pdf": Format("pdf", ".pdf"),
+}

@@ -1,0 +1,87 @@
+"""Build XML with ElementTree, which escapes the text."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from hwrkit.document.elements import Line, Page, Region, Word
+from hwrkit.document.geometry import Polygon, box_around
+
+DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_VALID_ID = re.compile(r"[A-Za-z_][\w.-]*", re.ASCII)
+
+
+def add(parent: Element, tag: str, text: str | None = None, /, **attributes: object) -> Element:
+    """Append a child, and return it. An attribute that is None or empty is left out."""
+    element = SubElement(parent, tag)
+    element.text = text
+    for name, value in attributes.items():
+        if value not in (None, ""):
+            element.set(name, str(value))
+    return element
+
+
+def spelled_confidence(confidence: float) -> str:
+    return f"{confidence:.4f}"
+
+
+def spelled_points(points: Polygon, within_a_point: str) -> str:
+    """Write points as whole numbers, with spaces between them."""
+    return " ".join(f"{round(x)}{within_a_point}{round(y)}" for x, y in points)
+
+
+def encoded(root: Element, preamble: str = "", short_empty_elements: bool = True) -> bytes:
+    """Write a tree as an indented file."""
+    indent(root)
+    text = tostring(root, "unicode", short_empty_elements=short_empty_elements)
+    return as_utf8(f"{DECLARATION}{preamble}{text}\n")
+
+
+def as_utf8(text: str) -> bytes:
+    """Encode XML. A character that it forbids becomes U+FFFD."""
+    return _NOT_IN_XML.sub("\ufffd", text).encode()
+
+
+class Ids:
+    """Hands out ids that XML accepts and that differ from each other."""
+
+    def __init__(self, *taken: str) -> None:
+        self._taken = set(taken)
+        self._counts = Counter[str]()
+
+    def unique(self, wish: str, stem: str) -> str:
+        """Take `wish` if it is valid and free, or else `stem` and a number."""
+        name = wish if _VALID_ID.fullmatch(wish) else None
+        while name is None or name in self._taken:
+            self._counts[stem] += 1
+            name = f"{stem}{self._counts[stem]}"
+        self._taken.add(name)
+        return name
+
+
+def ready_for_xml(page: Page, ids: Ids) -> Page:
+    """Give every region, line and word a unique id and a polygon, as the schemas demand."""
+
+    def of_word(word: Word, line: Line) -> Word:
+        name = ids.unique(word.id, f"{line.id}.word")
+        return replace(word, id=name, polygon=word.polygon or line.polygon)
+
+    def of_line(line: Line) -> Line:
+        polygon = line.polygon if len(line.polygon) > 2 else box_around([line.baseline or _ORIGIN])
+        line = replace(line, id=ids.unique(line.id, "line"), polygon=polygon)
+        return replace(line, words=tuple(of_word(word, line) for word in line.words))
+
+    def of_region(region: Region) -> Region:
+        name = ids.unique(region.id, "block")
+        lines = tuple(map(of_line, region.lines))
+        regions = tuple(map(of_region, region.regions))
+        parts = [*(line.polygon for line in lines), *(each.polygon for each in regions)]
+        polygon = region.polygon if len(region.polygon) > 2 else box_around(parts or [_ORIGIN])
+        return replace(region, id=name, polygon=polygon, lines=lines, regions=regions)
+
+    return replace(page, regions=tuple(map(of_region, page.regions)))
+
+
+_ORIGIN = ((0.0, 0.0),)  # stands in for a place that is not known

@@ -1,0 +1,83 @@
+"""Polygons. A document holds them as tuples, and the arithmetic takes (n, 2) arrays of x and y."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from hwrkit.kernels.arrays import Array
+
+Polygon = tuple[tuple[float, float], ...]
+
+_COARSE_FROM = 100  # a polygon that reaches this far is in pixels, and not in metres of ink
+
+
+def as_points(polygon: Polygon) -> Array:
+    """Turn a polygon, which may be empty, into an (n, 2) array."""
+    return np.array(polygon, float).reshape(-1, 2)
+
+
+def exact_polygon(points: Array) -> Polygon:
+    return tuple(map(tuple, points.tolist()))
+
+
+def as_polygon(points: Array) -> Polygon:
+    """Round points to a tenth, or more finely if they are small, as those of ink in metres are."""
+    is_large = abs(points).max(initial=_COARSE_FROM) >= _COARSE_FROM
+    return exact_polygon(points.round(1 if is_large else 6))
+
+
+def box_polygon(left: float, top: float, right: float, bottom: float) -> Array:
+    """List the corners of a box, clockwise from the top left."""
+    return np.array([[left, top], [right, top], [right, bottom], [left, bottom]], float)
+
+
+def box_of(points: Iterable[tuple[float, float]]) -> tuple[int, int, int, int]:
+    """Find the left, top, right and bottom of some points, in whole pixels."""
+    array = np.rint(list(points) or [(0, 0)]).astype(int)
+    return (*array.min(axis=0).tolist(), *array.max(axis=0).tolist())
+
+
+def box_around(polygons: Iterable[Polygon]) -> Polygon:
+    """Find the smallest upright box that holds the polygons. It is empty if they all are."""
+    points = as_points(tuple(point for polygon in polygons for point in polygon))
+    if not len(points):
+        return ()
+    return exact_polygon(box_polygon(*points.min(axis=0), *points.max(axis=0)))
+
+
+def clipped(polygon: Array, size: Array) -> Array:
+    """Clip a polygon to a page of that width and height (Sutherland and Hodgman).
+
+    One that lies wholly outside is left with no area.
+    """
+    points = polygon
+    for axis, sign, limit in ((0, 1, 0), (1, 1, 0), (0, -1, size[0]), (1, -1, size[1])):
+        depths = sign * (points[:, axis] - limit)
+        if not (depths >= 0).any():
+            return polygon.clip(0, size)
+        if depths.min() < 0:
+            kept = []
+            for i in range(len(points)):
+                if depths[i - 1] * depths[i] < 0:
+                    share = depths[i - 1] / (depths[i - 1] - depths[i])
+                    kept.append(points[i - 1] + share * (points[i] - points[i - 1]))
+                if depths[i] >= 0:
+                    kept.append(points[i])
+            points = np.array(kept)
+    return (points if len(points) > 2 else polygon).clip(0, size)
+
+
+def mapped(matrix: Array, points: Array) -> Array:
+    """Take (n, 2) points through a 3 x 3 projective matrix."""
+    moved = points @ matrix[:, :2].T + matrix[:, 2]
+    return moved[:, :2] / moved[:, 2:]
+
+
+def homography(sources: Array, targets: Array) -> Array:
+    """Fit the 3 x 3 matrix that takes four or more points to their targets, by least squares."""
+    known = np.column_stack([sources, np.ones(len(sources))])
+    zeros = np.zeros((len(sources), 3))
+    equations = np.block(
+        [[known, zeros, -targets[:, :1] * sources], [zeros, known, -targets[:, 1:] * sources]]
+    )
+    return np.append(np.linalg.lstsq(equations, targets.T.ravel())[0], 1).reshape(3, 3)

@@ -1,0 +1,46 @@
+"""Light a page evenly, with dark ink on paper of one shade."""
+
+from itertools import product
+
+import numpy as np
+from PIL import Image
+
+from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.filters import box_mean, running
+
+PAPER = 240  # the shade of evenly lit paper, which leaves room for its grain
+_COARSE_SIDE = 400  # pixels, at which the paper's shade is found
+_CLOSING = 7  # coarse pixels; marks that are narrower than this are ink
+_LIGHT_INK_SKEWNESS = 0.7  # of the page's detail, above which its ink is the lighter shade
+
+
+def shade_of_paper(image: Array) -> Array:
+    """Estimate the paper's shade by a grey closing. The result is float32, at a coarse size."""
+    factor = max(round(max(image.shape) / _COARSE_SIDE), 2)
+    size = (-(-image.shape[1] // factor), -(-image.shape[0] // factor))
+    coarse = np.asarray(Image.fromarray(image).resize(size, Image.Resampling.BOX), np.float32)
+    for extreme, axis in product((np.maximum, np.minimum), (0, 1)):
+        coarse = running(extreme, coarse, _CLOSING, axis, "edge")
+    return coarse
+
+
+def has_light_ink(image: Array) -> bool:
+    """Tell whether the ink is lighter than its ground, as chalk is."""
+    coarse = Image.fromarray(image).reduce(max(max(image.shape) // (2 * _COARSE_SIDE), 1))
+    detail = np.asarray(coarse, np.float32)
+    detail = detail - box_mean(detail, 15)
+    # Ink is the rare extreme, so it skews the detail towards its side.
+    return bool((detail * detail * detail).mean() > _LIGHT_INK_SKEWNESS * detail.std() ** 3)
+
+
+def evenly_lit(image: Array) -> Array:
+    """Divide a page with dark ink by the shade of its paper, which becomes PAPER."""
+    gain = Image.fromarray(PAPER / np.maximum(shade_of_paper(image), 16))
+    lit = np.array(gain.resize(image.shape[::-1], Image.Resampling.BILINEAR))
+    lit *= image
+    return lit.clip(0, 255, out=lit).astype(np.uint8)
+
+
+def ready_to_cut(image: Array) -> Array:
+    """Light a page evenly, and invert it first if its ink is lighter than its ground."""
+    return evenly_lit(~image if has_light_ink(image) else image)

@@ -1,0 +1,81 @@
+"""Move everything on a page to the pixels of another image."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from hwrkit.document.elements import Character, Line, Page, Region, Word
+from hwrkit.document.geometry import Polygon, as_points, as_polygon, clipped, exact_polygon, mapped
+from hwrkit.kernels.arrays import Array
+
+# A line that has only its baseline reaches these shares of the page's longer side above and below.
+REACH_ABOVE, REACH_BELOW = 0.025, 0.01
+
+
+class Move:
+    """A 3 x 3 matrix to an image of some width and height, to which what it moves is clipped."""
+
+    def __init__(
+        self,
+        matrix: Array,
+        size: tuple[int, int],
+        rounded: Callable[[Array], Polygon] = as_polygon,
+    ) -> None:
+        self._matrix = matrix
+        self._size = size
+        self._rounded = rounded
+
+    def page(self, page: Page) -> Page:
+        regions = tuple(map(self._region, page.regions))
+        return replace(page, width=self._size[0], height=self._size[1], regions=regions)
+
+    def word(self, word: Word) -> Word:
+        characters = tuple(
+            Character(text=each.text, polygon=self._points(each.polygon))
+            for each in word.characters
+        )
+        return replace(word, polygon=self._points(word.polygon), characters=characters)
+
+    def _region(self, region: Region) -> Region:
+        return replace(
+            region,
+            polygon=self._outline(region.polygon),
+            lines=tuple(map(self._line, region.lines)),
+            regions=tuple(map(self._region, region.regions)),
+        )
+
+    def _line(self, line: Line) -> Line:
+        return replace(
+            line,
+            polygon=self._outline(line.polygon),
+            baseline=self._points(line.baseline),
+            words=tuple(map(self.word, line.words)),
+        )
+
+    def _points(self, polygon: Polygon) -> Polygon:
+        return self._rounded(mapped(self._matrix, as_points(polygon)).clip(0, self._size))
+
+    def _outline(self, polygon: Polygon) -> Polygon:
+        points = mapped(self._matrix, as_points(polygon))
+        return self._rounded(clipped(points, np.array(self._size)))
+
+
+def fitted_to(page: Page, image: Array) -> Page:
+    """Scale a stored page to its image, which may have been resized, and clip it to that.
+
+    A line that has only a baseline gets a polygon.
+    """
+    size = image.shape[1], image.shape[0]
+    scale = np.divide(size, (page.width, page.height)) if page.width and page.height else np.ones(2)
+    above, below = np.outer([-REACH_ABOVE, REACH_BELOW], [0, max(size) / scale[1]])
+
+    def outlined(line: Line) -> Line:
+        if len(line.polygon) > 2:
+            return line
+        baseline = as_points(line.baseline)
+        polygon = np.vstack([baseline + above, baseline[::-1] + below])
+        return replace(line, polygon=exact_polygon(polygon))
+
+    move = Move(np.diag([*scale, 1]), size, exact_polygon)
+    return move.page(page.with_lines(map(outlined, page.lines)))

@@ -1,0 +1,111 @@
+"""Part the pieces of lines into columns, join them, and put them in reading order."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from hwrkit.kernels.arrays import Array
+from hwrkit.layout.ridges.tracing import Ridge
+
+# In spacings:
+_MAX_GAP = 6.0  # within a line
+_MAX_STEP = 0.48  # up or down, from one piece to the next
+_MIN_COLUMN = 3.5  # of width; a narrower one, as of the numbers of a list, belongs to its lines
+_MIN_GUTTER = 7.0  # its width times its lines, which the spaces between words do not reach
+_MIN_INK = 0.012  # square spacings, below which a line is a speck
+
+
+def into_blocks(pieces: list[Ridge], spacing: float) -> list[list[Ridge]]:
+    """Join the pieces into whole lines, in blocks that each read from the top down."""
+    if not pieces:
+        return []
+    if not (gutter := _widest_gutter(pieces, spacing)):
+        lines = [line for line in _joined(pieces, spacing) if line.ink > _MIN_INK * spacing**2]
+        return [_from_the_top(lines, spacing)] if lines else []
+    x, top, bottom = gutter
+    parts: list[list[Ridge]] = [[], [], [], []]  # above, left, right and below
+    for piece in pieces:
+        beside = 1 if piece.left < x else 2
+        parts[0 if piece.height <= top else 3 if piece.height >= bottom else beside].append(piece)
+    return [block for part in parts for block in into_blocks(part, spacing)]
+
+
+def _widest_gutter(pieces: list[Ridge], spacing: float) -> tuple[float, float, float] | None:
+    """Find the x, top and bottom of the largest blank strip that has a column on each side."""
+    left, right, y = np.array([(each.left, each.right, each.height) for each in pieces]).T / spacing
+    is_speck = np.array([each.ink for each in pieces]) < 2 * _MIN_INK * spacing**2
+    best = None
+    best_area = _MIN_GUTTER
+    for x in sorted(set(np.floor(4 * left - 0.1) / 4)):
+        crossing = np.sort(y[(left < x) & (right > x) & ~is_speck])
+        for top, bottom in pairwise([-np.inf, *crossing, np.inf]):
+            if bottom - top < 3:
+                continue
+            between = (y > top + 0.5) & (y < bottom - 0.5) & ~is_speck
+            before, after = between & (right <= x), between & (left >= x)
+            aligned = _rows(y[after & (left < x + 1.5)])
+            if min(_rows(y[before]), aligned) < 3 or aligned < 0.6 * _rows(y[after]):
+                continue
+            start, end = right[before].max(), left[after].min()
+            is_wide = min(start - left[before].min(), right[after].max() - end) > _MIN_COLUMN
+            shared = min(y[before].max(), y[after].max()) - max(y[before].min(), y[after].min())
+            # A ragged column leaves more room than its longest line tells.
+            rows = min(_rows(y[before]), aligned, shared + 1)
+            area = min(end - start + 0.2, 2.5) * rows * (1 + rows / 20)
+            if is_wide and area > best_area:
+                best = (x * spacing, (top + 0.5) * spacing, (bottom - 0.5) * spacing)
+                best_area = area
+    return best
+
+
+def _rows(heights: Array) -> int:
+    return int((np.diff(np.sort(heights), prepend=-np.inf) > 0.5).sum())
+
+
+def _joined(pieces: list[Ridge], spacing: float) -> list[Ridge]:
+    """Join pieces into lines.
+
+    Each piece takes the nearest one to its right that nothing nearer has taken.
+    """
+    pieces = sorted(pieces, key=lambda piece: piece.left)
+    left, right, first, last = (
+        np.array([(each.left, each.right, each.y[0], each.y[-1]) for each in pieces]).T / spacing
+    )
+    gaps = left - right[:, None]
+    steps = abs(first - last[:, None])
+    can_join = (left > left[:, None]) & (gaps > -0.3) & (gaps < _MAX_GAP)
+    can_join &= steps < _MAX_STEP + 0.02 * gaps
+    following: dict[int, int] = {}
+    taken: set[int] = set()
+    for one, other in np.argwhere(can_join)[np.argsort((gaps + 3 * steps)[can_join])].tolist():
+        if one not in following and other not in taken:
+            following[one] = other
+            taken.add(other)
+    lines = []
+    for index in sorted(set(range(len(pieces))) - taken):
+        line = pieces[index]
+        while index in following:
+            line = line.joined(pieces[index := following[index]])
+        lines.append(line)
+    return lines
+
+
+def _from_the_top(lines: list[Ridge], spacing: float) -> list[Ridge]:
+    """Sort lines from the top down.
+
+    Lines that overlap are compared where they do, so that sloping ones keep their order.
+    """
+
+    def precedes(one: Ridge, other: Ridge) -> bool:
+        first, end = max(one.left, other.left), min(one.right, other.right)
+        middle = np.array([(first + end) // 2])
+        lower = (other.at(middle) - one.at(middle))[0]
+        return one.left < other.left if end <= first and abs(lower) < spacing / 2 else lower > 0
+
+    ordered: list[Ridge] = []
+    for line in sorted(lines, key=lambda line: line.height):
+        place = len(ordered)
+        while place and precedes(line, ordered[place - 1]):
+            place -= 1
+        ordered.insert(place, line)
+    return ordered

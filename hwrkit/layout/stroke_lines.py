@@ -1,0 +1,77 @@
+"""Group the strokes of a page of ink into lines.
+
+Strokes that follow each other along a row form a run. Runs then join the line that they lie on,
+longest first, so a dot or a word that was added later finds its line. Lengths are in *sizes*: the
+usual height of a stroke.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from hwrkit.kernels.arrays import Array
+
+_MAX_JUMP_BACK = 3.0  # of the pen, within a run
+_MAX_JUMP_AHEAD = 12.0
+_STEP = 1.1  # up or down from the run's last strokes
+_SAME_LINE = 0.9  # between the middles of two runs
+_MARK = 1.6  # of path; a shorter run is a dot, a bar or a stray tap, and takes the nearest line
+_NEAR_STROKES = 6  # which tell how high a line is at some x
+
+
+def group_strokes(strokes: list[Array]) -> list[list[int]]:
+    """List the numbers of each line's strokes, with the lines from the top down."""
+    # Quartiles, since a recorder may put single points anywhere.
+    low, middle, high = np.stack([np.percentile(each, (25, 50, 75), 0) for each in strokes], 1)
+    lengths = np.array([_length(stroke) for stroke in strokes])
+    heights = 1.8 * (high - low)[lengths > np.median(lengths) / 2, 1]
+    size = max(np.percentile(heights, 75) if len(heights) else 0, np.median(lengths) / 8) or 1
+    x, y = middle.T / size
+    weights = np.minimum(lengths / size, 6) + 1e-3
+    lines: list[list[int]] = []
+
+    def height_of(line: list[int], at: float) -> tuple[float, float]:
+        """Find a line's y at some x, and how far along its nearest stroke is."""
+        gaps = abs(x[line] - at)
+        near = np.take(line, np.argsort(gaps)[:_NEAR_STROKES])
+        return np.average(y[near], weights=weights[near]), gaps.min()
+
+    def distance(run: list[int], line: list[int]) -> float:
+        some = run[:: len(run) // 8 + 1]
+        levels, gaps = np.array([height_of(line, x[index]) for index in some]).T
+        # Where the line has no ink, its height is only a guess.
+        apart = np.average(y[some] - levels, weights=weights[some] / (1 + gaps) ** 2)
+        return abs(apart) + 0.2 * max(gaps.min() - _MAX_JUMP_AHEAD, 0)
+
+    runs = _runs(x, y, weights, low[:, 0] / size, high[:, 0] / size)
+    for run in sorted(runs, key=lambda run: -weights[run].sum()):
+        nearest = sorted(lines, key=lambda line: abs(y[line[0]] - y[run[0]]))[:5]
+        distances = [distance(run, line) for line in nearest]
+        # A short run may be all ascenders, so its middle tells less.
+        reach = _SAME_LINE + 2 / weights[run].sum()
+        if nearest and (min(distances) < reach or weights[run].sum() < _MARK):
+            nearest[int(np.argmin(distances))].extend(run)
+        else:
+            lines.append(run)
+    return sorted(map(sorted, lines), key=lambda line: height_of(line, np.median(x))[0])
+
+
+def _length(stroke: Array) -> float:
+    steps = np.hypot(*np.diff(stroke, axis=0).T)
+    return float(np.minimum(steps, 6 * steps.mean()).sum()) if len(steps) else 0.0
+
+
+def _runs(x: Array, y: Array, weights: Array, left: Array, right: Array) -> list[list[int]]:
+    runs = [[0]]
+    for before, index in pairwise(range(len(x))):
+        last = runs[-1][-_NEAR_STROKES:]
+        is_level = abs(y[index] - np.average(y[last], weights=weights[last])) < _STEP
+        is_near = (
+            x[index] > left[before] - _MAX_JUMP_BACK
+            and left[index] < right[before] + _MAX_JUMP_AHEAD
+        )
+        if is_level and is_near:
+            runs[-1].append(index)
+        else:
+            runs.append([index])
+    return runs

@@ -1,0 +1,11 @@
+from collections.abc import Sequence
+
+from hwrkit.kernels.arrays import Array
+from hwrkit.models.nnet.runtime.layers import Shape
+
+class ConvStack:
+    def __init__(
+        self, shapes: Sequence[Shape], parameters: Sequence[tuple[Array, Array]]
+    ) -> None: ...
+    def products(self, columns: int) -> int: ...
+    def apply(self, values: Array, normalises: bool) -> Array: ...

@@ -1,0 +1,40 @@
+"""What the readers of pages and streams ask of a recogniser of lines."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol, Self
+
+from hwrkit.document.elements import Line
+from hwrkit.io.samples import Sample
+from hwrkit.search.line_decoder import LineDecoder
+from hwrkit.system.lines.model import LineModel
+
+
+class Recogniser(Protocol):
+    """Reads samples that each hold one line."""
+
+    def read(self, samples: Sequence[Sample]) -> Iterable[Line]:
+        """Yield each sample's line, with its words placed in that sample."""
+
+    def check(self, sample: Sample) -> None:
+        """Refuse a sample of a sort that it cannot read."""
+
+    def unconstrained(self) -> Self:
+        """Give the same recogniser without any pattern or list of words."""
+
+
+@dataclass(frozen=True)
+class ModelRecogniser:
+    """A model for lines as a `Recogniser`. `decoder` holds it to a pattern or a list of words."""
+
+    model: LineModel
+    decoder: LineDecoder | None = None
+
+    def read(self, samples: Sequence[Sample]) -> Iterable[Line]:
+        return self.model.read(samples, decoder=self.decoder)
+
+    def check(self, sample: Sample) -> None:
+        self.model.system.front_end.check(sample)
+
+    def unconstrained(self) -> Self:
+        return replace(self, decoder=None)

@@ -1,0 +1,202 @@
+"""A trained system for lines, with all that recognition needs."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from hwrkit.confidence.line_calibration import LineCalibration, word_evidence
+from hwrkit.document.elements import Reading, Word
+from hwrkit.errors import HwrkitError, located
+from hwrkit.feats.batch import Batch
+from hwrkit.feats.line_front_end import NormalisedLine
+from hwrkit.io.given import checked_batches
+from hwrkit.io.samples import Sample
+from hwrkit.kernels.arrays import Array, Arrays
+from hwrkit.kernels.threads import map_in_threads
+from hwrkit.lm.line_language import LineLanguage
+from hwrkit.models.hmm.frame_scorer import FrameScorer
+from hwrkit.search.constraints import Constraint
+from hwrkit.search.guesses import alternatives_of
+from hwrkit.search.line_decoder import NOTHING, Hypothesis, LineDecoder
+from hwrkit.search.places import placed_words
+from hwrkit.system.kinds import CHARACTERS, LINES
+from hwrkit.system.lines.system import LineSystem
+from hwrkit.system.trained import Ranker, TrainedModel
+from hwrkit.text.normal_forms import tidy_text
+from hwrkit.text.words import word_spans
+
+BLANK_LINE = Reading()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LineModel(TrainedModel):
+    """Reads lines of text. hwrkit.LineRecogniser is its public face."""
+
+    kind = LINES
+
+    system: LineSystem
+    labels: tuple[str, ...]  # the alphabet
+    learned: Arrays
+    scorer: FrameScorer
+    language: LineLanguage = LineLanguage()  # noqa: RUF009
+    iteration: int = 0
+    calibration: LineCalibration = LineCalibration()  # noqa: RUF009
+    trainer_state: Arrays = field(default_factory=dict)  # only in a network's checkpoints
+
+    def read(
+        self,
+        samples: Iterable[Any],
+        count: int = 1,
+        decoder: LineDecoder | None = None,
+        with_places: bool = True,
+    ) -> Iterator[Reading]:
+        """Recognise lines.
+
+        Each reading has its best text and up to `count - 1` alternatives. `decoder`, from the
+        method of that name, holds them to a pattern or a list of words.
+        """
+        for normalised, features in self._normalised(samples):
+            frames = self.scorer.score(features)
+            yield from self.read_frames(frames, count, decoder, normalised if with_places else None)
+
+    def predict(self, samples: Iterable[Any], decoder: LineDecoder) -> list[str]:
+        """Find only the texts, which spares the time of the confidences."""
+        texts = []
+        for _, features in self._normalised(samples):
+            texts += [best.text for best in decoder.decode_all(list(self.scorer.score(features)))]
+        return texts
+
+    def read_frames(
+        self,
+        frames: Batch,
+        count: int = 1,
+        decoder: LineDecoder | None = None,
+        normalised: Sequence[NormalisedLine] | None = None,
+    ) -> list[Reading]:
+        """Recognise lines from the scorer's frames.
+
+        Without the `normalised` lines, there are no polygons.
+        """
+        decoder = decoder or self.decoder()
+        scores = list(frames)
+
+        def read(index: int) -> Reading:
+            if len(scores[index]) == 1:
+                return BLANK_LINE
+            best = decoder.decode(scores[index])
+            confidences = self.calibration.word_confidences(evidence_of(best))
+            confidence = self.calibration.line_confidence(confidences)
+            words = self._words(best, confidences, normalised[index] if normalised else None)
+            gaps = decoder.rivals(best, count - 1)
+            return Reading(
+                text=best.text,
+                confidence=confidence,
+                words=words,
+                alternatives=alternatives_of(confidence, gaps),
+            )
+
+        return map_in_threads(read, range(len(frames)))
+
+    def align(self, samples: Iterable[Any], transcripts: Iterable[str]) -> Iterator[Reading]:
+        """Find where the words and characters of known transcripts are. Their confidences are 1."""
+        if isinstance(transcripts, str):
+            raise HwrkitError("transcripts is one string. Give a list, with one for each sample.")
+        texts = iter(transcripts)
+        lines = (
+            pair
+            for normalised, features in self._normalised(samples)
+            for pair in zip(normalised, self.scorer.score(features), strict=True)
+        )
+        for number, (normalised, scores) in enumerate(lines):
+            with located(f"sample {number}"):
+                if not isinstance(text := next(texts, None), str):
+                    raise HwrkitError("has no transcript. Give each sample one, as a string.")
+                yield self._aligned(normalised, scores, tidy_text(text))
+        if surplus := sum(1 for _ in texts):
+            raise HwrkitError(f"{surplus} transcripts have no sample. Give one for each sample.")
+
+    def decoder(
+        self, pattern: str | None = None, words: Iterable[str] | None = None
+    ) -> LineDecoder:
+        """Give the search that keeps to a regular expression, to a list of words, or to both."""
+        if isinstance(words, str):
+            raise HwrkitError("words is one string. Give a list of them.")
+        return self._decoder(pattern, None if words is None else tuple(words))
+
+    def ranker(
+        self, pattern: str | None = None, words: Iterable[str] | None = None, reject: bool = False
+    ) -> Ranker:
+        if reject:
+            raise self.kind.refusal("rejection", CHARACTERS)
+        decoder = self.decoder(pattern, words)
+        return lambda samples, count: [
+            reading.guesses for reading in self.read(samples, count, decoder, with_places=False)
+        ]
+
+    def check(self, sample: Sample) -> None:
+        self.system.front_end.check(sample)
+
+    def symbols_of(self, text: str) -> Array:
+        try:
+            return np.array([self._symbol_of[character] for character in text], np.int32)
+        except KeyError as error:
+            raise HwrkitError(
+                f"the model has no character {error.args[0]!r}. Add it with train --from."
+            ) from None
+
+    def features(self, samples: Sequence[Sample]) -> Batch:
+        return self.project(self.system.front_end.extract(samples))
+
+    def _aligned(self, normalised: NormalisedLine, scores: Array, text: str) -> Reading:
+        topology = self.scorer.topology
+        symbols = self.symbols_of(text)
+        path = topology.force_align(scores, symbols)
+        placed = NOTHING._replace(text=text, first_frames=topology.first_frames(path, symbols))
+        return Reading(
+            text=text, words=self._words(placed, np.ones(len(word_spans(text))), normalised)
+        )
+
+    def _normalised(self, samples: Iterable[Any]) -> Iterator[tuple[list[NormalisedLine], Batch]]:
+        front_end = self.system.front_end
+        for batch in checked_batches(samples):
+            for first in range(0, len(batch), front_end.batch_samples):
+                end = min(first + front_end.batch_samples, len(batch))
+                normalised = front_end.normalise_all([batch[index] for index in range(first, end)])
+                yield normalised, self.project(front_end.extract_normalised(normalised))
+
+    def _words(
+        self, best: Hypothesis, confidences: Array, normalised: NormalisedLine | None
+    ) -> tuple[Word, ...]:
+        is_ctc = self.scorer.topology.is_ctc
+        columns_per_frame = self.scorer.stride * self.system.front_end.columns_per_row
+        # A CTC symbol peaks in the middle of its frame, and an HMM's starts with its first.
+        frames = best.first_frames + 0.5 if is_ctc else best.first_frames
+        columns = frames * columns_per_frame
+        return placed_words(best.text, confidences, columns, is_ctc, normalised)
+
+    @cached_property
+    def _decoder(self) -> Any:
+        """Remembers the last few, since a long list of words takes a while to compile."""
+        topology = self.scorer.topology
+        labels = self.labels
+        language = self.language
+        options = self.system.search
+
+        @lru_cache(8)
+        def decoder(pattern: str | None, words: tuple[str, ...] | None) -> LineDecoder:
+            constraint = Constraint.of(labels, pattern, words)
+            return LineDecoder(topology, labels, language, options, constraint)
+
+        return decoder
+
+    @cached_property
+    def _symbol_of(self) -> dict[str, int]:
+        return {character: symbol for symbol, character in enumerate(self.labels)}
+
+
+def evidence_of(best: Hypothesis) -> Array:
+    """Compute the `word_evidence` of a hypothesis."""
+    return word_evidence(best.text, best.margins, best.optical_scores, best.language_scores)

@@ -1,0 +1,41 @@
+"""The one form in which texts and labels are compared and stored."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from hwrkit.text.words import split_words
+
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f\ufeff]")
+_PLAIN_MARKS = {
+    "\u2018": "'",
+    "\u2019": "'",
+    "\u201c": '"',
+    "\u201d": '"',
+    "\u2013": "-",
+    "\u2014": " - ",
+}
+
+
+def tidy_text(text: str) -> str:
+    """Put a text into NFC, with single spaces between its words and no control characters."""
+    return " ".join(split_words(unicodedata.normalize("NFC", _CONTROLS.sub(" ", text))))
+
+
+def composed(label: str) -> str:
+    """Join a label's accents to their letters, which macOS and some editors store apart.
+
+    NFC alone would also replace some rare Chinese characters, which must stay as typed.
+    """
+    joined = unicodedata.normalize("NFC", label)
+    return joined if len(joined) < len(label) else label
+
+
+def spelled_with(text: str, alphabet: Iterable[str]) -> str:
+    """Drop what an alphabet cannot spell. Typographic marks become plain ones, if it has those."""
+    known = {*alphabet, " "}
+    changes = {
+        ord(character): "".join(c for c in _PLAIN_MARKS.get(character, "") if c in known)
+        for character in set(text) - known
+    }
+    return " ".join(split_words(text.translate(changes)))

@@ -1,0 +1,98 @@
+"""The lines that a model can learn from, and the text that its language model learns from."""
+
+import logging
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from hwrkit.errors import HwrkitError
+from hwrkit.io.data_dir import DataDir
+from hwrkit.io.data_split import choose_held_out, choose_unseen, partition
+from hwrkit.lm.prose import in_pieces
+from hwrkit.system.lines.model import LineModel
+from hwrkit.system.lines.system import LineSystem
+from hwrkit.system.pipeline import KeyedBatch
+from hwrkit.text.direction import has_right_to_left
+from hwrkit.text.normal_forms import spelled_with, tidy_text
+from hwrkit.text.symbols import alphabet_of
+
+log = logging.getLogger(__name__)
+
+MAX_HELD_OUT = 400  # lines, which are plenty to tune and calibrate on
+
+
+def hold_out(system: LineSystem, data: DataDir) -> tuple[DataDir, DataDir]:
+    """Split the data into a dev set, which may be empty, and the rest.
+
+    If it can, dev has only texts that are new.
+    """
+    share = min(system.training.held_out, MAX_HELD_OUT / len(data))
+    lines = replace(data, has_lines=True)
+    dev, rest = partition(lines, choose_held_out(lines, share, system.training.seed))
+    unseen = choose_unseen(dev, rest)
+    return partition(lines, unseen) if 3 * len(unseen) >= len(dev) else (dev, rest)
+
+
+def alphabet_in(data: DataDir) -> tuple[str, ...]:
+    """Collect the alphabet of the transcripts. Refuses a script that runs from right to left."""
+    texts = [text for text in data.transcripts().values() if text]
+    forwards = [text for text in texts if not has_right_to_left(text)]
+    if 2 * len(forwards) <= len(texts) or not texts:
+        cause = "run from right to left, which hwrkit cannot read" if texts else "are all empty"
+        raise HwrkitError(
+            f"{data.path}: the transcripts {cause}. Give left-to-right lines of text."
+        )
+    return alphabet_of(forwards)
+
+
+def sentences_of(data: DataDir, alphabet: Iterable[str]) -> list[str]:
+    """List the transcripts, and the data's running text as far as the alphabet spells it."""
+    transcripts = [
+        text for text in data.transcripts().values() if text and not has_right_to_left(text)
+    ]
+    return transcripts + in_pieces(spelled_with(tidy_text(data.lm_text), alphabet))
+
+
+def why_unusable(model: LineModel, text: str, rows: int) -> str | None:
+    """Say why the model cannot learn from a transcript and so many rows, or give None."""
+    if not text:
+        return "its transcript is empty"
+    if has_right_to_left(text):
+        return "its transcript runs from right to left"
+    if unknown := set(text).difference(model.labels):
+        return f"the model has no character {min(unknown)!r}"
+    if rows == 1:
+        return "its sample is blank"
+    if model.scorer.frames(rows) < model.scorer.topology.fewest_frames(model.symbols_of(text)):
+        return "its transcript is too long for its writing"
+    return None
+
+
+def is_usable(model: LineModel, key: str, text: str, rows: int) -> bool:
+    """Tell whether the model can learn from a line, and name the line if it cannot."""
+    if reason := why_unusable(model, text, rows):
+        log.warning("skipped %s: %s", key, reason)
+    return not reason
+
+
+def usable_lines(
+    model: LineModel, batches: Iterable[KeyedBatch], transcripts: Mapping[str, str]
+) -> Iterator[KeyedBatch]:
+    """Yield the batches without the lines that cannot be learned, which are named."""
+    for keys, features in batches:
+        if missing := [key for key in keys if key not in transcripts]:
+            raise HwrkitError(
+                f"the key {missing[0]} has features but no transcript. "
+                "Give the data directory that the features were made from."
+            )
+        pairs = enumerate(zip(keys, features.lengths.tolist(), strict=True))
+        kept = [i for i, (key, rows) in pairs if is_usable(model, key, transcripts[key], rows)]
+        if len(kept) == len(keys):
+            yield keys, features
+        elif kept:
+            yield [keys[i] for i in kept], features.take(np.array(kept))
+
+
+def nothing_to_learn(place: object) -> HwrkitError:
+    return HwrkitError(f"{place}: every line was skipped. Check the samples and the transcripts.")

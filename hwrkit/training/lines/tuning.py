@@ -1,0 +1,118 @@
+"""Tune the search of a line model on dev, and calibrate its confidences there."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from hwrkit.confidence.line_calibration import LineCalibration
+from hwrkit.io.data_dir import DataDir
+from hwrkit.io.data_split import shuffled
+from hwrkit.kernels.arrays import Array
+from hwrkit.search.line_decoder import LineDecoder
+from hwrkit.search.options import LineSearch
+from hwrkit.search.text_errors import right_words
+from hwrkit.system.lines.model import LineModel, evidence_of
+
+log = logging.getLogger(__name__)
+
+TUNING_FRAMES = 80_000  # since each trial decodes them all
+MAX_TRIALS = 40
+# A key changes only for a gain of this share of the errors, and of more than one. Less is noise.
+MIN_GAIN = 0.002
+
+Scored = tuple[Array, str]  # the frame scores of a line, and its transcript
+
+
+def calibrate_on(model: LineModel, dev: DataDir) -> LineModel:
+    """Fit the weights of the search, and then the confidences."""
+    if model.system.search.use_lm:
+        search = _tuned_search(model, some_scored(model, dev, TUNING_FRAMES))
+        model = replace(model, system=replace(model.system, search=search))
+    decoder = model.decoder()
+    found = []
+    for lines in _scored(model, dev):
+        best = decoder.decode_all([scores for scores, _ in lines])
+        found += [
+            (each.text, evidence_of(each), text)
+            for each, (_, text) in zip(best, lines, strict=True)
+        ]
+    calibration = LineCalibration.fit(
+        [evidence for _, evidence, _ in found],
+        [np.array(right_words(truth, text), bool) for text, _, truth in found],
+        np.array([text == truth for text, _, truth in found]),
+    )
+    errors = sum(Levenshtein.distance(text, truth) for text, _, truth in found)
+    characters = sum(len(truth) for _, _, truth in found)
+    log.info("dev: %.2f%% of %d characters wrong", 100 * errors / max(characters, 1), characters)
+    counts = {"dev_samples": len(found), "dev_characters": characters, "dev_errors": errors}
+    return replace(model, calibration=replace(calibration, **counts))  # type: ignore[arg-type]
+
+
+def some_scored(model: LineModel, dev: DataDir, frames: int) -> list[Scored]:
+    """Score random lines, until they have about so many frames."""
+    chosen: list[Scored] = []
+    for lines in _scored(model, dev):
+        chosen += lines
+        if sum(len(scores) for scores, _ in chosen) >= frames:
+            break
+    return chosen
+
+
+def count_errors(decoder: LineDecoder, lines: list[Scored]) -> int:
+    """Count the characters that a decoder gets wrong."""
+    pairs = zip(decoder.decode_all([scores for scores, _ in lines]), lines, strict=True)
+    return sum(Levenshtein.distance(best.text, text) for best, (_, text) in pairs)
+
+
+def _scored(model: LineModel, dev: DataDir) -> Iterator[list[Scored]]:
+    """Score dev in batches, each of which is a fair sample."""
+    keys = shuffled(dev.keys, 0)
+    transcripts = dev.transcripts()
+    size = model.system.front_end.batch_samples
+    for first in range(0, len(keys), size):
+        names, samples = zip(*dev.subset(keys[first : first + size]).samples(), strict=True)
+        scores = model.scorer.score(model.features(samples))
+        yield [(matrix, transcripts[name]) for matrix, name in zip(scores, names, strict=True)]
+
+
+def _tuned_search(model: LineModel, lines: list[Scored]) -> LineSearch:
+    """Tune the search by coordinate descent.
+
+    The insertion bonus moves with the weights, since it makes up for their cost.
+    """
+    characters, adapted, words = model.language
+    directions = [{"character_bonus": 0.25}]
+    if characters:
+        directions.append({"lm_weight": 0.125, "character_bonus": 0.125})
+    if adapted:
+        directions.append({"adapted_lm_weight": 0.125, "character_bonus": 0.125})
+    if words:
+        directions += [{"word_weight": 0.125}, {"unknown_word_penalty": 0.5}]
+
+    @cache
+    def errors(search: LineSearch) -> int:
+        decoder = LineDecoder(model.scorer.topology, model.labels, model.language, search)
+        return count_errors(decoder, lines)
+
+    def neighbours(search: LineSearch) -> Iterator[LineSearch]:
+        for direction in directions:
+            for sign in (1, -1):
+                moved = {key: getattr(search, key) + sign * by for key, by in direction.items()}
+                if all(
+                    0 <= value <= 10 for key, value in moved.items() if key != "character_bonus"
+                ):
+                    yield replace(search, **moved)
+
+    best = model.system.search
+    while errors.cache_info().currsize < MAX_TRIALS:
+        bar = min(errors(best) * (1 - MIN_GAIN), errors(best) - 1)
+        if not (better := next((each for each in neighbours(best) if errors(each) < bar), None)):
+            break
+        best = better
+    keys = dict.fromkeys(key for direction in directions for key in direction)
+    log.info("search: %s", ", ".join(f"{key} {getattr(best, key):g}" for key in keys))
+    return best

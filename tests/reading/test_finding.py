@@ -1,0 +1,147 @@
+"""Lines are found, in order, however the page comes."""
+
+import itertools
+
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw, ImageOps
+from scipy import ndimage
+
+import hwrkit
+from hwrkit.document.geometry import box_polygon, homography, mapped
+from hwrkit.layout.ridges.outlines import _BENDING_COST, _cheapest_paths
+
+from helpers import read_records
+from toy_pages import SAMPLE, TEXTS, difference, page
+
+
+@pytest.fixture(scope="module")
+def scan():
+    image = Image.open(SAMPLE).convert("L")
+    return image, hwrkit.read(image)
+
+
+def centres(result):
+    return np.array([np.mean(line.baseline, axis=0) for line in result.lines])
+
+
+def test_the_sample_page(scan):
+    _, result = scan
+    assert len(result.lines) == 17
+    assert "est une commune italienne de la province" in result.text
+    for line in result.lines:
+        assert " ".join(word.text for word in line.words) == line.text
+        lefts = [word.polygon[0][0] for word in line.words]
+        assert lefts == sorted(lefts)
+
+
+@pytest.mark.parametrize("degrees", [90, 180, 270, 12, -31])
+def test_a_turned_page_keeps_its_text_and_its_places(scan, degrees):
+    image, upright = scan
+    turned = image.rotate(degrees, Image.BICUBIC, expand=True, fillcolor=255)
+    result = hwrkit.read(turned)
+    assert difference(result.text, upright.text) < 0.06
+    places = (
+        (centres(upright) - np.divide(image.size, 2)) @ (1, 1j) * np.exp(-1j * np.radians(degrees))
+    )
+    found = (centres(result) - np.divide(turned.size, 2)) @ (1, 1j)
+    assert np.median(abs(places[:, None] - found).min(axis=1)) < 6
+
+
+@pytest.mark.parametrize("desk", [40, 150])
+def test_a_photo_in_perspective_and_uneven_light(scan, desk):
+    image, flat = scan
+    corners = np.array([[330, 180], [1560, 290], [1690, 2050], [110, 1900]])
+    matrix = homography(corners, box_polygon(0, 0, *image.size))
+    photo = image.transform(
+        (1800, 2200), Image.PERSPECTIVE, tuple(matrix.flat)[:8], Image.BICUBIC, fillcolor=desk
+    )
+    noise = np.random.default_rng(0).normal(0, 3, (2200, 1800))
+    result = hwrkit.read((photo * np.linspace(0.45, 0.95, 1800) + noise).clip(0, 255))
+    assert difference(result.text, flat.text) < 0.07
+    assert abs(mapped(matrix, centres(result))[-1] - centres(flat)[-1]).max() < 12
+
+
+@pytest.mark.parametrize(
+    ("ink", "paper"), [("red", "ivory"), ("gold", "white"), ("white", "black")]
+)
+def test_any_colour_of_ink(scan, ink, paper):
+    image, black = scan
+    assert difference(hwrkit.read(ImageOps.colorize(image, ink, paper)).text, black.text) < 0.05
+
+
+def curved(image):
+    y, x = np.indices(image.shape)
+    return ndimage.map_coordinates(image, [y + 16 * np.sin(x / 150), x], order=1, cval=250)
+
+
+@pytest.mark.parametrize(
+    "image",
+    [page(), page(rules=56), page(rules=28), page(spacing=29), curved(page(spacing=40))],
+    ids=["plain", "ruled", "squared", "touching", "curved"],
+)
+def test_each_line_is_found_once(image):
+    lines = hwrkit.read(image).lines
+    assert len(lines) == len(TEXTS)
+    assert max(difference(line.text, text) for line, text in zip(lines, TEXTS, strict=True)) < 0.2
+
+
+def test_three_close_lines_are_no_single_one():
+    assert len(hwrkit.read(page((80, TEXTS[:3]), spacing=31)).lines) == 3
+
+
+def test_baselines_lie_under_the_letters():
+    heights = centres(hwrkit.read(page()))[:, 1]
+    assert heights == pytest.approx(100 + 56 * np.arange(8), abs=3)
+
+
+def test_columns_are_read_one_after_the_other():
+    heading = "An account of our journey to the mountains in the north of the country"
+    image = page((60, [heading, *TEXTS]), (620, ["", *TEXTS[::-1]]), size=(1200, 700))
+    result = hwrkit.read(image)
+    assert difference(result.text, " ".join([heading, *TEXTS, *TEXTS[::-1]])) < 0.06
+    assert len({line.block for line in result.lines}) == 3
+
+
+def test_facing_pages(scan):
+    image, single = scan
+    book = Image.new("L", (2 * image.width + 150, image.height + 120), 60)
+    book.paste(image, (60, 50))
+    book.paste(image, (image.width + 75, 70))
+    assert difference(hwrkit.read(book).text, f"{single.text} {single.text}") < 0.06
+
+
+@pytest.mark.parametrize("rows", [slice(60, 120), slice(0, 125)])
+def test_one_line_is_a_page(rows):
+    assert difference(hwrkit.read(page()[rows]).text, TEXTS[0]) < 0.1
+
+
+def test_real_lines_with_thick_pens_are_one_line_each(corpus):
+    for record in read_records(corpus("iam") / "dev.zip")[::40]:
+        assert len(hwrkit.read(record.sample).lines) == 1, record.name
+
+
+def test_blank_pages_give_no_text():
+    noise = np.random.default_rng(0).normal(200, 6, (900, 700)) * np.linspace(0.6, 1, 700)
+    blanks = [page((0, [])), page((0, []), rules=56), page((0, []), rules=28), noise]
+    for image in [*blanks, np.zeros((1, 1)), np.zeros((3, 4000)), np.eye(2)]:
+        assert hwrkit.read(image).lines == ()
+
+
+def test_a_drawing_gives_no_confident_text():
+    image, rng = Image.new("L", (900, 900), 250), np.random.default_rng(0)
+    pen = ImageDraw.Draw(image)
+    for _ in range(12):
+        pen.line(rng.uniform(50, 850, 8).tolist(), 30, 3)
+        pen.circle(rng.uniform(150, 750, 2).tolist(), rng.uniform(30, 120), outline=30, width=3)
+    assert all(line.confidence < 0.5 for line in hwrkit.read(image).lines)
+
+
+def test_seams_are_the_cheapest_paths():
+    costs = np.random.default_rng(0).random((5, 3, 4)).astype(np.float32) * 4 * _BENDING_COST
+    for seam, path in enumerate(_cheapest_paths(costs.copy()).T):
+        totals = {
+            each: costs[range(5), seam, each].sum() + _BENDING_COST * abs(np.diff(each)).sum()
+            for each in itertools.product(range(4), repeat=5)
+        }
+        assert tuple(path) == min(totals, key=totals.get)

@@ -1,0 +1,81 @@
+import csv
+import io
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw
+
+from hwrkit.document.formats.csv_table import as_csv
+from hwrkit.document.geometry import box_polygon, homography
+from hwrkit.layout.registration import Registration
+
+import toy_lines
+from helpers import ROOT, write
+from toy_pages import SAMPLE
+
+EXAMPLE = ROOT / "egs/samples/form"
+
+
+def rows_of(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def test_the_example_and_a_page_that_is_no_such_form(run):
+    shutil.copytree(EXAMPLE / "scans", "scans")
+    shutil.copy(SAMPLE, "scans/letter.png")
+    code, _, err = run.attempt("read", f"--fields={EXAMPLE}/form.yaml", "scans", "--output=out")
+    assert (code, "letter.png: shows only" in err) == (1, True)
+    rows = rows_of(Path("out/form.csv").read_text("utf-8-sig"))
+    assert [[row[name] for name in row if "_" not in name] for row in rows] == [
+        ["scans/ann.jpg", "40718", "24122026", "350", "true", "false"],
+        ["scans/bea.jpg", "9265", "01032025", "", "false", "true"],
+        ["scans/cem.jpg", "13", "", "12400", "true", "true"],
+    ]
+    assert all(0.5 < float(row["newsletter_confidence"]) <= 1 for row in rows)
+
+
+def test_a_word_list_and_a_name_that_looks_like_a_formula(run):
+    image = Image.open(EXAMPLE / "empty.png")
+    ImageDraw.Draw(image).text((80, 185), "Lyom", 0, toy_lines.font(44))
+    image.rotate(90, expand=True).save("=1+1.png")
+    write("forms/towns.txt", "Paris\nLyon\n")
+    fields = "{town: {box: [60, 170, 340, 76], words: towns.txt}}"
+    write("forms/f.yaml", f"image: {EXAMPLE}/empty.png\nfields: {fields}")
+    (row,) = rows_of(run("read", "--fields=forms/f.yaml", "=1+1.png"))
+    assert (row["file"], row["town"]) == ("'=1+1.png", "Lyon")
+    assert as_csv([["+1", "-1", "@a", "a=", 'b,"']]) == '\'+1,\'-1,\'@a,a=,"b,"""\r\n'
+
+
+def test_the_print_goes_and_the_writing_stays_in_a_photo():
+    empty = Image.open(EXAMPLE / "empty.png")
+    filled = empty.copy()
+    ImageDraw.Draw(filled).line((200, 150, 200, 270), 0, 4)  # across a box
+    corners = np.array([[200, 150], [1650, 230], [1600, 1150], [120, 1120]])
+    matrix = tuple(homography(corners, box_polygon(0, 0, *empty.size)).flat)[:8]
+    photo = filled.transform((1800, 1300), Image.PERSPECTIVE, matrix, Image.BICUBIC, fillcolor=70)
+    written = Registration(np.asarray(empty)).handwriting(np.asarray(photo)) > 60
+    assert written[152:268, 197:205].any(axis=1).all()
+    written[145:275, 194:208] = False
+    assert written[10:-10, 10:-10].sum() < 30
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("fields: {a: {box: [1, 2, 3]}}", "fields.a: box is not"),
+        ("fields: {a: {box: [900, 0, 200, 50]}}", "leaves the image"),
+        ("fields: {a: {box: [0, 0, 9, 9], patern: x}}", "Did you mean pattern?"),
+        ("fields: {a: {box: [0, 0, 9, 9], pattern: '('}}", "fields.a: "),
+        ("fields: {file: {box: [0, 0, 9, 9]}}", "one name"),
+        ("feilds: {}", "Did you mean fields?"),
+        ("version: 2", "Upgrade hwrkit"),
+        ("fields: [a]", "not a form"),
+    ],
+)
+def test_a_bad_form_is_refused(run, content, message):
+    write("f.yaml", f"image: {EXAMPLE}/empty.png\n{content}")
+    line = run.refuses("read", "--fields=f.yaml", EXAMPLE / "scans")
+    assert line.startswith("read: f.yaml")
+    assert message in line
