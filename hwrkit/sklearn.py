@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_array, check_is_fitted, column_or_1d
 
-from hwrkit.api.model import public_model
+from hwrkit.api.model import Model
 from hwrkit.errors import HwrkitError
 from hwrkit.io.data_dir import in_memory
 from hwrkit.kernels.arrays import Array
@@ -53,7 +53,7 @@ class HandwritingClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[mis
         y = _targets(y)
         data = in_memory(samples, _names(y))
         system = choose_system(data, self.preset, self.settings or {})
-        self.model_ = public_model(train_in_memory(system, data))
+        self.model_ = Model(train_in_memory(system, data))
         self.classes_ = np.unique(y)
         return self
 

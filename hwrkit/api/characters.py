@@ -19,21 +19,6 @@ class CharacterRecogniser(Model):
 
     trained: CharacterModel
 
-    def predict(
-        self, samples: Iterable[Any], pattern: str | None = None, words: Iterable[str] | None = None
-    ) -> list[str]:
-        self.trained.refuse_constraints(pattern, words)
-        return self.trained.predict(samples)
-
-    def updated(
-        self, samples: Iterable[Any], labels: Iterable[str], forgetting: float | None = None
-    ) -> "CharacterRecogniser":
-        # Training is imported late, so that recognition starts without YAML and kaldiio.
-        from hwrkit.io.data_dir import in_memory
-        from hwrkit.training.characters.updating import update_on
-
-        return type(self)(update_on(self.trained, in_memory(samples, labels), forgetting))
-
     def scores(self, samples: Iterable[Any]) -> Array:
         """Score every label for each sample.
 
@@ -85,3 +70,18 @@ class CharacterRecogniser(Model):
             >>> [[best]] = model.read_words([[c, a, t]])
         """
         return self.trained.read_words(words, count)
+
+    def _predict(
+        self, samples: Iterable[Any], pattern: str | None, words: Iterable[str] | None
+    ) -> list[str]:
+        self.trained.refuse_constraints(pattern, words)
+        return self.trained.predict(samples)
+
+    def _updated(
+        self, samples: Iterable[Any], labels: Iterable[str], forgetting: float | None
+    ) -> "CharacterRecogniser":
+        # Training is imported late, so that recognition starts without YAML and kaldiio.
+        from hwrkit.io.data_dir import in_memory
+        from hwrkit.training.characters.updating import update_on
+
+        return type(self)(update_on(self.trained, in_memory(samples, labels), forgetting))

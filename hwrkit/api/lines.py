@@ -21,18 +21,6 @@ class LineRecogniser(Model):
 
     trained: LineModel
 
-    def predict(
-        self, samples: Iterable[Any], pattern: str | None = None, words: Iterable[str] | None = None
-    ) -> list[str]:
-        return self.trained.predict(samples, self.trained.decoder(pattern, words))
-
-    def updated(
-        self, samples: Iterable[Any], labels: Iterable[str], forgetting: float | None = None
-    ) -> Model:
-        if forgetting is not None:
-            raise self.trained.kind.refusal("forgetting", CHARACTERS)
-        return train(samples, labels, start=self)
-
     def read_lines(
         self,
         samples: Iterable[Any],
@@ -99,3 +87,15 @@ class LineRecogniser(Model):
         """
         is_free = pattern is None and words is None
         return InkStream(self.trained, None if is_free else self.trained.decoder(pattern, words))
+
+    def _predict(
+        self, samples: Iterable[Any], pattern: str | None, words: Iterable[str] | None
+    ) -> list[str]:
+        return self.trained.predict(samples, self.trained.decoder(pattern, words))
+
+    def _updated(
+        self, samples: Iterable[Any], labels: Iterable[str], forgetting: float | None
+    ) -> Model:
+        if forgetting is not None:
+            raise self.trained.kind.refusal("forgetting", CHARACTERS)
+        return train(samples, labels, start=self)

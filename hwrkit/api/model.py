@@ -1,6 +1,5 @@
 """The base class of all public models, and `load`."""
 
-from abc import ABCMeta, abstractmethod
 from collections.abc import Iterable, Mapping
 from functools import wraps
 from typing import Any
@@ -24,7 +23,7 @@ class OtherKindError(HwrkitError, AttributeError):
     """A model was asked for another kind's method. `hasattr` takes it for a plain no."""
 
 
-class _ModelClass(ABCMeta):
+class _ModelClass(type):
     def __getattr__(cls, name: str) -> Any:
         """Keep calls such as `Model.scores(model, samples)` working."""
         if cls is not Model or name not in _METHODS_OF_ONE_KIND:
@@ -51,6 +50,10 @@ class Model(metaclass=_ModelClass):
         >>> texts = model.predict(["amount.png"])
     """
 
+    def __new__(cls, trained: TrainedModel) -> "Model":
+        """Wrap a trained model in its own kind's class."""
+        return super().__new__(trained.kind.public_class if cls is Model else cls)
+
     def __init__(self, trained: TrainedModel) -> None:
         self.trained = trained  # internal, like the modules that it comes from
 
@@ -69,7 +72,6 @@ class Model(metaclass=_ModelClass):
         """Its classes, or for lines its alphabet."""
         return self.trained.labels
 
-    @abstractmethod
     def predict(
         self, samples: Iterable[Any], pattern: str | None = None, words: Iterable[str] | None = None
     ) -> list[str]:
@@ -89,6 +91,7 @@ class Model(metaclass=_ModelClass):
         Example:
             >>> [date] = model.predict(["date.png"], pattern="[0-9]{8}")
         """
+        return self._predict(samples, pattern, words)
 
     def nbest(
         self,
@@ -119,7 +122,6 @@ class Model(metaclass=_ModelClass):
         """
         return self.trained.ranker(pattern, words, reject)(samples, count)
 
-    @abstractmethod
     def updated(
         self, samples: Iterable[Any], labels: Iterable[str], forgetting: float | None = None
     ) -> "Model":
@@ -140,6 +142,7 @@ class Model(metaclass=_ModelClass):
         Example:
             >>> model = model.updated([strokes], ["arrow"])
         """
+        return self._updated(samples, labels, forgetting)
 
     def save(self, path: StrPath) -> None:
         """Write the model's file, whole or not at all.
@@ -159,6 +162,16 @@ class Model(metaclass=_ModelClass):
     def load(path: StrPath, settings: Mapping[str, object] | None = None) -> "Model":
         """Open a model, as `hwrkit.load` does."""
         return load(path, settings)
+
+    def _predict(
+        self, samples: Iterable[Any], pattern: str | None, words: Iterable[str] | None
+    ) -> list[str]:
+        raise NotImplementedError
+
+    def _updated(
+        self, samples: Iterable[Any], labels: Iterable[str], forgetting: float | None
+    ) -> "Model":
+        raise NotImplementedError
 
     def __getattr__(self, name: str) -> Any:
         if name not in _METHODS_OF_ONE_KIND:
@@ -190,17 +203,12 @@ def load(path: StrPath, settings: Mapping[str, object] | None = None) -> Model:
     Example:
         >>> model = hwrkit.load("final.mdl", {"model.full_search": True})
     """
-    return public_model(model_file.load_model(path, settings))
-
-
-def public_model(trained: TrainedModel) -> Model:
-    """Wrap a trained model in its kind's public class."""
-    return trained.kind.public_class(trained)
+    return Model(model_file.load_model(path, settings))
 
 
 def from_parts(header: dict[str, Any], arrays: Arrays) -> Model:
     """Rebuild a pickled model."""
-    return public_model(model_file.from_parts(header, arrays))
+    return Model(model_file.from_parts(header, arrays))
 
 
 from_parts.__module__ = "hwrkit.api"  # which pickles hold, and where it will stay

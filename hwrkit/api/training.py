@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from hwrkit.api.model import Model, load, public_model
+from hwrkit.api.model import Model, load
 from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
 from hwrkit.system.kinds import LINES
@@ -55,4 +55,4 @@ def train(
     if lm_text and not data.has_lines:
         raise HwrkitError("the labels are classes, and lm_text is for lines. Leave it out.")
     system = choose_system(data, preset, settings or {}, minutes, origin)
-    return public_model(train_in_memory(system, data, origin))
+    return Model(train_in_memory(system, data, origin))

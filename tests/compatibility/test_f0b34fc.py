@@ -66,7 +66,7 @@ def with_any_points(value):
     if not isinstance(value, dict):
         return value
     return {
-        key: part[0] if key in ("polygon", "baseline") else with_any_points(part)
+        key: part[:1] if key in ("polygon", "baseline") else with_any_points(part)
         for key, part in value.items()
     }
 

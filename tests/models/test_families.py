@@ -11,7 +11,7 @@ import hwrkit
 from hwrkit.io.data_dir import DataDir, create_data_dir
 from hwrkit.system.config import read_system
 from hwrkit.system.model_file import MODEL_FILE
-from hwrkit.training import checkpoints
+from hwrkit.training.characters import schedule
 from hwrkit.training.characters.schedule import train
 
 from helpers import CONFIGS, INK_CONFIGS, ODD_INK, drawn_records, script, write_config
@@ -70,7 +70,7 @@ def test_training_resumes_only_on_the_same_inputs(run, toy, conf, monkeypatch):
 
     run("train-model", conf, toy.train, "whole.mdl")
     with monkeypatch.context() as patch:
-        patch.setattr(checkpoints, "train", killed)
+        patch.setattr(schedule, "train", killed)
         assert run.attempt("train-model", conf, toy.train, "a.mdl").code == 130
     assert not Path("a.mdl").exists()
     assert "resuming" not in run.attempt("train-model", conf, toy.test, "a.mdl").err

@@ -93,9 +93,9 @@ def test_a_stream_follows_the_strokes_and_reads_only_the_last_words(model, monke
     text = " ".join(toy_ink.WORDS * 2)
     strokes, words = toy_ink.written(text, RNG)
     front_end, sizes = type(model.trained.system.front_end), []
-    measure = front_end.analyse
+    analyse = front_end.analyse
     monkeypatch.setattr(
-        front_end, "measure", lambda self, ink: sizes.append(len(ink.strokes)) or measure(self, ink)
+        front_end, "analyse", lambda self, ink: sizes.append(len(ink.strokes)) or analyse(self, ink)
     )
     stream, late_dot = model.stream(), strokes.pop(2)
     texts = [stream.add(stroke) for stroke in strokes]
