@@ -51,6 +51,20 @@ def test_each_form_of_a_line_comes_out_alike(form):
     assert picture.mean() == pytest.approx(clean.mean(), rel=0.35)
 
 
+def test_bold_print_that_fills_its_rows_is_still_dark_on_light():
+    image = np.full((60, 200), 235, np.uint8)
+    image[20:40, 10:190] = np.where(np.arange(180) % 9 < 6, 20, 235)
+    ink = TextLine.find(image).ink
+    assert ink[30, 12] > 100 > ink[30, 17] == ink[5, 12] == 0
+
+
+def test_a_black_border_neither_inverts_pale_writing_nor_fades_it():
+    pale = (150 + 0.35 * LINE).astype(np.uint8)
+    border = np.where(np.arange(12)[:, None] < 9 * (ACROSS % 200 > 180), 239, 0).astype(np.uint8)
+    ink = TextLine.find(np.vstack([pale, border])).ink[: len(pale) - 15]
+    assert ink.mean() == pytest.approx(TextLine.find(pale).ink[: len(ink)].mean(), rel=0.15)
+
+
 def test_slant_and_slope_are_measured():
     line = TextLine.find(transformed(slant=-0.5, slope=0.08))
     assert line.slant == pytest.approx(-0.5, abs=0.07)

@@ -31,8 +31,7 @@ cdef struct Edge:
 
 
 def measure(const uint8_t[:, ::1] ink):
-    """Measure (centre, left, right, spread, slant, pitch) in pixels, or give None if there are no
-    strokes.
+    """Measure (centre, left, right, spread, slant, pitch) in pixels. A blank line gives None.
 
     centre   (width,) the y of the middle of the writing at each x
     left     where the strokes start and, at `right`, end, once they stand upright

@@ -10,12 +10,12 @@ from libc.string cimport memset
 cdef double MIN_CONTRAST = 8, GRAINS = 2.5
 cdef double ROUGH = 4  # the grain from which paper is smoothed first
 cdef double USUAL_INK = 170  # which leaves room for the darker middles of the strokes
+cdef float BAR_RISE = 40, BAR_SHARE = 0.8  # a row with so much over so many levels is of a bar
 cdef Py_ssize_t TILES_DOWN = 4, MIN_TILE = 8  # pixels
 
 
 def ink_of(const uint8_t[:, ::1] image):
-    """Extract the ink, as uint8 of the same shape, with 0 for paper and USUAL_INK for the line's
-    usual ink.
+    """Extract the ink, as uint8 of the same shape: 0 for paper, and USUAL_INK for most strokes.
 
     The paper may be light or dark, patterned and unevenly lit. A blank image gives zeros.
     """
@@ -38,15 +38,26 @@ def ink_of(const uint8_t[:, ::1] image):
 cdef bint has_dark_ink(const uint8_t[:, ::1] image) noexcept nogil:
     # Ink is the rare extreme, so it skews the grey levels of a row towards its side.
     cdef int64_t counts[256]
-    cdef double skew = 0, excess
-    cdef Py_ssize_t y, value, median
+    cdef double skew = 0
+    cdef Py_ssize_t y
     for y in range(image.shape[0]):
         count_levels(image[y:y + 1], counts)
-        median = quantile(counts, 256, 0.5)
-        for value in range(256):
-            excess = value - median
-            skew += counts[value] * excess * excess * excess
-    return skew <= 0
+        skew += skew_of(counts)
+    if skew <= 0:
+        return True
+    # But bold print and thick rules fill most of their rows. On light paper, ask the whole image.
+    count_levels(image, counts)
+    return quantile(counts, 256, 0.5) >= 128 and skew_of(counts) < 0
+
+
+cdef double skew_of(const int64_t* counts) noexcept nogil:
+    """The third moment of the grey levels about their median."""
+    cdef Py_ssize_t value, median = quantile(counts, 256, 0.5)
+    cdef double skew = 0, excess
+    for value in range(256):
+        excess = value - median
+        skew += counts[value] * excess * excess * excess
+    return skew
 
 
 cdef double roughness_of(const uint8_t[:, ::1] shades) noexcept nogil:
@@ -69,9 +80,7 @@ cdef smoothed(shades):
 
 
 cdef tuple relief_of(const uint8_t[:, ::1] shades):
-    """Measure how far each pixel rises above the paper, the paper's grain, and the ink's usual
-    height.
-    """
+    """Measure each pixel's rise above the paper, the paper's grain, and the ink's usual rise."""
     cdef Py_ssize_t height = shades.shape[0], width = shades.shape[1], x, y, value, paper
     cdef float[:, ::1] rows = paper_rows(shades)
     result = np.empty((height, width), np.float32)
@@ -89,6 +98,8 @@ cdef tuple relief_of(const uint8_t[:, ::1] shades):
             below = &rows[min(<Py_ssize_t>place + 1, rows.shape[0] - 1), 0]
             for x in range(width):
                 relief[y, x] = shades[y, x] - (above[x] + share * (below[x] - above[x]))
+            if width > height and is_bar(&relief[y, 0], width):
+                continue  # a black border is darker than the writing, which would seem faint
             for x in range(width):
                 counts[<Py_ssize_t>(relief[y, x] + 256)] += 1
         # The lowest values are all paper, so they give its level and its standard deviation.
@@ -98,6 +109,13 @@ cdef tuple relief_of(const uint8_t[:, ::1] shades):
             counts[value] *= value - paper if value - paper > 2 * grain + MIN_CONTRAST / 2 else 0
     result -= paper - 256
     return result, grain, quantile(counts, 512, 0.6) - paper
+
+
+cdef inline bint is_bar(const float* relief, Py_ssize_t width) noexcept nogil:
+    cdef Py_ssize_t x, covered = 0
+    for x in range(width):
+        covered += relief[x] > BAR_RISE
+    return covered > BAR_SHARE * width
 
 
 cdef float[:, ::1] paper_rows(const uint8_t[:, ::1] shades):

@@ -46,7 +46,8 @@ class TextLine(NamedTuple):
         from PIL import Image
 
         shrinkage = int(line.spread // _WORKING_SPREAD)
-        return cls._measured(np.asarray(Image.fromarray(image).reduce(shrinkage)), shrinkage)
+        smaller = np.asarray(Image.fromarray(image).reduce(shrinkage))
+        return cls._measured(smaller, shrinkage) or line  # a thin stroke may not outlast shrinking
 
     @classmethod
     def _measured(cls, image: Array, shrinkage: int) -> Self | None:
@@ -91,10 +92,10 @@ class TextLine(NamedTuple):
         return redraw(self.ink, mesh, SPAN)
 
     def polygons(self, mesh: Array, spans: Array) -> Array:
-        """Find the corners in the image around each (first, end) of the drawn columns, as (n, 4,
-        2).
+        """Find the corners in the image around each (first, end) of the drawn columns.
 
-        They go clockwise from the top left, lean as the writing does, and stay inside the image.
+        They are (n, 4, 2), clockwise from the top left. They lean as the writing does, and stay
+        inside the image.
         """
         knots = np.arange(len(mesh)) * SPAN
         corners = [
@@ -106,8 +107,9 @@ class TextLine(NamedTuple):
 
 
 def _wobbles(knots: int, points: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Draw standard normal noise: (2, knots, points) for parts of letters, (3, knots, 1) for
-    letters.
+    """Draw standard normal noise for parts of letters, and for whole letters.
+
+    The first is (2, knots, points), and the second (3, knots, 1).
     """
     blend = np.maximum(1 - abs(np.linspace(0, 4, points) - np.arange(5)[:, None]), 0)
     noise = rng.normal(size=(3, knots + 2, 1))
