@@ -18,13 +18,22 @@ from hwrkit.reading.recogniser import ModelRecogniser
 from hwrkit.system.lines.model import LineModel
 
 
-def read(page: Any, model: Model | StrPath | None = None, *, segmenter: str | None = None) -> Page:
+def read(
+    page: Any,
+    model: Model | StrPath | None = None,
+    *,
+    segmenter: str | None = None,
+    language: str | None = None,
+    min_confidence: float = 0.0,
+) -> Page:
     """Find and read the lines of one page.
 
     Args:
         page: An image or ink, or the path of either. An ALTO or PAGE file keeps its own lines.
         model: A model for lines, or its path. The default is "builtin:latin".
         segmenter: The name of what finds the lines. The default is "ridges".
+        language: A code such as "fr", or "none" for names and codes. By default the page tells.
+        min_confidence: Lines that are less sure than this are left out.
 
     Returns:
         A `Page`, whose `lines` are in reading order.
@@ -37,8 +46,9 @@ def read(page: Any, model: Model | StrPath | None = None, *, segmenter: str | No
     """
     if not isinstance(model, Model):
         model = _latin() if model is None else load(model)
-    recogniser = ModelRecogniser(LineModel.expected(model.trained, "read"))
-    reader = PageReader(recogniser, open_segmenter(segmenter))
+    trained = LineModel.expected(model.trained, "read")
+    recogniser = ModelRecogniser(trained.in_language(language) if language else trained)
+    reader = PageReader(recogniser, open_segmenter(segmenter), min_confidence)
     if isinstance(page, str | os.PathLike):
         if not os.path.isfile(page):
             raise HwrkitError(f"{page}: is not a file. Check the path.")

@@ -1,7 +1,7 @@
 """Put a language model into a model, or a word list into a model of letters.
 
 A model of letters then reads words. A model for lines gets the ARPA file in place of its own
-language model.
+language model, or with --language beside those of other languages.
 
 example:
   add-lm --arpa=lm.arpa --dev=data/words_dev letters.mdl final.mdl
@@ -28,6 +28,12 @@ def add_arguments(parser: Parser) -> None:
     parser.add_searching_model("MODEL_IN")
     parser.add_argument("model_out", metavar="MODEL_OUT")
     parser.add_argument("--arpa", metavar="FILE", help="from train-lm")
+    parser.add_argument(
+        "--language",
+        dest="code",
+        metavar="CODE",
+        help="for lines: keep it as one of several, such as fr",
+    )
     parser.add_argument("--word-list", metavar="FILE", help="the only words to answer with")
     parser.add_argument("--dev", metavar="DIR", help="words on which to tune search.lm_weight")
     parser.add_encoding()
@@ -43,7 +49,7 @@ def run(args: Namespace) -> None:
     if args.word_list:
         words = sorted(set(split_words(read_prose(args.word_list, args.encoding))))
     automaton = _automaton(model, args) if args.arpa else None
-    language = Language(automaton, args.arpa, words, args.word_list)
+    language = Language(automaton, args.arpa, words, args.word_list, args.code)
     save_model(trainer_of(model.kind).with_language(model, language, dev), args.model_out)
 
 

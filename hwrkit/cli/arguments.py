@@ -3,6 +3,7 @@
 import argparse
 import errno
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, NoReturn
 
 from hwrkit.errors import HwrkitError, located, suggest
@@ -47,6 +48,7 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--model", default="builtin:latin", help="default: builtin:latin")
         self.add_overrides("change a search key, as in search.use_lm=false")
         self.add_argument("--segmenter", help="what finds the lines; default: ridges")
+        self.add_language()
 
     def add_port(self, default: int) -> None:
         self.add_argument(
@@ -115,6 +117,14 @@ class Parser(argparse.ArgumentParser):
             "--words", metavar="FILE", help="for lines: answer only with the entries on its lines"
         )
 
+    def add_language(self) -> None:
+        """Add an option that `searching_model` takes."""
+        self.add_argument(
+            "--language",
+            metavar="CODE",
+            help="for lines: such as en or fr; none, for names and codes; default: auto",
+        )
+
     def add_threads(self) -> None:
         self.add_argument("--threads", type=positive, help="default: OMP_NUM_THREADS or all cores")
 
@@ -170,12 +180,18 @@ def searching_model(args: argparse.Namespace) -> "TrainedModel":
     """Load the model that the options of `add_searching_model` name."""
     from hwrkit.system.model_file import load_model
 
-    if not args.set:
-        return load_model(args.model)
-    # Imported late, since YAML slows the start of every recognition.
-    from hwrkit.config.files import parse_overrides
+    settings = None
+    if args.set:  # imported late, since YAML slows the start of every recognition
+        from hwrkit.config.files import parse_overrides
 
-    return load_model(args.model, parse_overrides(args.set))
+        settings = parse_overrides(args.set)
+    model = load_model(args.model, settings)
+    if language := getattr(args, "language", None):
+        from hwrkit.system.lines.model import LineModel
+
+        with located(args.model):
+            return LineModel.expected(model, "--language").in_language(language)
+    return model
 
 
 def constraints(args: argparse.Namespace) -> tuple[str | None, list[str] | None]:
@@ -239,6 +255,13 @@ def _cause(error: Exception) -> str:
         remedy = "Free some space, and run it again" if is_full else "Check the path"
         return f"{place}{error.strerror}. {remedy}."
     return str(error)
+
+
+def probability(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= (value := float(text)) <= 1:
+            return value
+    raise argparse.ArgumentTypeError(f"'{text}' is not a number from 0 to 1")
 
 
 def positive(text: str) -> int:

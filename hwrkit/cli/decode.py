@@ -54,6 +54,7 @@ def add_arguments(parser: Parser) -> None:
     )
     parser.add_rejection()
     parser.add_constraints()
+    parser.add_language()
     parser.add_threads()
 
 

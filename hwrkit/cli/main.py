@@ -22,7 +22,7 @@ GROUPS = {
     "Change a model": "update-model merge-models calibrate-model compress-tables model-info "
     "export-onnx",
     "Data": "prepare-data validate-data-dir subset-data-dir split-data-dir "
-    "compute-feats copy-feats",
+    "combine-data-dirs compute-feats copy-feats",
     "Training, step by step": "train-model train-2dhmm init-model align acc-stats sum-stats "
     "estimate-model fuse-models sweep-config search-template make-topology",
     "Decoding and reports": "decode compute-wer make-report analyse-errors draw-alignments "

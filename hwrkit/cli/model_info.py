@@ -42,7 +42,7 @@ def run(args: Namespace) -> None:
         "trains_in_rounds": model.system.trains_in_rounds,
         "learns_online": model.scorer.learns_online,
         "aligns": model.scorer.aligns,
-        **model.scorer.describe(),
+        **model.describe(),
         "calibration": asdict(model.calibration),
         **model.system.to_config(),
     }

@@ -14,12 +14,12 @@ import re
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import TypeVar
 
-from hwrkit.cli.arguments import Parser, explain, page_reader
+from hwrkit.cli.arguments import Parser, explain, page_reader, probability
 from hwrkit.collection.inputs import Input, list_inputs
 from hwrkit.collection.jobs import FormJob, read_input
 from hwrkit.collection.results import files_of, still_to_do
@@ -45,6 +45,13 @@ def add_arguments(parser: Parser) -> None:
     parser.add_switch("--overwrite", "default: skip the inputs whose files are in DIR")
     parser.add_argument("--fields", metavar="FORM", help="read the boxes of this form into a CSV")
     parser.add_argument("--part", metavar="I/N", help="read only the I-th of each N inputs")
+    parser.add_argument(
+        "--min-confidence",
+        metavar="P",
+        type=probability,
+        default=0.0,
+        help="leave out the lines that are less sure than this; default: 0",
+    )
     parser.add_constraints()
     parser.add_threads()
 
@@ -60,6 +67,8 @@ def run(args: Namespace) -> None:
         model=args.model,
         set=tuple(args.set),
         segmenter=args.segmenter,
+        language=args.language,
+        min_confidence=args.min_confidence,
         pattern=args.pattern,
         words=args.words,
         format=args.format,
@@ -87,6 +96,8 @@ class _Job:
     model: str
     set: tuple[str, ...]
     segmenter: str | None
+    language: str | None
+    min_confidence: float
     pattern: str | None
     words: str | None
     format: str
@@ -108,7 +119,7 @@ class _Job:
 
 @lru_cache(1)
 def _reader(job: _Job) -> PageReader:
-    return page_reader(Namespace(**vars(job)), "read")
+    return replace(page_reader(Namespace(**vars(job)), "read"), min_confidence=job.min_confidence)
 
 
 def _results(work: Callable[[Input], R], inputs: Sequence[Input]) -> Iterator[R]:
@@ -134,7 +145,15 @@ def _part(inputs: list[Input], part: str | None) -> list[Input]:
 
 
 def _read_forms(args: Namespace, inputs: list[Input]) -> None:
-    others = (args.pattern, args.words, args.set, args.part, args.segmenter)
+    others = (
+        args.pattern,
+        args.words,
+        args.set,
+        args.part,
+        args.segmenter,
+        args.language,
+        args.min_confidence,
+    )
     if args.format != "text" or any(others):
         raise HwrkitError(
             "--fields writes one CSV, by the form's settings. Drop the other options."

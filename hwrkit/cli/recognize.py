@@ -32,6 +32,7 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument("--nbest", type=positive, default=1, help="guesses on each line")
     parser.add_rejection()
     parser.add_constraints()
+    parser.add_language()
     parser.add_switch(
         "--json", "for lines: print JSON Lines, with the place of each word and character"
     )

@@ -39,7 +39,7 @@ def layout_members(source: Source) -> Iterator[str]:
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Record]:
-    from hwrkit.document.cropping import cut_line
+    from hwrkit.document.cropping import cut_to_store
     from hwrkit.document.lighting import ready_to_cut
 
     seen = set()
@@ -63,7 +63,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
         page = ready_to_cut(image)
         writer = posixpath.splitext(name)[0]
         for number, line in wanted:
-            cut = cut_line(page, line).image
+            cut = cut_to_store(page, line)
             text = Transcript(line.text) if line.text else None
             yield Record(f"{member}:{number:04}", cut, text if options.labelled else None, writer)
 

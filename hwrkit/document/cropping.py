@@ -14,6 +14,7 @@ from hwrkit.kernels.filters import quantile
 
 _MAX_SLOPE = math.radians(6)  # a steeper line is turned level; the front end follows the others
 _MARGIN = 3  # pixels
+MIN_STORED_HEIGHT = 48  # pixels of the polygon, on average; more than any front end draws
 
 
 class Crop(NamedTuple):
@@ -44,6 +45,15 @@ def cut_line(page: Array, line: Line) -> Crop:
     is_inside = np.asarray(mask)
     pixels[~is_inside] = quantile(pixels[is_inside][::3], 0.5) if is_inside.any() else PAPER
     return Crop(pixels, to_page)
+
+
+def cut_to_store(page: Array, line: Line) -> Array:
+    """Crop a line, and shrink it by a whole factor if it is far larger than a model needs."""
+    image = cut_line(page, line).image
+    x, y = as_points(line.polygon).T
+    height = abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2 / image.shape[1]
+    factor = int(min(height, image.shape[1]) // MIN_STORED_HEIGHT)
+    return np.asarray(Image.fromarray(image).reduce(factor)) if factor > 1 else image
 
 
 def _slope_of(line: Line) -> float:

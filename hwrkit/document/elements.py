@@ -108,6 +108,7 @@ class Line(TupleLike):
             confidence=other.confidence,
             words=other.words,
             alternatives=other.alternatives,
+            language=self.language or other.language,
             is_checked=other.is_checked,
         )
 

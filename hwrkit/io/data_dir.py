@@ -6,7 +6,7 @@ import re
 import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from pathlib import Path
@@ -35,9 +35,11 @@ from hwrkit.text.normal_forms import composed, tidy_text
 
 FORMAT_VERSION = 1
 IMAGES, INK = "images.scp", "ink.scp"
-KEYED_TABLES = (IMAGES, INK, "text", "utt2spk", "utt2word", "utt2box", "feats.scp")
+KEYED_TABLES = (IMAGES, INK, "text", "utt2spk", "utt2word", "utt2box", "utt2weight", "feats.scp")
 
 KIND, LM_TEXT = "kind", "lm_text"  # optional files; see docs/formats.md
+
+MAX_WEIGHT = 100
 
 _FORMAT = f"hwrkit-data {FORMAT_VERSION}\n"
 _NO_BOX = "-"
@@ -133,7 +135,18 @@ class DataDir:
 
     def transcripts(self) -> dict[str, str]:
         """Give the text of each key, tidied. Any label can serve as one."""
-        return {key: tidy_text(from_token(value)) for key, value in self._text().items()}
+        return {key: self.transcript(key) for key in self._text()}
+
+    def transcript(self, key: str) -> str:
+        return tidy_text(from_token(self._text()[key]))
+
+    def weights(self) -> dict[str, float]:
+        """Give how often a network for lines sees each sample in an epoch. The default is 1."""
+        weights = dict.fromkeys(self.tables[self.script], 1.0)
+        for key, value in self.tables.get("utt2weight", {}).items():
+            with located(f"{self.path / 'utt2weight'}, key {key}"):
+                weights[key] = parse_weight(value)
+        return weights
 
     def _box_of(self, key: str) -> list[str] | None:
         value = self.tables.get("utt2box", {}).get(key, _NO_BOX)
@@ -199,6 +212,13 @@ class DataDir:
             else:
                 (folder / name).unlink(missing_ok=True)
         write_text(folder / "format", _FORMAT)
+
+
+def parse_weight(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= (weight := float(text)) <= MAX_WEIGHT:
+            return weight
+    raise HwrkitError(f"the weight is '{text}'. Use a number from 0 to {MAX_WEIGHT}.")
 
 
 def present_tables(folder: Path) -> list[str]:

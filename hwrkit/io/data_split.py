@@ -100,8 +100,12 @@ def choose_unseen(data: DataDir, other: DataDir) -> list[str]:
     Writers often copy the same texts. A language model would know those lines by heart, and be
     trusted too much if it were tuned on them.
     """
-    known = {stretch for text in other.transcripts().values() for stretch in _stretches(text)}
-    return [key for key, text in data.transcripts().items() if known.isdisjoint(_stretches(text))]
+    own = {key: _stretches(text) for key, text in data.transcripts().items()}
+    # Only the stretches of `data` are held, since `other` may be a thousand times as large.
+    unseen = {stretch for stretches in own.values() for stretch in stretches}
+    for text in other.transcripts().values():
+        unseen.difference_update(_stretches(text))
+    return [key for key, stretches in own.items() if unseen.issuperset(stretches)]
 
 
 def _stretches(text: str) -> list[str]:

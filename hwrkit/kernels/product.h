@@ -21,20 +21,26 @@ typedef struct {
     ptrdiff_t depth, panel_stride, out_stride;
 } Product;
 
-/* With `starts`, row r lies so many bytes after `rows`, and rows may overlap. */
-SPECIALISED void multiply_tile(Product p, const int32_t *starts, int height, int width, Kind kind) {
+/* Where the entries of `rows` lie. With `starts`, which are in bytes, they may overlap. */
+typedef enum { DENSE, STARTS_OF_ROWS, STARTS_OF_DEPTHS } Order;
+
+SPECIALISED void multiply_tile(
+    Product p, Order order, const int32_t *starts, int height, int width, Kind kind
+) {
     vec sums[TILE_ROWS][2] = {0};
     bit_vec whole_sums[TILE_ROWS][2] = {0};
     const char *rows[TILE_ROWS];
     for (int r = 0; r < height; r++)
-        rows[r] = (const char *)p.rows + (starts ? starts[r] : r * p.depth * sizeof(float));
+        rows[r] = order == STARTS_OF_ROWS ? (const char *)p.rows + starts[r]
+                                          : (const char *)(p.rows + r * (order == DENSE ? p.depth : 1));
     for (ptrdiff_t d = 0; d < p.depth; d++) {
-        if (!starts) __builtin_prefetch(p.rows + 2 * TILE_ROWS * p.depth + height * d);
+        if (order == DENSE) __builtin_prefetch(p.rows + 2 * TILE_ROWS * p.depth + height * d);
+        ptrdiff_t place = order == STARTS_OF_DEPTHS ? starts[d] : d * (ptrdiff_t)sizeof(float);
         for (int r = 0; r < height; r++)
             for (int v = 0; v < width; v++) {
                 vec column = load(p.panel + d * p.panel_stride + v * LANES);
                 union { float value; uint32_t pair; } entry;
-                memcpy(&entry, rows[r] + d * sizeof entry, sizeof entry);
+                memcpy(&entry, rows[r] + place, sizeof entry);
                 bit_vec a = entry.pair + (bit_vec){0}, b = (bit_vec)column;
                 if (kind == FLOATS) sums[r][v] += entry.value * column;
                 else if (kind == PAIRS) whole_sums[r][v] += pair_products(a, b);
@@ -47,44 +53,55 @@ SPECIALISED void multiply_tile(Product p, const int32_t *starts, int height, int
                   kind == FLOATS ? sums[r][v] : __builtin_convertvector((int_vec)whole_sums[r][v], vec));
 }
 
-SPECIALISED void multiply_rows(Product p, const int32_t *starts, ptrdiff_t count, int width, Kind kind) {
+SPECIALISED void multiply_rows(
+    Product p, Order order, const int32_t *starts, ptrdiff_t count, int width, Kind kind
+) {
     for (; count >= TILE_ROWS; count -= TILE_ROWS) {
-        multiply_tile(p, starts, TILE_ROWS, width, kind);
-        if (starts) starts += TILE_ROWS;
-        else p.rows += TILE_ROWS * p.depth;
+        multiply_tile(p, order, starts, TILE_ROWS, width, kind);
+        if (order == STARTS_OF_ROWS) starts += TILE_ROWS;
+        else p.rows += TILE_ROWS * (order == DENSE ? p.depth : 1);
         p.out += TILE_ROWS * p.out_stride;
     }
     switch (count) {
-        case 1: multiply_tile(p, starts, 1, width, kind); break;
-        case 2: multiply_tile(p, starts, 2, width, kind); break;
-        case 3: multiply_tile(p, starts, 3, width, kind); break;
-        case 4: multiply_tile(p, starts, 4, width, kind); break;
-        case 5: multiply_tile(p, starts, 5, width, kind); break;
+        case 1: multiply_tile(p, order, starts, 1, width, kind); break;
+        case 2: multiply_tile(p, order, starts, 2, width, kind); break;
+        case 3: multiply_tile(p, order, starts, 3, width, kind); break;
+        case 4: multiply_tile(p, order, starts, 4, width, kind); break;
+        case 5: multiply_tile(p, order, starts, 5, width, kind); break;
     }
 }
 
 SPECIALISED void multiply_strips(
-    Product p, const int32_t *starts, ptrdiff_t count, ptrdiff_t columns, Kind kind
+    Product p, Order order, const int32_t *starts, ptrdiff_t count, ptrdiff_t columns, Kind kind
 ) {
     for (; columns > LANES; columns -= STRIP, p.panel += STRIP, p.out += STRIP)
-        multiply_rows(p, starts, count, 2, kind);
-    if (columns > 0) multiply_rows(p, starts, count, 1, kind);
+        multiply_rows(p, order, starts, count, 2, kind);
+    if (columns > 0) multiply_rows(p, order, starts, count, 1, kind);
 }
 
 /* `count` rows times `columns` of the panel. Reads and writes up to the next whole vector. */
 static void multiply(Product p, ptrdiff_t count, ptrdiff_t columns) {
-    multiply_strips(p, NULL, count, columns, FLOATS);
+    multiply_strips(p, DENSE, NULL, count, columns, FLOATS);
 }
 
 /* The same, where the rows and the panel hold pairs of 16-bit integers in place of floats. */
 static void multiply_pairs(Product p, ptrdiff_t count, ptrdiff_t columns) {
-    if (FUSES_PAIRS) multiply_strips(p, NULL, count, columns, FUSED_PAIRS);
-    else multiply_strips(p, NULL, count, columns, PAIRS);
+    if (FUSES_PAIRS) multiply_strips(p, DENSE, NULL, count, columns, FUSED_PAIRS);
+    else multiply_strips(p, DENSE, NULL, count, columns, PAIRS);
 }
 
 /* The same again, for the patches of a convolution, which need not be copied out as rows. */
 __attribute__((nonnull, noinline))
 static void multiply_patches(Product p, const int32_t *starts, ptrdiff_t count, ptrdiff_t columns) {
-    if (FUSES_PAIRS) multiply_strips(p, starts, count, columns, FUSED_PAIRS);
-    else multiply_strips(p, starts, count, columns, PAIRS);
+    if (FUSES_PAIRS) multiply_strips(p, STARTS_OF_ROWS, starts, count, columns, FUSED_PAIRS);
+    else multiply_strips(p, STARTS_OF_ROWS, starts, count, columns, PAIRS);
+}
+
+/* The same with the patches transposed: `starts` has one for each step of the depth. */
+__attribute__((nonnull, noinline))
+static void multiply_transposed_patches(
+    Product p, const int32_t *starts, ptrdiff_t count, ptrdiff_t columns
+) {
+    if (FUSES_PAIRS) multiply_strips(p, STARTS_OF_DEPTHS, starts, count, columns, FUSED_PAIRS);
+    else multiply_strips(p, STARTS_OF_DEPTHS, starts, count, columns, PAIRS);
 }

@@ -20,3 +20,6 @@ cdef extern from "hwrkit/kernels/product.h" nogil:
     void multiply_patches(
         Product product, const int32_t* starts, Py_ssize_t count, Py_ssize_t columns
     )
+    void multiply_transposed_patches(
+        Product product, const int32_t* starts, Py_ssize_t count, Py_ssize_t columns
+    )

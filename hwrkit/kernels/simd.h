@@ -106,6 +106,11 @@ static inline vec vmax(vec a, vec b) {
 #endif
 }
 
+/* `values` where `test` is above 0, and 0 elsewhere. */
+static inline vec lanes_where_positive(vec test, vec values) {
+    return (vec)((test > 0) & (int_vec)values);
+}
+
 /* Bit i is set where a <= b in lane i. */
 static inline uint64_t lanes_at_most(vec a, vec b) {
 #if LANES == 16 && defined(__AVX512F__)

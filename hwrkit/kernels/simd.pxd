@@ -21,6 +21,7 @@ cdef extern from "hwrkit/kernels/simd.h" nogil:
     vec vmin(vec a, vec b)
     vec vexp2(vec x)
     vec vlog2(vec x)
+    vec lanes_where_positive(vec test, vec values)
     uint64_t lanes_at_most(vec a, vec b)
     vec lane_numbers()
     float sum_lanes(vec v)

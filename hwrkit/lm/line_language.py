@@ -9,6 +9,7 @@ from hwrkit.kernels.arrays import Arrays, section, sections
 from hwrkit.lm.automaton import Automaton
 from hwrkit.lm.counting import Sentences
 from hwrkit.lm.estimation import estimate
+from hwrkit.lm.languages import Languages
 from hwrkit.lm.word_model import WordModel
 
 
@@ -31,6 +32,7 @@ class LineLanguage(NamedTuple):
     characters: Automaton | None = None
     adapted: Automaton | None = None  # of the transcripts that the model was last fine-tuned on
     words: WordModel | None = None
+    languages: Languages = Languages()  # one of which stands in for `characters`
 
     @classmethod
     def estimate(cls, sentences: Sequence[str], options: LanguageOptions) -> Self:
@@ -43,18 +45,29 @@ class LineLanguage(NamedTuple):
         # Rounded as its file is, so that saving a model changes nothing.
         return cls.from_arrays(cls(characters, None, words).arrays())
 
+    @property
+    def has_characters(self) -> bool:
+        """Whether it has a general character model, for one language or for each of several."""
+        return bool(self.characters or self.languages)
+
+    def in_language(self, code: str) -> Self:
+        """Make one of its `languages` the `characters`. An empty code changes nothing."""
+        return self._replace(characters=self.languages[code]) if code else self
+
     def arrays(self) -> Arrays:
         return sections(
             characters=self.characters.packed() if self.characters else {},
             adapted=self.adapted.packed() if self.adapted else {},
             words=self.words.arrays() if self.words else {},
+            languages=self.languages.arrays(),
         )
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
-        characters, adapted, words = (section(arrays, name) for name in cls._fields)
+        characters, adapted, words, languages = (section(arrays, name) for name in cls._fields)
         return cls(
             Automaton.unpacked(characters) if characters else None,
             Automaton.unpacked(adapted) if adapted else None,
             WordModel.from_arrays(words) if words else None,
+            Languages.from_arrays(languages),
         )

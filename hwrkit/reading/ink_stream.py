@@ -7,7 +7,7 @@ import numpy as np
 from hwrkit.document.elements import Reading, Word
 from hwrkit.io.samples import Ink
 from hwrkit.kernels.arrays import Array
-from hwrkit.search.line_decoder import LineDecoder
+from hwrkit.search.decoders import Decoders
 from hwrkit.search.places import renumbered
 from hwrkit.system.lines.model import LineModel
 
@@ -22,7 +22,7 @@ class InkStream:
     A stroke costs the same however long the line is: only the words near it are read again.
     """
 
-    def __init__(self, model: LineModel, decoder: LineDecoder | None = None) -> None:
+    def __init__(self, model: LineModel, decoder: Decoders | None = None) -> None:
         self._model = model
         self._decoder = decoder
         self._strokes: list[Array] = []

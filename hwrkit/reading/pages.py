@@ -29,10 +29,14 @@ MIN_SHORT_LINE_CONFIDENCE = 0.15
 
 @dataclass(frozen=True)
 class PageReader:
-    """Has a segmenter find the lines of a page, and a recogniser read them."""
+    """Has a segmenter find the lines of a page, and a recogniser read them.
+
+    Lines below `min_confidence` are left out.
+    """
 
     recogniser: Recogniser
     segmenter: Segmenter = field(default_factory=open_segmenter)
+    min_confidence: float = 0.0
 
     def read(self, image: Array) -> Page:
         """Find and read the lines of a grey image. Those that are no writing are left out."""
@@ -46,18 +50,21 @@ class PageReader:
         are_writing = _are_writing(lines, [*map(found.strokes_across, found.page.lines)])
         page = Move(found.view.to_original, _size_of(image)).page(found.page)
         page = page.with_lines(
-            place.with_text_of(line) if is_writing else None
+            place.with_text_of(line) if is_writing and self._is_sure(line) else None
             for place, line, is_writing in zip(page.lines, lines, are_writing, strict=True)
         )
         return replace(page, regions=tuple(filter(_has_content, page.regions)))
 
     def fill_in(self, image: Array, layout: Page) -> Page:
-        """Read the lines that a stored page has, and keep all of them."""
+        """Read the lines that a stored page has. An unsure one stays, without a text."""
         self.check_reads_images()
         page = fitted_to(layout, image)
         lines = _read_lines(self.recogniser, View.of(ready_to_cut(image)), page.lines, image)
         page = Move(np.eye(3), _size_of(image)).page(page)  # which rounds its points
-        return page.with_lines(map(Line.with_text_of, page.lines, lines))
+        return page.with_lines(
+            place.with_text_of(line if self._is_sure(line) else Line(confidence=line.confidence))
+            for place, line in zip(page.lines, lines, strict=True)
+        )
 
     def read_ink(self, ink: Ink) -> Page:
         """Group strokes into lines, and read them. Points stay in the ink's own units."""
@@ -69,13 +76,16 @@ class PageReader:
                 replace(reading, words=renumbered(reading.words, group))
             )
             for group, reading in zip(groups, readings, strict=True)
-            if reading.words
+            if reading.words and self._is_sure(reading)
         )
         width, height = np.ceil(ink.box or ink.points[:, :2].max(0)).astype(int).tolist()
         return Page(width=width, height=height, regions=(Region(lines=lines),))
 
     def check_reads_images(self) -> None:
         self.recogniser.check(np.zeros((1, 1), np.uint8))
+
+    def _is_sure(self, line: Line) -> bool:
+        return line.confidence >= self.min_confidence
 
     def _turned_upright(self, found: Segmentation, image: Array) -> Segmentation | None:
         """Find another way up in which the longest lines read clearly better, if there is one."""

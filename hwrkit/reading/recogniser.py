@@ -6,7 +6,7 @@ from typing import Protocol, Self
 
 from hwrkit.document.elements import Line
 from hwrkit.io.samples import Sample
-from hwrkit.search.line_decoder import LineDecoder
+from hwrkit.search.decoders import Decoders
 from hwrkit.system.lines.model import LineModel
 
 
@@ -14,7 +14,7 @@ class Recogniser(Protocol):
     """Reads samples that each hold one line."""
 
     def read(self, samples: Sequence[Sample]) -> Iterable[Line]:
-        """Yield each sample's line, with its words placed in that sample."""
+        """Read the lines of one page, with each one's words placed in its sample."""
 
     def check(self, sample: Sample) -> None:
         """Refuse a sample of a sort that it cannot read."""
@@ -28,10 +28,10 @@ class ModelRecogniser:
     """A model for lines as a `Recogniser`. `decoder` holds it to a pattern or a list of words."""
 
     model: LineModel
-    decoder: LineDecoder | None = None
+    decoder: Decoders | None = None
 
     def read(self, samples: Sequence[Sample]) -> Iterable[Line]:
-        return self.model.read(samples, decoder=self.decoder)
+        return self.model.read_page(samples, self.decoder)
 
     def check(self, sample: Sample) -> None:
         self.model.system.front_end.check(sample)

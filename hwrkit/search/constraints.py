@@ -1,5 +1,6 @@
 """Hold the search to a pattern or a list of words, by an automaton over the model's alphabet."""
 
+import logging
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol, Self
@@ -14,6 +15,8 @@ from hwrkit.lm.ngrams import END, START
 from hwrkit.search.patterns import TOO_LARGE, Pattern
 from hwrkit.text.normal_forms import tidy_text
 from hwrkit.text.symbols import token_of
+
+log = logging.getLogger(__name__)
 
 FORBIDDEN = -5000.0  # a log weight that the search takes for no way at all
 MAX_PATTERN_STATES = 20_000
@@ -34,11 +37,18 @@ class WordList:
     """One or more of its entries, with single spaces between. A state is a set of prefixes."""
 
     def __init__(self, entries: Iterable[str], alphabet: Sequence[str]) -> None:
-        tidy = map(tidy_text, entries)
+        tidy = dict.fromkeys(map(tidy_text, entries))
         known = set(alphabet)
         self._entries = {entry for entry in tidy if entry and known.issuperset(entry)}
         if not self._entries:
             raise HwrkitError("the model's characters spell none of the words. Check the list.")
+        if unspelled := [entry for entry in tidy if entry and entry not in self._entries]:
+            log.warning(
+                "the model cannot spell %d of the listed words, such as %s, for which it lacks %r",
+                len(unspelled),
+                unspelled[0],
+                min(set(unspelled[0]) - known),
+            )
         self._has_space = " " in known
         self._following = defaultdict(set)
         for entry in self._entries:

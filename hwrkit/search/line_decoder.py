@@ -49,7 +49,7 @@ class LineDecoder:
         self._alphabet = alphabet
         self._options = options
         self._widening = CONSTRAINED_WIDENING if constraint else 1
-        if not options.use_lm:
+        if not options.has_language:
             language = LineLanguage()
             options = options.without_language()
         weighted = [

@@ -26,12 +26,18 @@ class LineSearch:
 
     beam: Annotated[float, Between(0.1, 1000)] = 10.0
     max_active: Annotated[int, Between(1, 100_000)] = 200
+    language: str = "auto"
     use_lm: bool = True
     lm_weight: _Weight = 0.5
     character_bonus: Annotated[float, Between(-20, 20)] = 0.75
     adapted_lm_weight: _Weight = 0.25
     word_weight: _Weight = 0.125
     unknown_word_penalty: Annotated[float, Between(0, 100)] = 0.5
+
+    @property
+    def has_language(self) -> bool:
+        """Whether the language models take part."""
+        return self.use_lm and self.language != "none"
 
     def without_language(self) -> Self:
         """Drop the insertion bonus, which only makes up for what the language model charges."""

@@ -47,6 +47,10 @@ class TrainedModel(ABC):
     def check(self, sample: Sample) -> None:  # noqa: B027
         """Refuse a sample that it cannot read, if that can be told at a glance."""
 
+    def describe(self) -> dict[str, object]:
+        """List facts for `model-info`."""
+        return self.scorer.describe()
+
     def members(self) -> Sequence["TrainedModel"]:
         """List the models whose scores it fuses, itself first."""
         return [self]

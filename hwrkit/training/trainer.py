@@ -39,6 +39,7 @@ class Language(NamedTuple):
     automaton_name: str
     words: list[str] | None
     words_name: str
+    code: str | None  # of the language, if it is to be one of several
 
 
 class Trainer(ABC, Generic[S, M]):

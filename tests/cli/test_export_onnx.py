@@ -28,9 +28,11 @@ def exported(run, path):
     return model, lambda matrices: session.run(None, {"features": np.array(matrices)})[0]
 
 
-@pytest.mark.parametrize("kind", ["images", "ink"])
+@pytest.mark.parametrize("kind", ["images", "gates", "ink"])
 def test_a_network_for_lines(run, kind):
     path, samples = "builtin:latin", toy_lines.lines(5, 0)[0]
+    if kind == "gates":
+        path = ROOT / "tests/formats/lines/ctc_languages-v1.mdl"
     if kind == "ink":
         pytest.importorskip("torch")
         inks, texts = toy_ink.lines(5, 0)

@@ -55,6 +55,6 @@ def test_statistics_still_fit_their_model(run, here, tmp_path, name):
     assert hwrkit.load(tmp_path / "next.mdl").labels == ("01", "a b", "十")
 
 
-@pytest.mark.parametrize("name", ["hmm-v1", "ctc-v1"])
+@pytest.mark.parametrize("name", ["hmm-v1", "ctc-v1", "ctc_languages-v1"])
 def test_a_model_for_lines_still_reads(here, name):
     assert hwrkit.load(f"lines/{name}.mdl").predict(["lines/line.png"]) == ["hat tone the"]

@@ -11,6 +11,8 @@ from hwrkit.kernels.arrays import Array
 from hwrkit.models.family import Family
 from hwrkit.models.nnet.cnn_scorer import CharacterNetwork
 from hwrkit.models.nnet.ctc_scorer import CtcNetwork
+from hwrkit.models.nnet.runtime.gate import Gate
+from hwrkit.models.nnet.runtime.layers import NORM_EPSILON
 from hwrkit.models.nnet.runtime.network import ConvNetwork
 from hwrkit.models.nnet.state_scorer import StateNetworkScorer
 
@@ -133,8 +135,23 @@ def _logits(graph: _Graph, network: ConvNetwork, values: str) -> str:
         )
         units = graph.add("Relu", sums)
         values = graph.add("Add", values, units) if shape.is_residual else units
+        if shape.has_gate:
+            values = _gated(graph, values, network.gates()[number])
     output = network.arrays["output"]
     return _linear(graph, values, output[:, :-1], output[:, -1])
+
+
+def _gated(graph: _Graph, planes: str, gate: Gate) -> str:
+    def affine(values: str, matrix: Array) -> str:
+        return graph.add("Conv", values, matrix[:, :-1, None, None], matrix[:, -1])
+
+    units = len(gate.excite) // 2
+    means = graph.add("GlobalAveragePool", planes)
+    ones = np.ones((units, 1, 1), np.float32)
+    means = graph.add("LayerNormalization", means, ones, axis=1, epsilon=NORM_EPSILON)
+    hidden = graph.add("Relu", affine(means, gate.squeeze))
+    gain = graph.add("Add", graph.add("Tanh", affine(hidden, gate.excite[:units])), ones)
+    return graph.add("Add", graph.add("Mul", planes, gain), affine(hidden, gate.excite[units:]))
 
 
 def _linear(graph: _Graph, planes: str, weights: Array, bias: Array) -> str:

@@ -1,9 +1,9 @@
 """A trained system for lines, with all that recognition needs."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -19,8 +19,9 @@ from hwrkit.kernels.threads import map_in_threads
 from hwrkit.lm.line_language import LineLanguage
 from hwrkit.models.hmm.frame_scorer import FrameScorer
 from hwrkit.search.constraints import Constraint
+from hwrkit.search.decoders import Decoders
 from hwrkit.search.guesses import alternatives_of
-from hwrkit.search.line_decoder import NOTHING, Hypothesis, LineDecoder
+from hwrkit.search.line_decoder import NOTHING, Hypothesis
 from hwrkit.search.places import placed_words
 from hwrkit.system.kinds import CHARACTERS, LINES
 from hwrkit.system.lines.system import LineSystem
@@ -50,7 +51,7 @@ class LineModel(TrainedModel):
         self,
         samples: Iterable[Any],
         count: int = 1,
-        decoder: LineDecoder | None = None,
+        decoder: Decoders | None = None,
         with_places: bool = True,
     ) -> Iterator[Reading]:
         """Recognise lines.
@@ -62,7 +63,18 @@ class LineModel(TrainedModel):
             frames = self.scorer.score(features)
             yield from self.read_frames(frames, count, decoder, normalised if with_places else None)
 
-    def predict(self, samples: Iterable[Any], decoder: LineDecoder) -> list[str]:
+    def read_page(self, samples: Iterable[Any], decoder: Decoders | None = None) -> list[Reading]:
+        """Recognise the lines of one page, all in the language that suits them best together."""
+        decoder = decoder or self.decoder()
+        scored = [(lines, self.scorer.score(each)) for lines, each in self._normalised(samples)]
+        language = decoder.language_of([scores for _, frames in scored for scores in frames])
+        return [
+            reading
+            for normalised, frames in scored
+            for reading in self.read_frames(frames, 1, decoder, normalised, language)
+        ]
+
+    def predict(self, samples: Iterable[Any], decoder: Decoders) -> list[str]:
         """Find only the texts, which spares the time of the confidences."""
         texts = []
         for _, features in self._normalised(samples):
@@ -73,12 +85,14 @@ class LineModel(TrainedModel):
         self,
         frames: Batch,
         count: int = 1,
-        decoder: LineDecoder | None = None,
+        decoder: Decoders | None = None,
         normalised: Sequence[NormalisedLine] | None = None,
+        language: str | None = None,
     ) -> list[Reading]:
         """Recognise lines from the scorer's frames.
 
-        Without the `normalised` lines, there are no polygons.
+        Without the `normalised` lines, there are no polygons. Without the code of a `language`,
+        each line has its own.
         """
         decoder = decoder or self.decoder()
         scores = list(frames)
@@ -86,16 +100,18 @@ class LineModel(TrainedModel):
         def read(index: int) -> Reading:
             if len(scores[index]) == 1:
                 return BLANK_LINE
-            best = decoder.decode(scores[index])
+            code = decoder.language_of([scores[index]]) if language is None else language
+            best = decoder[code].decode(scores[index])
             confidences = self.calibration.word_confidences(evidence_of(best))
             confidence = self.calibration.line_confidence(confidences)
             words = self._words(best, confidences, normalised[index] if normalised else None)
-            gaps = decoder.rivals(best, count - 1)
+            gaps = decoder[code].rivals(best, count - 1)
             return Reading(
                 text=best.text,
                 confidence=confidence,
                 words=words,
                 alternatives=alternatives_of(confidence, gaps),
+                language=code,
             )
 
         return map_in_threads(read, range(len(frames)))
@@ -118,13 +134,18 @@ class LineModel(TrainedModel):
         if surplus := sum(1 for _ in texts):
             raise HwrkitError(f"{surplus} transcripts have no sample. Give one for each sample.")
 
-    def decoder(
-        self, pattern: str | None = None, words: Iterable[str] | None = None
-    ) -> LineDecoder:
+    def decoder(self, pattern: str | None = None, words: Iterable[str] | None = None) -> Decoders:
         """Give the search that keeps to a regular expression, to a list of words, or to both."""
         if isinstance(words, str):
             raise HwrkitError("words is one string. Give a list of them.")
         return self._decoder(pattern, None if words is None else tuple(words))
+
+    def in_language(self, code: str) -> Self:
+        """Give the model that searches in this language, which may also be "auto" or "none"."""
+        search = replace(self.system.search, language=code)
+        model = replace(self, system=replace(self.system, search=search))
+        model.decoder()  # which refuses a language that it lacks
+        return model
 
     def ranker(
         self, pattern: str | None = None, words: Iterable[str] | None = None, reject: bool = False
@@ -138,6 +159,9 @@ class LineModel(TrainedModel):
 
     def check(self, sample: Sample) -> None:
         self.system.front_end.check(sample)
+
+    def describe(self) -> dict[str, object]:
+        return {**self.scorer.describe(), "languages": tuple(self.language.languages)}
 
     def symbols_of(self, text: str) -> Array:
         try:
@@ -186,9 +210,9 @@ class LineModel(TrainedModel):
         options = self.system.search
 
         @lru_cache(8)
-        def decoder(pattern: str | None, words: tuple[str, ...] | None) -> LineDecoder:
+        def decoder(pattern: str | None, words: tuple[str, ...] | None) -> Decoders:
             constraint = Constraint.of(labels, pattern, words)
-            return LineDecoder(topology, labels, language, options, constraint)
+            return Decoders(topology, labels, language, options, constraint)
 
         return decoder
 

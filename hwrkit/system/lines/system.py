@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from hwrkit.config.options import Between
+from hwrkit.errors import HwrkitError
 from hwrkit.feats.line_front_end import LineFrontEnd
 from hwrkit.kernels.arrays import Arrays
 from hwrkit.lm.line_language import LanguageOptions
@@ -24,6 +25,7 @@ class LineTraining:
     rate: Annotated[float, Between(0, 100)] = 1.0
     batch: Annotated[int, Between(64, 1_000_000)] = 3072
     distortion: Annotated[float, Between(0, 3)] = 1.0
+    learns_empty: bool = False
     held_out: Annotated[float, Between(0, 0.5)] = 0.1
     seed: Annotated[int, Between(0, 2**32 - 1)] = 0
 
@@ -38,6 +40,10 @@ class LineSystem(BaseSystem):
     search: LineSearch
 
     kind = LINES
+
+    def __post_init__(self) -> None:
+        if self.training.learns_empty and not self.scorer_class.is_network:
+            raise HwrkitError("training.learns_empty is for a network. Remove it.")
 
     @property
     def trains_in_rounds(self) -> bool:

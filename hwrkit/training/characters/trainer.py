@@ -113,6 +113,8 @@ class CharacterTrainer(Trainer[System, CharacterModel]):
     def with_language(
         self, model: CharacterModel, language: Language, dev: DataDir | None
     ) -> CharacterModel:
+        if language.code:
+            raise model.kind.refusal("--language", LINES)
         arrays = dict(model.language)
         if language.automaton:
             arrays |= language.automaton._asdict()

@@ -1,6 +1,8 @@
 """The lines that a model can learn from, and the text that its language model learns from."""
 
 import logging
+import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
@@ -19,6 +21,8 @@ from hwrkit.text.symbols import alphabet_of
 
 log = logging.getLogger(__name__)
 
+MAX_NAMED = 5  # of the lines that are skipped for one reason
+MAX_LANGUAGE_SYMBOLS = 4_000_000  # of transcripts, for the language model; more take gigabytes
 MAX_HELD_OUT = 400  # lines, which are plenty to tune and calibrate on
 
 
@@ -51,12 +55,13 @@ def sentences_of(data: DataDir, alphabet: Iterable[str]) -> list[str]:
     transcripts = [
         text for text in data.transcripts().values() if text and not has_right_to_left(text)
     ]
-    return transcripts + in_pieces(spelled_with(tidy_text(data.lm_text), alphabet))
+    every = math.ceil(sum(map(len, transcripts)) / MAX_LANGUAGE_SYMBOLS) or 1
+    return transcripts[::every] + in_pieces(spelled_with(tidy_text(data.lm_text), alphabet))
 
 
 def why_unusable(model: LineModel, text: str, rows: int) -> str | None:
     """Say why the model cannot learn from a transcript and so many rows, or give None."""
-    if not text:
+    if not (text or model.system.training.learns_empty):
         return "its transcript is empty"
     if has_right_to_left(text):
         return "its transcript runs from right to left"
@@ -69,29 +74,46 @@ def why_unusable(model: LineModel, text: str, rows: int) -> str | None:
     return None
 
 
-def is_usable(model: LineModel, key: str, text: str, rows: int) -> bool:
-    """Tell whether the model can learn from a line, and name the line if it cannot."""
-    if reason := why_unusable(model, text, rows):
-        log.warning("skipped %s: %s", key, reason)
-    return not reason
+class SkippedLines:
+    """Names the first few lines that are skipped for each reason, and counts the others."""
+
+    def __init__(self) -> None:
+        self._keys: defaultdict[str, set[str]] = defaultdict(set)
+
+    def add(self, key: str, reason: str) -> None:
+        keys = self._keys[reason.partition(" '")[0]]  # whichever character it names
+        if key not in keys and len(keys) < MAX_NAMED:
+            log.warning("skipped %s: %s", key, reason)
+        keys.add(key)
+
+    def report(self) -> None:
+        for reason, keys in self._keys.items():
+            if len(keys) > MAX_NAMED:
+                log.warning("skipped %d more lines, each since %s", len(keys) - MAX_NAMED, reason)
 
 
 def usable_lines(
     model: LineModel, batches: Iterable[KeyedBatch], transcripts: Mapping[str, str]
 ) -> Iterator[KeyedBatch]:
     """Yield the batches without the lines that cannot be learned, which are named."""
+    skipped = SkippedLines()
     for keys, features in batches:
         if missing := [key for key in keys if key not in transcripts]:
             raise HwrkitError(
                 f"the key {missing[0]} has features but no transcript. "
                 "Give the data directory that the features were made from."
             )
-        pairs = enumerate(zip(keys, features.lengths.tolist(), strict=True))
-        kept = [i for i, (key, rows) in pairs if is_usable(model, key, transcripts[key], rows)]
+        kept = []
+        for index, (key, rows) in enumerate(zip(keys, features.lengths.tolist(), strict=True)):
+            if reason := why_unusable(model, transcripts[key], rows):
+                skipped.add(key, reason)
+            else:
+                kept.append(index)
         if len(kept) == len(keys):
             yield keys, features
         elif kept:
             yield [keys[i] for i in kept], features.take(np.array(kept))
+    skipped.report()
 
 
 def nothing_to_learn(place: object) -> HwrkitError:

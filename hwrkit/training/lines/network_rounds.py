@@ -5,23 +5,18 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import count
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
 from hwrkit.io.data_dir import DataDir
-from hwrkit.io.samples import in_batches
-from hwrkit.kernels.arrays import Array
-from hwrkit.kernels.threads import map_in_threads
-from hwrkit.lm.line_language import LineLanguage
 from hwrkit.models.nnet.ctc_scorer import CtcNetwork
 from hwrkit.models.nnet.training.ctc import CtcTrainer, Example
 from hwrkit.models.nnet.training.network import SHARES, scheduled_rate, training_threads
 from hwrkit.runners.progress import progress
-from hwrkit.search.line_decoder import LineDecoder
+from hwrkit.search.decoders import Decoders
 from hwrkit.system.lines.model import LineModel
-from hwrkit.training.lines.data import is_usable, nothing_to_learn, why_unusable
+from hwrkit.training.lines.stream import LineStream
 from hwrkit.training.lines.tuning import count_errors, some_scored
 
 log = logging.getLogger(__name__)
@@ -29,10 +24,9 @@ log = logging.getLogger(__name__)
 ROUND_STEPS = 250
 WATCHED_FRAMES = 12_000  # of dev, on which each round is measured
 FINE_TUNING_RATE = 0.4
-MAX_STRENGTH = 1.3  # of the distortions
+MIN_STRENGTH = 0.4  # of the distortions, for a line that is new
+MAX_STRENGTH = 1.3
 MIN_SECONDS = 2.0  # of training, however long the preparations took
-
-Line = tuple[Any, Array]  # as the front end measured it, and the symbols of its transcript
 
 
 @dataclass
@@ -57,22 +51,21 @@ def train_network(
     `deadline` is on the clock of time.monotonic. A resumed run keeps the time that it had left.
     """
     settings = model.system.training
-    lines = _measured_lines(model, data)
+    stream = LineStream(model, data)
     trainer = CtcTrainer(cast(CtcNetwork, model.scorer), model.trainer_state)
-    fresh = [settings.epochs * len(lines), max(deadline - time.monotonic(), MIN_SECONDS)]
+    fresh = [settings.epochs * stream.epoch_size, max(deadline - time.monotonic(), MIN_SECONDS)]
     clock = _Clock(*map(float, model.trainer_state.get("clock", fresh)))
     rate = settings.rate * (FINE_TUNING_RATE if is_fine_tuning else 1)
     with training_threads() as pool:
         begun = time.monotonic() - clock.seconds
         while clock.share < 1:
-            examples = (_examples(model, lines, clock, strip) for strip in range(SHARES))
-            sources = [trainer.strips(each, settings.batch) for each in examples]
+            sources = [_strips(model, trainer, stream, clock, share) for share in range(SHARES)]
             losses = []
             for _ in progress(range(ROUND_STEPS), "steps", ROUND_STEPS, logs=False):
                 now = rate * scheduled_rate(clock.share)
                 loss, seen = trainer.step(sources, settings.batch, now, pool)
                 losses.append(loss)
-                clock.lines += seen
+                clock.lines += sum(not example.is_excerpt for example in seen)
                 clock.seconds = time.monotonic() - begun
                 if clock.share >= 1:
                     break
@@ -82,50 +75,26 @@ def train_network(
                 iteration=model.iteration + 1,
                 trainer_state={**trainer.state(), "clock": np.array([*vars(clock).values()])},
             )
-            summary = f"{clock.share:.0%}, epoch {clock.lines / len(lines):.1f}"
+            summary = f"{clock.share:.0%}, epoch {clock.lines / stream.epoch_size:.1f}"
             log.info("%s: loss %.3f%s", summary, np.mean(losses), _dev_report(model, dev))
             yield model
+    stream.skipped.report()
 
 
-def _measured_lines(model: LineModel, data: DataDir) -> list[Line]:
-    front_end = model.system.front_end
-    transcripts = data.transcripts()
-    lines = []
-    rng = np.random.default_rng(model.system.training.seed)
-    for keys, samples in in_batches(progress(data.samples(), "lines", len(data))):
-        measured = map_in_threads(front_end.analyse, samples)
-        for key, sample, line in zip(keys, samples, measured, strict=True):
-            if is_usable(model, key, transcripts[key], front_end.rows_of(line)):
-                lines.append((line, model.symbols_of(transcripts[key])))
-                for excerpt, text in front_end.excerpts(sample, transcripts[key], rng):
-                    part = front_end.analyse(excerpt)
-                    if not why_unusable(model, text, front_end.rows_of(part)):
-                        lines.append((part, model.symbols_of(text)))
-    if not lines:
-        raise nothing_to_learn(data.path)
-    return lines
-
-
-def _examples(model: LineModel, lines: list[Line], clock: _Clock, strip: int) -> Iterator[Example]:
-    """Yield endless distorted lines.
-
-    The strips share out each epoch, from where the clock stands.
-    """
+def _strips(
+    model: LineModel, trainer: CtcTrainer, stream: LineStream, clock: _Clock, share: int
+) -> Iterator[list[Example]]:
+    """Yield one share's strips. The shares take turns at the lines, from where the clock stands."""
     settings = model.system.training
-    front_end = model.system.front_end
-    rng = np.random.default_rng([settings.seed, model.iteration, strip])
-    shuffled_for = -1
-    order = np.zeros(0, int)
-    for number in count(int(clock.lines) + strip, SHARES):
-        epoch, place = divmod(number, len(lines))
-        if epoch != shuffled_for:
-            shuffled_for = epoch
-            order = np.random.default_rng([settings.seed, epoch]).permutation(len(lines))
-        line, symbols = lines[order[place]]
+
+    def strength(visits: int) -> float:
         # Distortions only help once lines recur, and the end should see lines as they are read.
-        strength = min(0.4 + 0.15 * math.sqrt(epoch), 0.6 + 4 * (1 - clock.share), MAX_STRENGTH)
-        normalised = front_end.normalise(line, rng, settings.distortion * strength)
-        yield model.project(front_end.extract_normalised([normalised])).rows, symbols
+        rising = MIN_STRENGTH + 0.15 * math.sqrt(visits)
+        return settings.distortion * min(rising, 0.6 + 4 * (1 - clock.share), MAX_STRENGTH)
+
+    rng = np.random.default_rng([settings.seed, model.iteration, share])
+    examples = stream.examples(int(clock.lines) + share, SHARES, rng, strength)
+    return trainer.strips(examples, settings.batch)
 
 
 def _dev_report(model: LineModel, dev: DataDir) -> str:
@@ -134,7 +103,7 @@ def _dev_report(model: LineModel, dev: DataDir) -> str:
     lines = some_scored(model, dev, WATCHED_FRAMES)
     best_path = replace(model.system.search, use_lm=False, beam=2)
     errors = count_errors(
-        LineDecoder(model.scorer.topology, model.labels, LineLanguage(), best_path), lines
+        Decoders(model.scorer.topology, model.labels, model.language, best_path), lines
     )
-    share = errors / max(sum(len(text) for _, text in lines), 1)
+    share = errors / max(sum(len(line.text) for line in lines), 1)
     return f", dev {share:.2%} of characters wrong without the language model"

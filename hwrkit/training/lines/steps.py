@@ -59,10 +59,14 @@ def with_language(model: LineModel, data: DataDir) -> LineModel:
     """
     old = model.language
     options = model.system.language
+    if not (options.order or options.word_order):
+        return model
     new = LineLanguage.estimate(sentences_of(data, model.labels), options)
     if new.characters:
         log.info("the language model has %d n-grams", len(new.characters.tokens))
-    return replace(model, language=old._replace(adapted=new.characters) if old.characters else new)
+    return replace(
+        model, language=old._replace(adapted=new.characters) if old.has_characters else new
+    )
 
 
 def hmm_of(model: LineModel) -> LineHmm:

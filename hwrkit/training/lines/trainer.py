@@ -11,6 +11,7 @@ from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.data_dir import INK, DataDir
 from hwrkit.kernels.arrays import Array
+from hwrkit.lm.languages import Languages
 from hwrkit.lm.line_language import LanguageOptions
 from hwrkit.system.base import BaseSystem
 from hwrkit.system.config import read_system
@@ -106,7 +107,14 @@ class LineTrainer(Trainer[LineSystem, LineModel]):
                 f"{language.automaton_name}: has no {SPACE_TOKEN}. "
                 "Make it with train-lm --running-text."
             )
-        model = replace(model, language=model.language._replace(characters=automaton))
+        if language.code:
+            languages = model.language.languages.with_model(language.code, automaton)
+            models = model.language._replace(characters=None, languages=languages)
+            search = model.system.search
+        else:
+            models = model.language._replace(characters=automaton, languages=Languages())
+            search = replace(model.system.search, language="auto")
+        model = replace(model, language=models, system=replace(model.system, search=search))
         if not (options := model.system.language).order:
             # So that fine-tuning, too, learns a language model from now on.
             system = replace(model.system, language=replace(options, order=LanguageOptions.order))

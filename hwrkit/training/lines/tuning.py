@@ -1,9 +1,11 @@
 """Tune the search of a line model on dev, and calibrate its confidences there."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
@@ -12,7 +14,9 @@ from hwrkit.confidence.line_calibration import LineCalibration
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.data_split import shuffled
 from hwrkit.kernels.arrays import Array
-from hwrkit.search.line_decoder import LineDecoder
+from hwrkit.kernels.threads import map_in_threads
+from hwrkit.search.decoders import Decoders
+from hwrkit.search.line_decoder import Hypothesis
 from hwrkit.search.options import LineSearch
 from hwrkit.search.text_errors import right_words
 from hwrkit.system.lines.model import LineModel, evidence_of
@@ -24,22 +28,25 @@ MAX_TRIALS = 40
 # A key changes only for a gain of this share of the errors, and of more than one. Less is noise.
 MIN_GAIN = 0.002
 
-Scored = tuple[Array, str]  # the frame scores of a line, and its transcript
+
+class Scored(NamedTuple):
+    """A line of dev."""
+
+    scores: Array  # (frames, units)
+    text: str
+    language: str  # that its writer's transcripts are in
 
 
 def calibrate_on(model: LineModel, dev: DataDir) -> LineModel:
     """Fit the weights of the search, and then the confidences."""
-    if model.system.search.use_lm:
+    if model.system.search.has_language:
         search = _tuned_search(model, some_scored(model, dev, TUNING_FRAMES))
         model = replace(model, system=replace(model.system, search=search))
     decoder = model.decoder()
     found = []
     for lines in _scored(model, dev):
-        best = decoder.decode_all([scores for scores, _ in lines])
-        found += [
-            (each.text, evidence_of(each), text)
-            for each, (_, text) in zip(best, lines, strict=True)
-        ]
+        pairs = zip(_decoded(decoder, lines), lines, strict=True)
+        found += [(best.text, evidence_of(best), line.text) for best, line in pairs]
     calibration = LineCalibration.fit(
         [evidence for _, evidence, _ in found],
         [np.array(right_words(truth, text), bool) for text, _, truth in found],
@@ -57,26 +64,38 @@ def some_scored(model: LineModel, dev: DataDir, frames: int) -> list[Scored]:
     chosen: list[Scored] = []
     for lines in _scored(model, dev):
         chosen += lines
-        if sum(len(scores) for scores, _ in chosen) >= frames:
+        if sum(len(line.scores) for line in chosen) >= frames:
             break
     return chosen
 
 
-def count_errors(decoder: LineDecoder, lines: list[Scored]) -> int:
+def count_errors(decoder: Decoders, lines: list[Scored]) -> int:
     """Count the characters that a decoder gets wrong."""
-    pairs = zip(decoder.decode_all([scores for scores, _ in lines]), lines, strict=True)
-    return sum(Levenshtein.distance(best.text, text) for best, (_, text) in pairs)
+    pairs = zip(_decoded(decoder, lines), lines, strict=True)
+    return sum(Levenshtein.distance(best.text, line.text) for best, line in pairs)
+
+
+def _decoded(decoder: Decoders, lines: list[Scored]) -> list[Hypothesis]:
+    return map_in_threads(lambda line: decoder[line.language].decode_all([line.scores])[0], lines)
 
 
 def _scored(model: LineModel, dev: DataDir) -> Iterator[list[Scored]]:
     """Score dev in batches, each of which is a fair sample."""
     keys = shuffled(dev.keys, 0)
     transcripts = dev.transcripts()
+    writers = dev.writers
+    texts_of = defaultdict(list)
+    for key, text in transcripts.items():
+        texts_of[writers[key]].append(text)
+    language_of = cache(lambda writer: model.decoder().language_of_texts(texts_of[writer]))
     size = model.system.front_end.batch_samples
     for first in range(0, len(keys), size):
         names, samples = zip(*dev.subset(keys[first : first + size]).samples(), strict=True)
         scores = model.scorer.score(model.features(samples))
-        yield [(matrix, transcripts[name]) for matrix, name in zip(scores, names, strict=True)]
+        yield [
+            Scored(matrix, transcripts[name], language_of(writers[name]))
+            for matrix, name in zip(scores, names, strict=True)
+        ]
 
 
 def _tuned_search(model: LineModel, lines: list[Scored]) -> LineSearch:
@@ -84,18 +103,17 @@ def _tuned_search(model: LineModel, lines: list[Scored]) -> LineSearch:
 
     The insertion bonus moves with the weights, since it makes up for their cost.
     """
-    characters, adapted, words = model.language
     directions = [{"character_bonus": 0.25}]
-    if characters:
+    if model.language.has_characters:
         directions.append({"lm_weight": 0.125, "character_bonus": 0.125})
-    if adapted:
+    if model.language.adapted:
         directions.append({"adapted_lm_weight": 0.125, "character_bonus": 0.125})
-    if words:
+    if model.language.words:
         directions += [{"word_weight": 0.125}, {"unknown_word_penalty": 0.5}]
 
     @cache
     def errors(search: LineSearch) -> int:
-        decoder = LineDecoder(model.scorer.topology, model.labels, model.language, search)
+        decoder = Decoders(model.scorer.topology, model.labels, model.language, search)
         return count_errors(decoder, lines)
 
     def neighbours(search: LineSearch) -> Iterator[LineSearch]:

@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
@@ -13,16 +15,19 @@ LAYERS = (
     ConvLayer(5, 3, 3),
     ConvLayer(19, 4, 3, 2, 2),
     ConvLayer(35, 1),
-    ConvLayer(35, dilation=3),
+    ConvLayer(35, dilation=3, gate=True),
+    ConvLayer(35),
 )
 RNG = np.random.default_rng(0)
 
 
-def network_of(layout):
-    network = CtcNetwork(CtcOptions(LAYERS), layout, 34, None)
+def network_of(layout, layers=LAYERS):
+    network = CtcNetwork(CtcOptions(layers), layout, 34, None)
     arrays = dict(network.arrays())
     for name in (name for name in arrays if name.startswith("norm")):
         arrays[name] = RNG.uniform(0.2, 1.5, arrays[name].shape).astype(np.float32)
+    for name in (name for name in arrays if name.startswith("excite")):
+        arrays[name] = RNG.normal(0, 0.2, arrays[name].shape).astype(np.float32)
     return network.like({**arrays, "output": 10 * arrays["output"]})
 
 
@@ -39,6 +44,12 @@ def by_pytorch(network, rows):
         )
         units = functional.batch_norm(sums, mean, variance, gain, bias).relu()
         values = values + units if units.shape == values.shape else units
+        if shape.has_gate:
+            squeeze, excite = (torch.tensor(arrays[f"{n}{number}"]) for n in ("squeeze", "excite"))
+            mean = functional.layer_norm(values.mean((0, 2, 3)), [shape.units])
+            hidden = functional.linear(mean, squeeze[:, :-1], squeeze[:, -1]).relu()
+            gain, bias = functional.linear(hidden, excite[:, :-1], excite[:, -1]).view(2, -1, 1, 1)
+            values = values * 2 * torch.sigmoid(2 * gain) + bias
     output = torch.tensor(arrays["output"])
     return (values[0, :, 0].T @ output[:, :-1].T + output[:, -1]).log_softmax(1)
 
@@ -57,17 +68,41 @@ def test_our_kernel_and_the_trainer_agree_with_pytorch(layout):
         np.testing.assert_allclose(alone.detach().cpu(), expected, atol=1e-3)
 
 
+WITHOUT_STRIDES = (ConvLayer(3, 3, 3), ConvLayer(18, 5, 2, dilation=2), ConvLayer(18, 1))
+
+
+@pytest.mark.parametrize("layers", [LAYERS, WITHOUT_STRIDES])
+@pytest.mark.parametrize("layout", [LineFrames(12, 1), LineFrames(7, 3)])
+@pytest.mark.parametrize("lengths", [(1203, 1, 88), (37,)])
+def test_our_kernels_give_the_gradients_and_statistics_that_pytorch_does(layers, layout, lengths):
+    from hwrkit.models.nnet.training.ctc import CtcTrainer
+
+    network = network_of(layout, layers)
+    lines = [RNG.random((length, layout.dim), np.float32) for length in lengths]
+    found = []
+    for uses_ours in (True, False):
+        trainer = CtcTrainer(network, {})
+        with ThreadPoolExecutor(1) as pool:
+            convolutions = trainer.convolutions(pool) if uses_ours else None
+        scores = torch.cat(trainer.log_posteriors(lines, 1, True, True, convolutions))
+        gradients = trainer.gradients(scores[:, :3].sum())
+        found.append([scores.detach(), *gradients, torch.tensor(trainer.state()["norm1"])])
+    for ours, theirs in zip(*found, strict=True):
+        # A unit that rounding takes across 0 changes its own gradient wholly.
+        assert (ours - theirs).norm() <= 0.06 * theirs.norm()
+
+
 def test_strips_hold_every_line_once_and_fit_their_width():
-    from hwrkit.models.nnet.training.ctc import WAITING_LINES, CtcTrainer
+    from hwrkit.models.nnet.training.ctc import WAITING_LINES, CtcTrainer, Example
 
     lengths = [900, *RNG.integers(20, 200, 999)]
-    examples = ((np.zeros((length, 12)), number) for number, length in enumerate(lengths))
+    examples = (Example(np.zeros((length, 12)), number) for number, length in enumerate(lengths))
     strips = CtcTrainer(network_of(LineFrames(12, 1)), {}).strips(examples, 500)
     first, *others = (next(strips) for _ in range(100))
-    assert [number for _, number in first] == [0]
-    assert np.mean(widths := [sum(len(rows) for rows, _ in strip) for strip in others]) > 400
+    assert [number for _, number, _ in first] == [0]
+    assert np.mean(widths := [sum(len(rows) for rows, *_ in strip) for strip in others]) > 400
     assert max(widths) <= 500
-    seen = [number for strip in (first, *others) for _, number in strip]
+    seen = [number for strip in (first, *others) for _, number, _ in strip]
     assert len(set(seen)) == len(seen) >= max(seen) - WAITING_LINES
 
 

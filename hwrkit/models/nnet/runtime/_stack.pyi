@@ -1,11 +1,15 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from hwrkit.kernels.arrays import Array
+from hwrkit.models.nnet.runtime.gate import Gate
 from hwrkit.models.nnet.runtime.layers import Shape
 
 class ConvStack:
     def __init__(
-        self, shapes: Sequence[Shape], parameters: Sequence[tuple[Array, Array]]
+        self,
+        shapes: Sequence[Shape],
+        parameters: Sequence[tuple[Array, Array]],
+        gates: Mapping[int, Gate] | None = None,
     ) -> None: ...
     def products(self, columns: int) -> int: ...
     def apply(self, values: Array, normalises: bool) -> Array: ...

@@ -1,228 +1,20 @@
-"""A stack of convolutions in 16-bit integers, of which a vector multiplies twice as many.
-
-Values are (columns, rows, channels). A layer works on tiles of columns, each of which becomes some
-terms: a term is like a column, and has weights of its own. Its patches are runs of its memory.
-
-    plain     a tile is one column of the output, and its one term is the input columns that it
-              sees, side by side in the channels
-    Winograd  for a width of 3: a tile is four columns of the output, and its six terms are sums of
-              six input columns. That halves the multiplications (Lavin and Gray, 2016)
-"""
+"""Run a stack of convolutions, from a line's or a character's features to its scores."""
 
 import numpy as np
 
 from hwrkit.feats.layouts import MAX_VALUE
-from hwrkit.kernels.arrays import aligned_zeros
-from hwrkit.models.gmm import pairs
 
 cimport cython
-from libc.math cimport M_LOG2E, logf, sqrtf
-from libc.stdint cimport int16_t, int32_t
+from libc.math cimport M_LOG2E, logf
 from libc.string cimport memcpy, memset
 
-from hwrkit.kernels.product cimport STRIP, Product, multiply_patches
 from hwrkit.kernels.simd cimport (
-    LANES, fill, load, splat, store, store_rounded, sum_lanes, vec, vexp2, vmax, vmin, whole_vectors
+    LANES, fill, load, splat, store, sum_lanes, vec, vexp2, vmax, whole_vectors
 )
+from hwrkit.models.nnet.runtime._layer cimport Layer
 
-
-cdef enum:
-    CHUNK = 48  # positions, whose patches stay in cache while the weights pass
-    TERMS = 6
-    TILE = 4
-    UNROLLED = 4  # sums, so that none waits for the one before
-
-cdef float CEILING = MAX_VALUE, LENGTH = pairs.LENGTH
 cdef float FLOOR = -100  # of a log posterior
-# The weights of each term, from those of the three columns, at 0, 1, -1, 2, -2 and infinity.
-WEIGHTS_OF_TERMS = np.array(
-    [[6, 0, 0], [-4, -4, -4], [-4, 4, -4], [1, 2, 4], [1, -2, 4], [0, 0, 24]], np.float32
-) / 24
-
-
-cdef struct Output:
-    float* values
-    const float* residual  # or NULL
-    vec bias
-    vec floor
-    vec ceiling
-
-
-@cython.final
-cdef class Layer:
-    cdef Py_ssize_t rows, channels, units, rows_out, width, dilation, stride, padding
-    cdef Py_ssize_t terms, tile, chunk  # tiles at a time
-    cdef Py_ssize_t term_size, top, run  # a term's floats; those above its first row; those of rows
-    cdef Py_ssize_t scratch_floats
-    cdef readonly Py_ssize_t tile_products
-    cdef bint is_residual
-    cdef float floor
-    cdef const float[:, :, :, ::1] strips  # (terms, units / STRIP, depth / 2, STRIP), of pairs
-    cdef const float[:, ::1] steps  # (terms, units): what 1 stands for in the weights
-    cdef const float[::1] bias
-    cdef const int32_t[::1] starts  # of the patches of a chunk's term, in bytes
-
-    def __init__(self, shape, Py_ssize_t channels, weights, bias, bint rectifies):
-        """Pack a layer's weights.
-
-        `weights` is (units, channels, height, width). `channels` is with any filling.
-        """
-        height, self.width = shape.size
-        if weights.shape != (shape.units, shape.channels, *shape.size) or len(bias) != shape.units:
-            raise ValueError("the weights do not fit the layer")
-        self.rows, self.rows_out, self.dilation = shape.rows, shape.rows_out, shape.dilation
-        self.channels, self.units = channels, whole_vectors(shape.units)
-        self.stride, self.padding = shape.stride[1], shape.padding[1]
-        self.is_residual = rectifies and shape.is_residual
-        self.floor = 0 if rectifies else -CEILING
-        strips = (self.units + STRIP - 1) // STRIP
-        filled = np.zeros((self.width, strips * STRIP, height, channels), np.float32)
-        filled[:, :shape.units, :, :shape.channels] = weights.transpose(3, 0, 2, 1)
-        if self.width == 3 and self.stride == 1 and self.padding == self.dilation:
-            self.terms, self.tile, row = TERMS, TILE, channels
-            by_term = WEIGHTS_OF_TERMS @ filled.reshape(3, -1)
-        else:
-            self.terms, self.tile, row = 1, 1, self.width * channels
-            by_term = filled.transpose(1, 2, 0, 3)
-        self.pack(by_term.reshape(self.terms * strips * STRIP, 1, -1), strips)
-        self.bias = np.append(bias, np.zeros(self.units - shape.units)).astype(np.float32)
-        self.top, self.run = shape.padding[0] * row, self.rows * row
-        self.term_size = UNROLLED * whole_vectors((2 * self.top + self.run) // UNROLLED + 1)
-        self.chunk = max(CHUNK // self.rows_out, 1)
-        tiles, rows = np.divmod(np.arange(self.chunk * self.rows_out), self.rows_out)
-        self.starts = (2 * (tiles * self.term_size + rows * shape.stride[0] * row)).astype(np.int32)
-        self.tile_products = self.terms * self.rows_out * height * row * self.units
-        self.scratch_floats = whole_vectors(
-            (TERMS + 1) * self.term_size
-            + self.terms * self.chunk * (self.term_size // 2 + self.rows_out * self.units + 1)
-        )
-
-    cdef pack(self, weights, Py_ssize_t strips):
-        whole, steps = pairs.to_length(weights)
-        if whole.shape[2] % 2:
-            whole = np.pad(whole, [(0, 0), (0, 0), (0, 1)])
-        by_unit = whole.view(np.int32).reshape(self.terms, strips, STRIP, -1)
-        packed = aligned_zeros((self.terms, strips, by_unit.shape[3], STRIP), np.float32)
-        packed.view(np.int32)[:] = by_unit.swapaxes(2, 3)
-        self.strips, self.steps = packed, steps.reshape(self.terms, -1)
-
-    cdef inline Py_ssize_t tiles(self, Py_ssize_t columns) noexcept nogil:
-        """For so many columns of input. A tile's columns are a dilation apart."""
-        if self.tile == 1:
-            return columns // self.stride
-        return (columns + TILE * self.dilation - 1) // (TILE * self.dilation) * self.dilation
-
-    cdef inline Py_ssize_t first_column(self, Py_ssize_t tile) noexcept nogil:
-        return tile // self.dilation * self.dilation * self.tile + tile % self.dilation
-
-    cdef void apply(
-        self, const float* values, Py_ssize_t samples, Py_ssize_t columns, float* scratch,
-        float* out,
-    ) noexcept nogil:
-        """A chunk takes its tiles from as many samples as it needs."""
-        cdef Py_ssize_t size = self.term_size, first = 0, count, tile, term, strip, slot, sample
-        cdef Py_ssize_t tiles = self.tiles(columns), columns_out = columns // self.stride
-        cdef Py_ssize_t sample_size = columns * self.rows * self.channels
-        cdef Py_ssize_t term_sums = self.chunk * self.rows_out * self.units
-        cdef float* sums = scratch + (TERMS + 1) * size
-        cdef int16_t* rounded = <int16_t*>(sums + self.terms * term_sums)
-        cdef float* scales = <float*>(rounded + self.terms * self.chunk * size)
-        memset(scratch, 0, (TERMS + 1) * size * sizeof(float))
-        while first < samples * tiles:
-            count = min(self.chunk, samples * tiles - first)
-            for tile in range(count):
-                self.make_terms(
-                    values + (first + tile) // tiles * sample_size, columns,
-                    self.first_column((first + tile) % tiles), scratch,
-                )
-                # Apart, so that no rounding waits for its own square root.
-                for term in range(self.terms):
-                    scales[term * self.chunk + tile] = step_of_term(scratch + term * size, size)
-                for term in range(self.terms):
-                    slot = term * self.chunk + tile
-                    round_term(scratch + term * size, size, scales[slot], rounded + slot * size)
-            for term in range(self.terms):
-                for strip in range(self.strips.shape[1]):
-                    multiply_patches(
-                        Product(
-                            <float*>(rounded + term * self.chunk * size),
-                            &self.strips[term, strip, 0, 0],
-                            sums + term * term_sums + strip * STRIP,
-                            self.strips.shape[2], STRIP, self.units,
-                        ),
-                        &self.starts[0], count * self.rows_out,
-                        min(STRIP, self.units - strip * STRIP),
-                    )
-            for tile in range(count):
-                sample = (first + tile) // tiles
-                self.activate(
-                    sums + tile * self.rows_out * self.units, scales + tile,
-                    self.first_column((first + tile) % tiles), columns_out,
-                    values + sample * sample_size,
-                    out + sample * columns_out * self.rows_out * self.units,
-                )
-            first += count
-
-    cdef inline void make_terms(
-        self, const float* values, Py_ssize_t columns, Py_ssize_t first, float* terms
-    ) noexcept nogil:
-        """`terms` is zero around its rows. After the last term comes a column of zeros."""
-        cdef Py_ssize_t i, row, column, channels = self.channels
-        cdef Py_ssize_t rows = self.rows, width = self.width
-        cdef float* inside = terms + self.top
-        cdef const float* source
-        cdef const float* sources[TERMS]
-        for i in range(self.width if self.tile == 1 else TERMS):
-            column = first * self.stride - self.padding + i * self.dilation
-            source = terms + TERMS * self.term_size
-            if 0 <= column < columns:
-                source = values + column * self.rows * channels
-            if self.tile > 1:
-                sources[i] = source
-            elif channels == 1:
-                for row in range(rows):
-                    inside[row * width + i] = source[row]
-            else:
-                for row in range(rows):
-                    copy(source + row * channels, channels, inside + (row * width + i) * channels)
-        if self.tile > 1:
-            mix_columns(sources, self.run, inside, self.term_size)
-
-    cdef inline void activate(
-        self, const float* sums, const float* scales, Py_ssize_t first, Py_ssize_t columns,
-        const float* values, float* out,
-    ) noexcept nogil:
-        """Turn a tile's sums into its columns of the output, of which `first` is the first."""
-        cdef Py_ssize_t vector, row, i, place, units = self.units, size = self.rows_out * units
-        cdef Py_ssize_t apart = self.dilation * size, terms_apart = self.chunk * size
-        cdef Py_ssize_t count = (columns - first + self.dilation - 1) // self.dilation
-        cdef vec factors[TERMS]
-        cdef vec m[TERMS]
-        cdef vec floor = splat(self.floor)
-        cdef Output to = Output(out + first * size, NULL, splat(0), floor, splat(CEILING))
-        if self.is_residual:
-            to.residual = values + first * size
-        for vector in range(units // LANES):
-            place, to.bias = vector * LANES, load(&self.bias[vector * LANES])
-            if self.tile == 1:
-                factors[0] = splat(scales[0]) * load(&self.steps[0, place])
-                for row in range(self.rows_out):
-                    put(to, place + row * units, factors[0] * load(sums + place + row * units))
-                continue
-            for i in range(TERMS):
-                factors[i] = splat(scales[i * self.chunk]) * load(&self.steps[i, place])
-            for row in range(self.rows_out):
-                place = vector * LANES + row * units
-                for i in range(TERMS):
-                    m[i] = factors[i] * load(sums + i * terms_apart + place)
-                if count > 0:
-                    put(to, place, m[0] + (m[1] + m[2]) + (m[3] + m[4]))
-                if count > 1:
-                    put(to, place + apart, (m[1] - m[2]) + splat(2) * (m[3] - m[4]))
-                if count > 2:
-                    put(to, place + 2 * apart, (m[1] + m[2]) + splat(4) * (m[3] + m[4]))
-                if count > 3:
-                    put(to, place + 3 * apart, (m[1] - m[2]) + splat(8) * (m[3] - m[4]) + m[5])
+cdef float CEILING = MAX_VALUE
 
 
 @cython.final
@@ -230,12 +22,18 @@ cdef class ConvStack:
     """The last layer is linear, and leaves one row. The others end in a rectifier."""
 
     cdef list layers
+    cdef dict gates
     cdef Py_ssize_t rows, channels, stride, outputs, scratch_floats
 
-    def __init__(self, shapes, parameters):
-        """Build the layers. For each Shape, `parameters` has its weights and its bias."""
+    def __init__(self, shapes, parameters, gates=None):
+        """Build the layers. For each Shape, `parameters` has its weights and its bias.
+
+        `gates` has functions by the number of a layer, which change its (samples, columns, units)
+        in place. Zeros may follow the units.
+        """
         cdef Layer layer
         self.layers, self.stride, self.outputs = [], 1, shapes[len(shapes) - 1].units
+        self.gates = gates or {}
         self.rows, self.channels = shapes[0].rows, shapes[0].channels
         rows, channels = self.rows, self.channels
         if shapes[0].is_residual or shapes[0].size[1] == 3:
@@ -286,10 +84,12 @@ cdef class ConvStack:
                 current + i * columns * self.rows * layer.channels, columns * self.rows,
                 layer.channels,
             )
-        for layer in self.layers:
+        for i, layer in enumerate(self.layers):
             with nogil:
-                layer.apply(current, samples, columns, scratch, following)
+                layer.apply(current, samples, columns, scratch, following, NULL)
             current, following, columns = following, current, columns // layer.stride
+            if i in self.gates:
+                self.gates[i](np.asarray(<float[:samples, :columns, :layer.units]>current))
         result = np.empty((samples * frames, self.outputs), np.float32)
         cdef float[:, ::1] out = result
         for i in range(samples * frames):
@@ -310,64 +110,6 @@ cdef void fill_up(
         return
     for i in range(places):
         memcpy(out + i * channels_out, values + i * channels, channels * sizeof(float))
-
-
-cdef inline void copy(const float* values, Py_ssize_t count, float* out) noexcept nogil:
-    cdef Py_ssize_t i
-    if count % LANES:
-        memcpy(out, values, count * sizeof(float))
-    else:  # without a call, which takes longer than so few do
-        for i in range(count // LANES):
-            store(out + i * LANES, load(values + i * LANES))
-
-
-cdef inline void put(Output to, Py_ssize_t place, vec total) noexcept nogil:
-    total = vmin(vmax(total + to.bias, to.floor), to.ceiling)
-    if to.residual:
-        total = total + load(to.residual + place)
-    store(to.values + place, total)
-
-
-cdef inline void mix_columns(
-    const float** columns, Py_ssize_t size, float* terms, Py_ssize_t apart
-) noexcept nogil:
-    cdef vec x[TERMS]
-    cdef Py_ssize_t vector, i, place
-    for vector in range(size // LANES):
-        place = vector * LANES
-        for i in range(TERMS):
-            x[i] = load(columns[i] + place)
-        store(terms + place, splat(4) * x[0] - splat(5) * x[2] + x[4])
-        store(terms + apart + place, (x[3] + x[4]) - splat(4) * (x[1] + x[2]))
-        store(terms + 2 * apart + place, (x[4] - x[3]) + splat(4) * (x[1] - x[2]))
-        store(terms + 3 * apart + place, (x[4] - x[2]) + splat(2) * (x[3] - x[1]))
-        store(terms + 4 * apart + place, (x[4] - x[2]) - splat(2) * (x[3] - x[1]))
-        store(terms + 5 * apart + place, splat(4) * x[1] - splat(5) * x[3] + x[5])
-
-
-cdef inline float step_of_term(const float* values, Py_ssize_t size) noexcept nogil:
-    """What 1 stands for if its length becomes LENGTH, as that of the weights is."""
-    cdef vec squares[UNROLLED]
-    cdef vec value
-    cdef Py_ssize_t i, part
-    for part in range(UNROLLED):
-        squares[part] = splat(1e-20)
-    for i in range(size // (UNROLLED * LANES)):
-        for part in range(UNROLLED):
-            value = load(values + (UNROLLED * i + part) * LANES)
-            squares[part] += value * value
-    for part in range(1, UNROLLED):
-        squares[0] += squares[part]
-    return sqrtf(sum_lanes(squares[0])) / LENGTH
-
-
-cdef inline void round_term(
-    const float* values, Py_ssize_t size, float step, int16_t* out
-) noexcept nogil:
-    cdef vec per_step = splat(1 / step)
-    cdef Py_ssize_t i
-    for i in range(size // LANES):
-        store_rounded(out + i * LANES, load(values + i * LANES) * per_step)
 
 
 cdef inline void log_softmax(float* values, Py_ssize_t count) noexcept nogil:

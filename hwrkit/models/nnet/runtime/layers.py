@@ -8,13 +8,15 @@ from hwrkit.config.options import Between
 from hwrkit.errors import HwrkitError
 
 NORM_EPSILON = 1e-5
+NORM_MOMENTUM = 0.05  # the share of a step in a batch norm's running statistics
 
 
 @dataclass(frozen=True)
 class ConvLayer:
     """A convolution, a batch norm and a ReLU. It adds to its input if that has the same shape.
 
-    Without a `height` it sees all the rows that are left, and makes them one.
+    Without a `height` it sees all the rows that are left, and makes them one. With `gate`, the
+    mean over the whole line then scales and shifts each unit; see gate.py.
     """
 
     units: Annotated[int, Between(1, 2048)] = 160
@@ -23,12 +25,15 @@ class ConvLayer:
     stride_across: Annotated[int, Between(1, 4)] = 1
     stride_down: Annotated[int, Between(1, 4)] = 1
     dilation: Annotated[int, Between(1, 16)] = 1
+    gate: bool = False
 
     def __post_init__(self) -> None:
         if (self.width - self.stride_across) % 2 or self.width < self.stride_across:
             raise HwrkitError("a layer's width is not its stride_across plus 0, 2, 4... Change it.")
         if self.dilation > 1 and self.stride_across > 1:
             raise HwrkitError("a layer has both a dilation and a stride_across. Remove one.")
+        if self.gate and self.height:
+            raise HwrkitError("a layer has both a gate and a height. Remove one.")
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,10 @@ class CnnOptions:
     dropout: Annotated[float, Between(0, 0.9)] = 0.1
     batch: Annotated[int, Between(4, 1024)] = 512
 
+    def __post_init__(self) -> None:
+        if any(layer.gate for layer in self.layers):
+            raise HwrkitError("a gate is for lines. Remove it.")
+
 
 class Shape(NamedTuple):
     """A layer in its place. Pairs are (down, across), as PyTorch has them."""
@@ -74,6 +83,7 @@ class Shape(NamedTuple):
     stride: tuple[int, int]
     padding: tuple[int, int]  # on each side
     dilation: int
+    has_gate: bool = False
 
     @property
     def rows_out(self) -> int:
@@ -97,6 +107,7 @@ def shapes_of(layers: tuple[ConvLayer, ...], rows: int, channels: int) -> Iterat
                 (layer.width - layer.stride_across) // 2 * layer.dilation,
             ),
             layer.dilation,
+            layer.gate,
         )
         rows = shape.rows_out
         channels = layer.units

@@ -1,11 +1,12 @@
 """Train a `ctc` network with PyTorch.
 
 Lines lie end to end in a strip of fixed width, with gaps between them. So nothing is spent on
-padding, and the convolutions see one shape, for which PyTorch prepares its kernels once.
+padding, and the convolutions see one shape.
 """
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -13,11 +14,20 @@ from torch.nn import functional
 
 from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.models.nnet.ctc_scorer import CtcNetwork
+from hwrkit.models.nnet.runtime.layers import Shape
+from hwrkit.models.nnet.training._convolution import Convolution
 from hwrkit.models.nnet.training.network import Gradients, NetworkTrainer
+from hwrkit.models.nnet.training.own_layers import LayerPass, OwnLayer
 
 WAITING_LINES = 12  # from which the last room in a strip is filled
 
-Example = tuple[Array, Array]  # features (rows, dim), and the symbols of the transcript
+
+class Example(NamedTuple):
+    """A line to learn from."""
+
+    rows: Array  # its features, (rows, dim)
+    symbols: Array  # of its transcript
+    is_excerpt: bool = False  # of another example, so it does not count towards an epoch
 
 
 class CtcTrainer(NetworkTrainer):
@@ -39,9 +49,9 @@ class CtcTrainer(NetworkTrainer):
             queue = iter(waiting)
             while len(passed) < WAITING_LINES:
                 example = next(queue, None) or next(examples)
-                if len(example[0]) <= room or not strip:
+                if len(example.rows) <= room or not strip:
                     strip.append(example)
-                    room -= self._padded(len(example[0])) + self._gap
+                    room -= self._padded(len(example.rows)) + self._gap
                 else:
                     passed.append(example)
             waiting = [*passed, *queue]
@@ -49,52 +59,107 @@ class CtcTrainer(NetworkTrainer):
 
     def step(
         self, sources: Sequence[Iterator[list[Example]]], width: int, rate: float, pool: Executor
-    ) -> tuple[float, int]:
+    ) -> tuple[float, list[Example]]:
         """Learn from a strip of each source. Returns the loss for a symbol, and the lines seen."""
+        convolutions = self.convolutions(pool) if self.device.type == "cpu" else None
 
         def work(index: int) -> tuple[float, list[Example], Gradients]:
             strip = next(sources[index])
-            loss = self.loss(strip, width, keeps_statistics=index == 0)
+            lines = [example.rows for example in strip]
+            log_posteriors = self.log_posteriors(lines, width, True, index == 0, convolutions)
+            loss = _ctc_loss(log_posteriors, strip)
             return loss.item(), strip, self.gradients(loss / (width / 5))
 
         losses, strips, gradients = zip(*pool.map(work, range(len(sources))), strict=True)
         self.learn(gradients, rate, pool)
-        lines = [line for strip in strips for line in strip]
-        return sum(losses) / sum(len(symbols) for _, symbols in lines), len(lines)
+        seen = [example for strip in strips for example in strip]
+        return sum(losses) / max(sum(len(example.symbols) for example in seen), 1), seen
 
-    def loss(self, strip: list[Example], width: int, keeps_statistics: bool) -> torch.Tensor:
-        """Sum the CTC loss over the lines.
+    def convolutions(self, pool: Executor) -> list[Convolution]:
+        """Lay the weights out for our own kernels."""
 
-        One that a distortion has made too short counts for nothing.
-        """
-        lines = self.log_posteriors([rows for rows, _ in strip], width, True, keeps_statistics)
-        return functional.ctc_loss(
-            torch.nn.utils.rnn.pad_sequence(lines),
-            torch.tensor(np.concatenate([symbols for _, symbols in strip]) + 1, dtype=torch.long),
-            [len(line) for line in lines],
-            [len(symbols) for _, symbols in strip],
-            reduction="sum",
-            zero_infinity=True,
-        )
+        def packed(number: int) -> Convolution:
+            weights = self._parameters[f"weights{number}"].detach().numpy()
+            return Convolution(self._shapes[number], weights, number == 0)
+
+        return list(pool.map(packed, range(len(self._shapes))))
 
     def log_posteriors(
-        self, lines: list[Array], width: int, is_training: bool, keeps_statistics: bool = False
+        self,
+        lines: list[Array],
+        width: int,
+        is_training: bool,
+        keeps_statistics: bool = False,
+        convolutions: Sequence[Convolution] | None = None,
     ) -> list[torch.Tensor]:
-        """Compute the (frames, units) log posteriors of each line."""
+        """Compute the (frames, units) log posteriors of each line.
+
+        With `convolutions` our own kernels run, which only train. Otherwise PyTorch's do.
+        """
         layout = self._network.layout
         stride = self._network.stride
         sizes = [size for rows in lines for size in (self._padded(len(rows)), self._gap)][:-1]
         sizes.append(max(self._padded(width) - sum(sizes), 0))
-        pixels = np.zeros((layout.dim, sum(sizes)), np.float32)
+        strip = np.zeros((sum(sizes), layout.dim), np.float32)
         for rows, start in zip(lines, np.cumsum([0, *sizes])[::2], strict=False):
-            pixels[:, start : start + len(rows)] = rows.T
-        values = torch.from_numpy(pixels).to(self.device)
-        values = values.view(1, layout.height, layout.channels, -1).transpose(1, 2)
+            strip[start : start + len(rows)] = rows
+        values = torch.from_numpy(strip).to(self.device).view(-1, layout.height, layout.channels)
         frames = [size // stride for size in sizes]
-        in_line = torch.from_numpy(np.repeat(np.array([1, 0] * len(lines), np.float32), frames))
-        units = self.hidden_units(values, is_training, keeps_statistics, in_line.to(self.device))
-        logits = self.logits(units[0, :, 0].T)
-        return list(logits.log_softmax(1).split(frames)[::2])
+        of_lines = np.repeat(np.eye(len(frames), dtype=np.float32)[::2], frames, axis=1)
+        owners = torch.from_numpy(of_lines).to(self.device)
+        if convolutions:
+            units = self._own_hidden_units(values, convolutions, keeps_statistics, owners)
+        else:
+            planes = values.permute(2, 1, 0)[None].contiguous()
+            units = self.hidden_units(planes, is_training, keeps_statistics, owners)[0, :, 0].T
+        return list(self.logits(units).log_softmax(1).split(frames)[::2])
+
+    def _own_hidden_units(
+        self,
+        values: torch.Tensor,
+        convolutions: Sequence[Convolution],
+        keeps_statistics: bool,
+        owners: torch.Tensor,
+    ) -> torch.Tensor:
+        """Do as `hidden_units` does, from (columns, rows, channels) to (frames, units)."""
+        inside = owners.sum(0).numpy()
+        for number, (shape, convolution) in enumerate(zip(self._shapes, convolutions, strict=True)):
+            if filling := convolution.channels - values.shape[2]:
+                values = functional.pad(values, (0, filling))
+            statistics = self._statistics[f"norm{number}"].numpy() if keeps_statistics else None
+            values = OwnLayer.apply(
+                values,
+                self._parameters[f"weights{number}"],
+                self._parameters[f"norm{number}"],
+                LayerPass(shape, convolution, inside, statistics),
+            )
+            if shape.has_gate:
+                values = self.gated(number, _frames(values, shape), owners)[:, None]
+        return _frames(values, self._shapes[-1])
 
     def _padded(self, rows: int) -> int:
         return self._network.frames(rows) * self._network.stride
+
+
+def _frames(values: torch.Tensor, shape: Shape) -> torch.Tensor:
+    """Drop the one row of a layer's output, and the zeros that fill its units."""
+    frames = values.squeeze(1)
+    return frames if frames.shape[1] == shape.units else frames[:, : shape.units]
+
+
+def _ctc_loss(log_posteriors: list[torch.Tensor], strip: list[Example]) -> torch.Tensor:
+    """Sum the loss over the lines. One that a distortion has made too short counts for nothing.
+
+    The lines go one at a time, since padding short ones to the longest would double the work.
+    """
+    return sum(
+        functional.ctc_loss(
+            line,
+            torch.from_numpy(example.symbols).long() + 1,
+            (len(line),),
+            (len(example.symbols),),
+            reduction="sum",
+            zero_infinity=True,
+        )
+        for line, example in zip(log_posteriors, strip, strict=True)
+    )

@@ -16,7 +16,7 @@ from torch.nn import functional
 
 from hwrkit.kernels.arrays import Arrays
 from hwrkit.kernels.threads import thread_count
-from hwrkit.models.nnet.runtime.layers import NORM_EPSILON, Shape
+from hwrkit.models.nnet.runtime.layers import NORM_EPSILON, NORM_MOMENTUM, Shape
 from hwrkit.models.nnet.runtime.network import ConvNetwork
 from hwrkit.models.nnet.training.muon import Optimiser
 
@@ -46,6 +46,7 @@ class NetworkTrainer:
                 tensor, self._statistics[name] = tensor[:2].clone(), tensor[2:].clone()
             self._parameters[name] = tensor.requires_grad_()
         hidden = [f"weights{number}" for number in range(1, len(network.shapes))]
+        hidden += [name for name in network.arrays if name.startswith("squeeze")]
         self._optimiser = Optimiser(self._parameters, hidden, state)
 
     def arrays(self) -> Arrays:
@@ -64,30 +65,40 @@ class NetworkTrainer:
         values: torch.Tensor,
         is_training: bool,
         keeps_statistics: bool,
-        is_inside: torch.Tensor | None = None,
+        owners: torch.Tensor | None = None,
     ) -> torch.Tensor:
-        """Run the hidden layers, from (samples, channels, rows, columns) to (samples, units, 1,
-        frames).
+        """Run the hidden layers by PyTorch's own kernels.
 
-        `is_inside` is 0 for the frames between lines, and 1 for the others.
+        `values` is (samples, channels, rows, columns), and the result (samples, units, 1, frames).
+        For a strip, `owners` is (lines, frames): 1 where a frame is of a line, and 0 elsewhere.
         """
+        is_inside = None if owners is None else owners.sum(0)
         for number, shape in enumerate(self._shapes):
             gain, bias = self._parameters[f"norm{number}"]
             uses_statistics = keeps_statistics or not is_training
             mean, variance = self._statistics[f"norm{number}"] if uses_statistics else [None] * 2
             sums = _convolve(values, self._parameters[f"weights{number}"], shape)
             sums = functional.batch_norm(
-                sums, mean, variance, gain, bias, is_training, 0.05, NORM_EPSILON
+                sums, mean, variance, gain, bias, is_training, NORM_MOMENTUM, NORM_EPSILON
             )
             if is_inside is not None and sums.shape[2:] == (1, len(is_inside)):
                 sums = sums * is_inside  # so that a line's ends meet zeros, as when it is alone
             values = values + sums.relu_() if shape.is_residual else sums.relu_()
+            if shape.has_gate:
+                values = self.gated(number, values[0, :, 0].T, owners).T[None, :, None]
         return values
+
+    def gated(self, number: int, frames: torch.Tensor, owners: torch.Tensor) -> torch.Tensor:
+        """Apply a layer's `Gate` to the (frames, units) of each line in a strip."""
+        squeeze, excite = (self._parameters[f"{name}{number}"] for name in ("squeeze", "excite"))
+        means = owners @ frames / owners.sum(1, keepdim=True)
+        means = functional.layer_norm(means, means.shape[1:], eps=NORM_EPSILON)
+        gain, bias = _affine(_affine(means, squeeze).relu(), excite).chunk(2, dim=1)
+        return torch.addcmul(owners.T @ bias, frames, owners.T @ (1 + gain.tanh()))
 
     def logits(self, units: torch.Tensor) -> torch.Tensor:
         """Apply the output layer, from (any, units) to (any, outputs)."""
-        output = self._parameters["output"]
-        return functional.linear(units, output[:, :-1], output[:, -1])
+        return _affine(units, self._parameters["output"])
 
     def gradients(self, loss: torch.Tensor) -> Gradients:
         return torch.autograd.grad(loss, list(self._parameters.values()))
@@ -102,6 +113,10 @@ class NetworkTrainer:
         for name, running in self._statistics.items():
             tensors[name] = torch.cat([tensors[name], running])
         return {name: tensor.cpu().numpy().copy() for name, tensor in tensors.items()}
+
+
+def _affine(values: torch.Tensor, matrix: torch.Tensor) -> torch.Tensor:
+    return functional.linear(values, matrix[:, :-1], matrix[:, -1])
 
 
 def _convolve(values: torch.Tensor, weights: torch.Tensor, shape: Shape) -> torch.Tensor:

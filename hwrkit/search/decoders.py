@@ -1,0 +1,89 @@
+"""A model's beam searches, one for each of its languages, and the choice of one for some lines."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from hwrkit.errors import HwrkitError, suggest
+from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.threads import map_in_threads
+from hwrkit.lm.languages import LanguageChooser
+from hwrkit.lm.line_language import LineLanguage
+from hwrkit.models.hmm.topology import Topology
+from hwrkit.search.constraints import Constraint
+from hwrkit.search.line_decoder import NOTHING, Hypothesis, LineDecoder
+from hwrkit.search.options import LineSearch
+
+FIRST_PASS = LineSearch(beam=1.0, max_active=2, use_lm=False)  # whose text tells the language
+
+
+class Decoders:
+    """Gives a `LineDecoder` by the code of its language. A model with only one has the code ""."""
+
+    def __init__(
+        self,
+        topology: Topology,
+        alphabet: Sequence[str],
+        language: LineLanguage,
+        options: LineSearch,
+        constraint: Constraint | None = None,
+    ) -> None:
+        known = ["auto", "none", *language.languages]
+        if options.language not in known:
+            raise HwrkitError(
+                f"the model has no language {options.language}. {suggest(options.language, known)}"
+            )
+        self._topology = topology
+        self._alphabet = alphabet
+        self._language = language
+        self._options = options
+        self._constraint = constraint
+        self._made: dict[str, LineDecoder] = {}
+
+    def __getitem__(self, code: str) -> LineDecoder:
+        if code not in self._made:
+            language = self._language.in_language(code)
+            self._made[code] = LineDecoder(
+                self._topology, self._alphabet, language, self._options, self._constraint
+            )
+        return self._made[code]
+
+    def language_of(self, lines: Sequence[Array]) -> str:
+        """Choose one language for some lines, from their (frames, units) scores."""
+        if (fixed := self._fixed_language()) is not None:
+            return fixed
+        return self.language_of_texts([best.text for best in self._first_pass.decode_all(lines)])
+
+    def language_of_texts(self, texts: Sequence[str]) -> str:
+        """Choose one language for some texts. Symbols that the alphabet lacks are passed over."""
+        if (fixed := self._fixed_language()) is not None:
+            return fixed
+        numbers = self._numbers
+        symbols = [numbers[symbol] for symbol in " ".join(["", *texts]) if symbol in numbers]
+        return self._chooser.choose(np.array(symbols, int))
+
+    def decode_all(self, lines: Sequence[Array]) -> list[Hypothesis]:
+        """Decode each line in its own language, on all threads. A blank line gives NOTHING."""
+
+        def decode(scores: Array) -> Hypothesis:
+            return self[self.language_of([scores])].decode(scores) if len(scores) > 1 else NOTHING
+
+        return map_in_threads(decode, lines)
+
+    def _fixed_language(self) -> str | None:
+        if not (self._language.languages and self._options.has_language):
+            return ""
+        return None if self._options.language == "auto" else self._options.language
+
+    @cached_property
+    def _first_pass(self) -> LineDecoder:
+        return LineDecoder(self._topology, self._alphabet, LineLanguage(), FIRST_PASS)
+
+    @cached_property
+    def _chooser(self) -> LanguageChooser:
+        return LanguageChooser(self._language.languages, self._alphabet)
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {symbol: number for number, symbol in enumerate(self._alphabet)}
