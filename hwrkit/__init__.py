@@ -17,15 +17,17 @@ from hwrkit.version import VERSION as __version__  # noqa: N811
 
 if TYPE_CHECKING:
     from hwrkit.api.characters import CharacterRecogniser
+    from hwrkit.api.forms import Form
     from hwrkit.api.lines import LineRecogniser
     from hwrkit.api.model import Model, load
-    from hwrkit.api.pages import read
+    from hwrkit.api.pages import load_pages, read, read_pages
     from hwrkit.api.training import train
     from hwrkit.document.elements import Line, Page, Region, Word
     from hwrkit.models.ntuple.compression import compress_table
 
 __all__ = [
     "CharacterRecogniser",
+    "Form",
     "HwrkitError",
     "Line",
     "LineRecogniser",
@@ -36,7 +38,9 @@ __all__ = [
     "__version__",
     "compress_table",
     "load",
+    "load_pages",
     "read",
+    "read_pages",
     "train",
 ]
 _HOMES = {
@@ -44,7 +48,8 @@ _HOMES = {
     "LineRecogniser": "api.lines",
     "Model": "api.model",
     "load": "api.model",
-    "read": "api.pages",
+    "Form": "api.forms",
+    **dict.fromkeys(("load_pages", "read", "read_pages"), "api.pages"),
     "train": "api.training",
     **dict.fromkeys(("Line", "Page", "Region", "Word"), "document.elements"),
     "compress_table": "models.ntuple.compression",

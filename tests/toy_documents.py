@@ -1,6 +1,8 @@
 """Pages that the tests make for themselves, without an image."""
 
 import importlib.util
+import io
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,7 @@ from hwrkit import Line, Page, Region, Word
 from hwrkit.document.elements import Cell, Document
 from hwrkit.document.formats import FORMATS
 from hwrkit.document.geometry import as_polygon, box_polygon
+from hwrkit.io.images import Scan, ScanFile
 
 TEXT = "<b>&amp; \"é\" (a)\\ 'x' 中𝒜 ]]>"
 NAME = 'a <"&> b.png'
@@ -65,11 +68,15 @@ RICH_PAGE = Page(
 )
 
 
-def written(format_name, *pages):
-    def pictures():
-        return [Image.new("L", (page.width, page.height), 255) for page in pages]
+def with_scan(page, colour="white", **options):
+    Image.new("RGB", (page.width or 1, page.height or 1), colour).save(
+        png := io.BytesIO(), "PNG", **options
+    )
+    return replace(page, scan=lambda: Scan(ScanFile(png.getvalue(), "a.png"), 0))
 
-    return FORMATS[format_name].write(Document(pages=pages, pictures=pictures))
+
+def written(format_name, *pages):
+    return FORMATS[format_name].write(Document(pages=tuple(map(with_scan, pages))))
 
 
 def check_schema(format_name, content):

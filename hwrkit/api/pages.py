@@ -1,21 +1,30 @@
-"""The public function `read`."""
+"""The public functions for pages."""
 
 import os
-from functools import cache
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 from hwrkit.api.model import Model, load
-from hwrkit.collection.inputs import list_inputs
-from hwrkit.collection.jobs import read_input
+from hwrkit.collection.jobs import read_page
+from hwrkit.collection.listing import list_inputs
 from hwrkit.document.elements import Page
-from hwrkit.errors import HwrkitError
+from hwrkit.document.formats import FORMATS, choose_format
+from hwrkit.document.formats.layout_files import layout_format
+from hwrkit.errors import HwrkitError, located
 from hwrkit.io.atomic import StrPath
-from hwrkit.io.given import as_sample
+from hwrkit.io.given import as_sample, file_content
+from hwrkit.io.images import Scan, ScanFile
 from hwrkit.io.samples import Ink
 from hwrkit.layout.segmenter import open_segmenter
 from hwrkit.reading.pages import PageReader
 from hwrkit.reading.recogniser import ModelRecogniser
 from hwrkit.system.lines.model import LineModel
+
+Work = Callable[[], tuple[Page, ...]]
 
 
 def read(
@@ -30,6 +39,7 @@ def read(
 
     Args:
         page: An image or ink, or the path of either. An ALTO or PAGE file keeps its own lines.
+            An image or a PDF may also come as bytes, or as a file that is open for them.
         model: A model for lines, or its path. The default is "builtin:latin".
         segmenter: The name of what finds the lines. The default is "ridges".
         language: A code such as "fr", or "none" for names and codes. By default the page tells.
@@ -44,21 +54,109 @@ def read(
     Example:
         >>> print(hwrkit.read("page.jpg").text)
     """
+    reader = _reader(model, segmenter, language, min_confidence)
+    if isinstance(page, str | os.PathLike) and not os.path.isfile(page):
+        raise HwrkitError(f"{page}: is not a file. Check the path.")
+    (work, *others) = _works(reader, page)
+    pages = () if others else work()
+    if len(pages) != 1:
+        name = page if isinstance(page, str | os.PathLike) else "the file"
+        raise HwrkitError(f"{name}: has several pages. Use read_pages.")
+    return pages[0]
+
+
+def read_pages(
+    source: Any,
+    model: Model | StrPath | None = None,
+    *,
+    segmenter: str | None = None,
+    language: str | None = None,
+    min_confidence: float = 0.0,
+) -> Iterator[Page]:
+    """Read every page of a file, a folder or an archive, each when it is asked for.
+
+    Args:
+        source: What `read` takes, with any number of pages, or the path of a folder or an archive.
+        model: As for `read`.
+        segmenter: As for `read`.
+        language: As for `read`.
+        min_confidence: As for `read`.
+
+    Returns:
+        An iterator of each `Page`. After a page that raises an error, it can go on to the next.
+
+    Raises:
+        HwrkitError: A page cannot be read, or the model is for characters.
+        OSError: There is no such file.
+
+    Example:
+        >>> texts = [page.text for page in hwrkit.read_pages("letters.pdf")]
+    """
+    works = _works(_reader(model, segmenter, language, min_confidence), source)
+    return _OneByOne(works)
+
+
+def load_pages(path: StrPath) -> list[Page]:
+    """Open stored pages with the text that they have. No model reads them.
+
+    Args:
+        path: A file of ALTO, PAGE, hOCR, `read`'s JSON or plain text, or a PDF with a text layer.
+
+    Returns:
+        Its pages. Those of ALTO and PAGE are in the file's own units.
+
+    Raises:
+        HwrkitError: The file is damaged, or of another kind.
+        OSError: The file cannot be read.
+
+    Example:
+        >>> [page] = hwrkit.load_pages("page.xml")
+    """
+    content = Path(path).read_bytes()
+    with located(path):
+        name = choose_format(path)
+    name = (layout_format(content) or name) if name == "alto" else name
+    return list(FORMATS[name].read(content, os.fspath(path)).pages)
+
+
+class _OneByOne(Iterator[Page]):
+    """Unlike a generator, it outlives an error."""
+
+    def __init__(self, works: list[Work]) -> None:
+        self._works = iter(works)
+        self._ready: deque[Page] = deque()
+
+    def __next__(self) -> Page:
+        while not self._ready:
+            self._ready += next(self._works)()
+        return self._ready.popleft()
+
+
+def _reader(
+    model: Model | StrPath | None, segmenter: str | None, language: str | None, least: float
+) -> PageReader:
     if not isinstance(model, Model):
         model = _latin() if model is None else load(model)
     trained = LineModel.expected(model.trained, "read")
     recogniser = ModelRecogniser(trained.in_language(language) if language else trained)
-    reader = PageReader(recogniser, open_segmenter(segmenter), min_confidence)
-    if isinstance(page, str | os.PathLike):
-        if not os.path.isfile(page):
-            raise HwrkitError(f"{page}: is not a file. Check the path.")
-        inputs = list_inputs([os.fspath(page)])
-        first, *others = read_input(reader, inputs[0]).pages
-        if others or inputs[1:]:
-            raise HwrkitError(f"{page}: has several pages. Give each alone, or run hwrkit read.")
-        return first
-    sample = as_sample(page)
-    return reader.read_ink(sample) if isinstance(sample, Ink) else reader.read(sample)
+    return PageReader(recogniser, open_segmenter(segmenter), least)
+
+
+def _works(reader: PageReader, given: Any) -> list[Work]:
+    """List the work of reading each page of what a caller gave."""
+    if isinstance(given, str | os.PathLike):
+        inputs = list_inputs([os.fspath(given)])
+        return [partial(read_page, reader, each, n) for each in inputs for n in each.numbers]
+    if (content := file_content(given)) is not None:
+        file = ScanFile(content, str(getattr(given, "name", "the file")))
+        return [partial(_read_scan, reader, file, number) for number in range(len(file))]
+    sample = as_sample(given, is_page=True)
+    return [lambda: (reader.read_ink(sample) if isinstance(sample, Ink) else reader.read(sample),)]
+
+
+def _read_scan(reader: PageReader, file: ScanFile, number: int) -> tuple[Page]:
+    page = reader.read(file.grey(number))
+    return (replace(page, image_number=number + 1, scan=partial(Scan, file, number)),)
 
 
 @cache

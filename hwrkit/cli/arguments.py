@@ -230,6 +230,7 @@ def read_options(args: argparse.Namespace) -> "ReadOptions":
         transposed=args.transposed and args.transposed == "true",
         skip_bad=args.skip_bad,
         encoding=args.encoding,
+        space_symbol=getattr(args, "space_symbol", None),
     )
 
 

@@ -43,6 +43,7 @@ def add_corpus_options(parser: Parser) -> None:
     parser.add_reading()
     parser.add_switch("--drop-duplicates", "keep only the first of equal samples")
     parser.add_argument("--classes", metavar="FILE", help="keep only the labels that it lists")
+    parser.add_argument("--space-symbol", metavar="S", help="in PyLaia's tables; default: <space>")
     parser.add_argument("--labels", metavar="FILE", help="IDX labels; default: found by name")
     parser.add_argument("--writers", metavar="FILE", help="IDX writer ids, or QMNIST's labels")
     parser.add_argument(

@@ -1,7 +1,8 @@
 """Read pages of handwriting, and print their text.
 
-INPUT is a scan or a photo, a TIFF or a PDF, or a folder or an archive of them. Given an ALTO or
-PAGE file, it keeps those lines and fills in their text. Ink, such as InkML, is grouped into lines.
+INPUT is a scan or a photo, a TIFF or a PDF, or a folder or an archive of them, or - for stdin.
+Given an ALTO or PAGE file, it keeps those lines and fills in their text. Ink, such as InkML, is
+grouped into lines. Lines that a person has checked stay as they are.
 
 example:
   read page.jpg
@@ -13,20 +14,27 @@ import logging
 import re
 import sys
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TypeVar
 
 from hwrkit.cli.arguments import Parser, explain, page_reader, probability
-from hwrkit.collection.inputs import Input, list_inputs
-from hwrkit.collection.jobs import FormJob, read_input
-from hwrkit.collection.results import files_of, still_to_do
+from hwrkit.collection.form_table import FormTable
+from hwrkit.collection.inputs import Input
+from hwrkit.collection.jobs import FormJob, read_page, row_name
+from hwrkit.collection.listing import list_inputs
+from hwrkit.collection.results import Results, Target, targets_of
+from hwrkit.document.elements import Document, Page
 from hwrkit.document.formats import FORMATS
 from hwrkit.document.formats.csv_table import as_csv
 from hwrkit.errors import HwrkitError
-from hwrkit.io.atomic import atomic_write
+from hwrkit.io.images import suffix_for
 from hwrkit.kernels.threads import thread_count
 from hwrkit.reading.pages import PageReader
 from hwrkit.runners.processes import outcomes
@@ -34,7 +42,10 @@ from hwrkit.runners.progress import progress
 
 log = logging.getLogger(__name__)
 
+T = TypeVar("T")
 R = TypeVar("R")
+
+_UNREAD = (Page(width=0, height=0),)  # stands for a bad page, so that the others keep their numbers
 
 
 def add_arguments(parser: Parser) -> None:
@@ -42,7 +53,10 @@ def add_arguments(parser: Parser) -> None:
     parser.add_page_reader()
     parser.add_argument("--format", choices=FORMATS, default="text", help="default: text")
     parser.add_argument("--output", metavar="DIR", type=Path, help="write a file for each there")
-    parser.add_switch("--overwrite", "default: skip the inputs whose files are in DIR")
+    parser.add_switch("--overwrite", "default: skip the pages whose files are in DIR")
+    parser.add_switch(
+        "--discard-corrections", "also read checked lines, and replace edited results"
+    )
     parser.add_argument("--fields", metavar="FORM", help="read the boxes of this form into a CSV")
     parser.add_argument("--part", metavar="I/N", help="read only the I-th of each N inputs")
     parser.add_argument(
@@ -57,36 +71,12 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    inputs = _part(list_inputs(args.inputs, args.output), args.part)
     if args.output and args.output.exists() and not args.output.is_dir():
         raise HwrkitError(f"{args.output}: is a file. Give --output a folder.")
-    if args.fields:
-        _read_forms(args, inputs)
-        return
-    job = _Job(
-        model=args.model,
-        set=tuple(args.set),
-        segmenter=args.segmenter,
-        language=args.language,
-        min_confidence=args.min_confidence,
-        pattern=args.pattern,
-        words=args.words,
-        format=args.format,
-        output=args.output,
-    )
-    _reader.cache_clear()
-    _reader(job)  # so that a bad model is refused once
-    if args.output:
-        inputs = still_to_do(inputs, args.output, args.format, args.overwrite, args.inputs)
-    elif args.format not in ("text", "json") and len(inputs) > 1:
-        raise HwrkitError(f"{len(inputs)} inputs give a file each. Name a folder with --output.")
-    elif args.format == "pdf" and sys.stdout.isatty():
-        raise HwrkitError("a PDF is not for the terminal. Name a folder with --output.")
-    for number, content in enumerate(_results(job, inputs)):
-        if number and args.format == "text" and not args.output:
-            sys.stdout.buffer.write(b"\f")
-        sys.stdout.buffer.write(content)
-        sys.stdout.buffer.flush()
+    tally = _Tally()
+    with _listed(args) as inputs:
+        (_read_forms if args.fields else _read_pages)(args, _part(inputs, args.part), tally)
+    tally.finish()
 
 
 @dataclass(frozen=True)
@@ -98,43 +88,79 @@ class _Job:
     segmenter: str | None
     language: str | None
     min_confidence: float
+    discard_corrections: bool
     pattern: str | None
     words: str | None
-    format: str
-    output: Path | None
+    results: Results | None
 
-    def __call__(self, source: Input) -> bytes:
-        """Write an input's files, or without `output` return the one for stdout."""
-        for ending, content in files_of(source, read_input(_reader(self), source), self.format):
-            if not self.output:
-                if ending != FORMATS[self.format].suffix:
-                    raise HwrkitError(f"{source.place}: gives several files. Use --output.")
-                return content
-            path = self.output / (source.stem + ending)
-            if not (ending.endswith(".png") and path.exists()):
-                with atomic_write(path) as stream:
-                    stream.write(content)
-        return b""
+    def __call__(self, page: tuple[Target, int]) -> tuple[Page, ...]:
+        """Read a page. If it has a file to itself, write that and return nothing."""
+        target, number = page
+        proofread = self.results.proofread(target.source, number) if self.results else None
+        pages = read_page(_reader(self), target.source, number, proofread)
+        if not self.results or target.numbers[1:]:
+            return pages
+        self.results.save(target, pages)
+        return ()
 
 
 @lru_cache(1)
 def _reader(job: _Job) -> PageReader:
-    return replace(page_reader(Namespace(**vars(job)), "read"), min_confidence=job.min_confidence)
+    reader = page_reader(Namespace(**vars(job)), "read")
+    keeps_checked = not job.discard_corrections
+    return replace(reader, min_confidence=job.min_confidence, keeps_checked=keeps_checked)
 
 
-def _results(work: Callable[[Input], R], inputs: Sequence[Input]) -> Iterator[R]:
-    """Yield each input's result. A bad input is named at once, and fails the run at its end."""
-    failed = 0
-    for outcome in progress(outcomes(work, inputs, thread_count()), "pages", len(inputs)):
-        if not isinstance(outcome, Exception):
-            yield outcome
-        elif len(inputs) == 1:
-            raise outcome
-        else:
-            failed += 1
-            log.error("%s", explain(outcome))
-    if failed:
-        raise HwrkitError(f"{failed} of {len(inputs)} inputs could not be read. See above.")
+class _Tally:
+    """Names each bad page at once, and fails the run at its end. A lone one is the run's error."""
+
+    def __init__(self) -> None:
+        self.pages = 0
+        self._errors: list[Exception] = []
+        self._named = 0
+
+    def fail(self, error: Exception) -> None:
+        self._errors.append(error)
+        if self.pages > 1:
+            self._name_errors()
+
+    @contextmanager
+    def trying(self) -> Iterator[None]:
+        try:
+            yield
+        except (HwrkitError, OSError) as error:
+            self.fail(error)
+
+    def results(self, work: Callable[[T], R], pages: Sequence[T]) -> Iterator[R | None]:
+        """Yield each page's result, or None if it is bad."""
+        for outcome in progress(outcomes(work, pages, thread_count()), "pages", len(pages)):
+            if isinstance(outcome, Exception):
+                self.fail(outcome)
+            yield None if isinstance(outcome, Exception) else outcome
+
+    def finish(self) -> None:
+        if self._errors and self.pages <= 1:
+            raise self._errors[0]
+        if self._errors:
+            self._name_errors()
+            raise HwrkitError(f"{len(self._errors)} of {self.pages} pages failed. See above.")
+
+    def _name_errors(self) -> None:
+        for error in self._errors[self._named :]:
+            log.error("%s", explain(error))
+        self._named = len(self._errors)
+
+
+@contextmanager
+def _listed(args: Namespace) -> Iterator[list[Input]]:
+    if args.inputs != ["-"]:
+        yield list_inputs(args.inputs, args.output, keeps_books=True)
+        return
+    with TemporaryDirectory() as folder:
+        content = sys.stdin.buffer.read()
+        path = Path(folder, f"stdin{suffix_for(content)}")
+        path.write_bytes(content)
+        yield [Input(str(path), path.name, "stdin", "stdin")]
 
 
 def _part(inputs: list[Input], part: str | None) -> list[Input]:
@@ -144,30 +170,115 @@ def _part(inputs: list[Input], part: str | None) -> list[Input]:
     return inputs[int(found[1]) - 1 :: int(found[2])]
 
 
-def _read_forms(args: Namespace, inputs: list[Input]) -> None:
-    others = (
-        args.pattern,
-        args.words,
-        args.set,
-        args.part,
-        args.segmenter,
-        args.language,
-        args.min_confidence,
+def _read_pages(args: Namespace, inputs: list[Input], tally: _Tally) -> None:
+    results = None
+    if args.output:
+        results = Results(args.output, args.format, args.overwrite, args.discard_corrections)
+    job = _Job(
+        model=args.model,
+        set=tuple(args.set),
+        segmenter=args.segmenter,
+        language=args.language,
+        min_confidence=args.min_confidence,
+        discard_corrections=args.discard_corrections,
+        pattern=args.pattern,
+        words=args.words,
+        results=results,
     )
-    if args.format != "text" or any(others):
+    _reader.cache_clear()
+    _reader(job)  # so that a bad model is refused once
+    targets = _targets(inputs, args.format, tally)
+    if results:
+        targets = _still_to_do(targets, results, args.inputs, tally)
+    else:
+        _check_printable(inputs, targets, args.format)
+    read = tally.results(job, [(each, number) for each in targets for number in each.numbers])
+    separator = b""
+    for target in targets:
+        parts = list(islice(read, len(target.numbers)))
+        if not any(parts):
+            continue
+        pages = tuple(page for part in parts for page in part or _UNREAD)
+        with tally.trying():
+            if results:
+                results.save(target, pages, is_whole=None not in parts)
+                continue
+            content = FORMATS[args.format].write(Document(pages=pages, name=target.source.place))
+        if not results:
+            sys.stdout.buffer.write(separator + content)
+            sys.stdout.buffer.flush()
+            separator = b"\f" if args.format == "text" else b""
+    next(read, None)  # which ends the workers and the progress bar
+    if results and args.overwrite:
+        for source in inputs:
+            results.remove_stale(source)
+
+
+def _targets(inputs: list[Input], format_name: str, tally: _Tally) -> list[Target]:
+    targets = []
+    for source in inputs:
+        tally.pages += 1
+        with tally.trying():
+            targets += targets_of(source, format_name)
+            tally.pages += len(source.numbers) - 1
+    return targets
+
+
+def _still_to_do(
+    targets: list[Target], results: Results, named: list[str], tally: _Tally
+) -> list[Target]:
+    for path, count in Counter(map(results.path_of, targets)).most_common(1):
+        if count > 1:
+            raise HwrkitError(f"{path}: two inputs have this name. Give their common folder.")
+    left = []
+    done = 0
+    for target in targets:
+        path, place = results.path_of(target), target.source.place
+        # In a folder, a file that is its own target is one that an earlier run wrote.
+        if place in named and path.resolve() == Path(place).resolve() and not results.overwrites:
+            raise HwrkitError(f"{path}: is the input itself. Give --output another folder.")
+        with tally.trying():
+            if results.is_to_do(target):
+                left.append(target)
+            else:
+                done += 1
+    if done:
+        log.info("%d are done already; --overwrite reads them again", done)
+    return left
+
+
+def _check_printable(inputs: list[Input], targets: list[Target], format_name: str) -> None:
+    if format_name not in ("text", "json") and len(inputs) > 1:
+        raise HwrkitError(f"{len(inputs)} inputs give a file each. Name a folder with --output.")
+    if format_name == "pdf" and sys.stdout.isatty():
+        raise HwrkitError("a PDF is not for the terminal. Name a folder with --output.")
+    if any(target.has_own_image for target in targets):
+        raise HwrkitError(f"{inputs[0].place}: gives several files. Use --output.")
+
+
+def _read_forms(args: Namespace, inputs: list[Input], tally: _Tally) -> None:
+    others = ("pattern", "words", "set", "part", "segmenter", "language", "min_confidence")
+    if args.format != "text" or any(getattr(args, name) for name in others):
         raise HwrkitError(
             "--fields writes one CSV, by the form's settings. Drop the other options."
         )
     job = FormJob(args.fields, args.model)
     header = job.open().header
+    pages = [(source, number) for source in inputs for number in source.numbers]
+    tally.pages = len(pages)
+    table = None
+    if args.output:
+        path = args.output / f"{Path(args.fields).stem}.csv"
+        table = FormTable(path, header, args.overwrite, args.discard_corrections)
+        pages = [page for page in pages if table.is_to_do(row_name(*page))]
+        if done := tally.pages - len(pages):
+            log.info("%d are done already; --overwrite reads them again", done)
     rows = []
     try:
-        for found in _results(job, inputs):
-            rows += found
-    finally:
-        if rows and args.output:
-            with atomic_write(args.output / f"{Path(args.fields).stem}.csv") as stream:
-                # Without the mark, Excel takes the file for a code page.
-                stream.write(as_csv([header, *rows]).encode("utf-8-sig", "replace"))
+        for row in filter(None, tally.results(job, pages)):
+            rows.append(row)
+    finally:  # so that Ctrl-C keeps what was read
+        if rows and table:
+            table.add(rows)
         elif rows:
             print(as_csv([header, *rows]), end="")

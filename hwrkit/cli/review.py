@@ -11,7 +11,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from hwrkit.cli.arguments import Parser, page_reader
-from hwrkit.collection.inputs import list_inputs
+from hwrkit.collection.listing import list_inputs
 from hwrkit.web.guards import serve
 from hwrkit.web.review.proofs import open_proofs
 from hwrkit.web.review.server import make_app

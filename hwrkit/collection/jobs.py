@@ -1,12 +1,13 @@
-"""The work on one input: read its pages, or its forms."""
+"""The work on one page of an input: read it, or read the form on it."""
 
 import os
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 from hwrkit.collection.inputs import Input
-from hwrkit.document.elements import Document
+from hwrkit.document.elements import Page
+from hwrkit.document.placing import placed_on
 from hwrkit.errors import located
 from hwrkit.reading.pages import PageReader
 
@@ -14,23 +15,28 @@ if TYPE_CHECKING:
     from hwrkit.reading.forms import FormReader
 
 
-def read_input(reader: PageReader, source: Input) -> Document:
-    """Read every page of an input. An ALTO or PAGE file keeps its lines."""
+def read_page(
+    reader: PageReader, source: Input, number: int, proofread: Input | None = None
+) -> tuple[Page, ...]:
+    """Read one page of an input, or all those of a file of ink.
+
+    An ALTO or PAGE file keeps its lines. So does `proofread`, which then stands in for the page.
+    """
     if source.is_ink:
-        return Document(pages=tuple(map(reader.read_ink, source.inks())), name=source.place)
+        return tuple(map(reader.read_ink, source.inks()))
     with located(source.place):
         reader.check_reads_images()
-    layout = source.layout
-    pages = (
-        reader.fill_in(image, layout) if layout else reader.read(image) for image in source.images()
-    )
-    named = tuple(replace(page, image_name=source.image_name) for page in pages)
-    return Document(pages=named, name=source.place, pictures=source.pictures)
+    scan = source.scan(number)
+    layout = placed_on(proofread.stored, scan, proofread.place) if proofread else source.layout
+    image = scan.file.grey(number)
+    page = reader.fill_in(image, layout) if layout else reader.read(image)
+    lazily = partial(replace(source).scan, number)  # a copy has nothing cached
+    return (replace(page, image_name=source.image_name, image_number=number + 1, scan=lazily),)
 
 
 @dataclass(frozen=True)
 class FormJob:
-    """Gives a row for each page of an input. It pickles, and each process opens the form once."""
+    """Gives the row of a page. It pickles, and each process opens the form once."""
 
     form: str
     default_model: str
@@ -40,14 +46,20 @@ class FormJob:
     def open(self) -> "FormReader":
         return _opened(self)
 
-    def __call__(self, source: Input) -> list[list[str]]:
-        rows = []
-        for scan in source.images():
-            with located(source.place):
-                answers = self.open().read(scan).values()
-            rows.append([cell for text, sure in answers for cell in (text, f"{sure:.4f}")])
-        numbers = [f":{number:04}" for number in range(1, len(rows) + 1)] if rows[1:] else [""]
-        return [[source.place + end, *row] for end, row in zip(numbers, rows, strict=True)]
+    def __call__(self, page: tuple[Input, int]) -> list[str]:
+        source, number = page
+        file = source.scan(number).file
+        image = file.grey(number)
+        with located(file.place(number)):
+            answers = self.open().read(image).values()
+        cells = (cell for text, sure in answers for cell in (text, f"{sure:.4f}"))
+        return [row_name(source, number), *cells]
+
+
+def row_name(source: Input, number: int) -> str:
+    """Name a page in the first cell of its row."""
+    is_one_of_several = source.page_count > 1 and not source.is_layout
+    return f"{source.place}:{number + 1:04}" if is_one_of_several else source.place
 
 
 @lru_cache(1)

@@ -27,7 +27,8 @@ def detect(source: Source) -> bool:
     Texts that only repeat the names of their folders label classes, as `images` reads them.
     """
     return any(
-        source.read(text).strip() != posixpath.basename(posixpath.dirname(text)).encode()
+        source.read(text).strip() != posixpath.dirname(text).rpartition("/")[2].encode()
+        or "/" not in text
         for text in _pairs(source).values()
         if text
     )

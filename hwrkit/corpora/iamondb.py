@@ -8,6 +8,7 @@ The form stands in for its writer.
 
 import logging
 import posixpath
+import re
 from collections.abc import Iterator
 from functools import cache
 
@@ -22,6 +23,8 @@ from hwrkit.io.transcripts import Transcript
 
 log = logging.getLogger(__name__)
 
+_NO_LINE = re.compile(r"\s*(%{3,}\s*)?")
+
 
 def detect(source: Source) -> bool:
     return next(_members(source), None) is not None
@@ -35,7 +38,10 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
         if not (member := text_files.get(form)):
             return []
         text = decode_prose(source.read(member), source.place(member), options.encoding)
-        return [line for line in text.partition("CSR:")[2].splitlines() if line.strip()]
+        # A row of percent signs only rules off a paragraph.
+        return [
+            row for row in text.partition("CSR:")[2].splitlines() if not _NO_LINE.fullmatch(row)
+        ]
 
     for member in _members(source):
         form, _, number = _stem(member).rpartition("-")

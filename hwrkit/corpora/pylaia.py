@@ -4,6 +4,7 @@ An ID is the path of an image, with or without its suffix. The images lie anywhe
 table's folder, usually in images/. With --format, a table of plain words serves too.
 """
 
+import logging
 import posixpath
 import re
 from collections.abc import Iterator
@@ -19,6 +20,9 @@ from hwrkit.io.text import decode_prose, split_lines
 from hwrkit.io.transcripts import Transcript
 from hwrkit.text.symbols import SPACE_TOKEN
 
+log = logging.getLogger(__name__)
+
+_SPECIAL = re.compile(r"<\w+>")  # such as <unk>
 _MAX_TABLES = 50  # text files to look into; a folder with more holds something else
 _SPELLED_OUT = re.compile(r"\S+( (\S|<\w+>)){2,} *")
 
@@ -36,7 +40,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
     place = source.place(tables[0])
     text = decode_prose(source.read(tables[0]), place, options.encoding)
     files = Source(source.path.parent) if source.is_single_file else source
-    return read_images(files, list(_entries(text, _images_by_id(files), place)), options)
+    return read_images(files, list(_entries(text, _images_by_id(files), place, options)), options)
 
 
 def _tables(source: Source) -> list[str]:
@@ -60,8 +64,15 @@ def _images_by_id(files: Source) -> dict[str, set[str]]:
     return images
 
 
-def _entries(text: str, images: dict[str, set[str]], place: str) -> Iterator[Listed]:
+def _entries(
+    text: str, images: dict[str, set[str]], place: str, options: ReadOptions
+) -> Iterator[Listed]:
     is_spelled_out = _is_spelled_out(text)
+    space = options.space_symbol or SPACE_TOKEN
+    if is_spelled_out and space not in text.split():
+        log.warning(
+            "%s: has no %s. If another symbol is its space, give --space-symbol.", place, space
+        )
     seen = set()
     for number, name, words in split_lines(text):
         found = images.get(posixpath.normpath(name), set())
@@ -70,5 +81,11 @@ def _entries(text: str, images: dict[str, set[str]], place: str) -> Iterator[Lis
             raise HwrkitError(f"{place}, line {number}: {name} {cause}. Give each its own path.")
         seen.add(name)
         if is_spelled_out:
-            words = "".join(" " if token == SPACE_TOKEN else token for token in words.split())
+            tokens = [" " if token == space else token for token in words.split()]
+            if special := next(filter(_SPECIAL.fullmatch, tokens), None):
+                log.warning(
+                    "skipped %s, line %d: %s stands for no character", place, number, special
+                )
+                continue
+            words = "".join(tokens)
         yield min(found, default=name), Transcript(words), None

@@ -48,6 +48,7 @@ class ReadOptions:
     transposed: bool | None = None  # by default, by the name of the file
     skip_bad: bool = False
     encoding: str | None = None
+    space_symbol: str | None = None
 
     def is_transposed(self, name: str) -> bool:
         """Tell whether a file holds its images column by column, as EMNIST's do."""
@@ -88,7 +89,7 @@ def read_corpus(
     else:
         raise HwrkitError(
             f"{source.given}: holds no samples in a known format ({', '.join(FORMATS)}; "
-            "images are PNG, JPEG, TIFF, BMP, GIF, WebP, Netpbm, HEIC, AVIF or PDF). "
+            "images are PNG, JPEG, JPEG 2000, TIFF, BMP, GIF, WebP, Netpbm, HEIC, AVIF or PDF). "
             "Check the path, or name the format with --format."
         )
     records = reader.read(source, options)

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from itertools import groupby
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from hwrkit.document.geometry import Polygon
 from hwrkit.document.tuple_like import TupleLike
 from hwrkit.text.direction import Direction
 
 if TYPE_CHECKING:
-    from PIL.Image import Image
+    from hwrkit.io.atomic import StrPath
+    from hwrkit.io.images import Scan
+    from hwrkit.kernels.arrays import Array
 
 
 class Guess(NamedTuple):
@@ -165,6 +168,8 @@ class SourceFile(NamedTuple):
 
     format: str
     content: bytes
+    units_per_inch: float = 0  # of its points, unless they are pixels
+    to_page: "Array | None" = None  # the 3 x 3 matrix from those, if it does more than fit the size
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -187,7 +192,9 @@ class Page(TupleLike):
     height: int
     regions: tuple[Region, ...] = ()
     image_name: str = ""
+    image_number: int = field(default=1, repr=False, compare=False)  # among that file's pages
     source: SourceFile | None = field(default=None, repr=False, compare=False)
+    scan: "Callable[[], Scan] | None" = field(default=None, repr=False, compare=False)
 
     _fields = ("lines", "width", "height")
 
@@ -217,6 +224,25 @@ class Page(TupleLike):
 
         return replace(self, regions=tuple(map(refilled, self.regions)))
 
+    def save(self, path: "StrPath", format: str | None = None, image: Any = None) -> None:
+        """Write the page to a file, whole or not at all.
+
+        Args:
+            path: Where to write it. Missing folders are made, and a file there is replaced.
+            format: "text", "json", "alto", "page", "hocr" or "pdf". By default the suffix tells,
+                and ".xml" means the format that the page came in, or else ALTO.
+            image: The page's image, which a PDF needs if the page was not read from a file.
+
+        Raises:
+            HwrkitError: The format is not known, or it needs an image and there is none.
+            OSError: The file cannot be written.
+
+        Example:
+            >>> hwrkit.read("page.jpg").save("page.pdf")
+        """
+        # By name, since the formats are made of this module's classes.
+        import_module("hwrkit.document.saving").save_page(self, path, format, image)
+
     def _replace(self, **changes: object) -> Self:
         if (lines := changes.pop("lines", None)) is not None:
             changes["regions"] = regions_of(lines)  # type: ignore[arg-type]
@@ -225,14 +251,10 @@ class Page(TupleLike):
 
 @dataclass(frozen=True, kw_only=True)
 class Document:
-    """The pages of one file, as a format reads and writes them.
-
-    `name` is the file that they were read from. `pictures` yields each page's image.
-    """
+    """The pages of one file, as a format reads and writes them. `name` is where they are from."""
 
     pages: tuple[Page, ...]
     name: str = ""
-    pictures: Callable[[], Iterable["Image"]] = tuple
 
 
 def regions_of(lines: Iterable[Line]) -> tuple[Region, ...]:

@@ -45,6 +45,12 @@ def box_around(polygons: Iterable[Polygon]) -> Polygon:
     return exact_polygon(box_polygon(*points.min(axis=0), *points.max(axis=0)))
 
 
+def upright_turn(baselines: Iterable[Polygon]) -> int:
+    """Find the quarter turns clockwise, in degrees, after which most writing runs to the right."""
+    across, down = sum((np.subtract(each[-1], each[0]) for each in baselines if each), np.zeros(2))
+    return -90 * round(float(np.arctan2(down, across)) / (np.pi / 2)) % 360
+
+
 def clipped(polygon: Array, size: Array) -> Array:
     """Clip a polygon to a page of that width and height (Sutherland and Hodgman).
 

@@ -61,16 +61,22 @@ class Move:
         return self._rounded(clipped(points, np.array(self._size)))
 
 
+def has_place(line: Line) -> bool:
+    return len(line.polygon) > 2 or len(line.baseline) > 1
+
+
 def fitted_to(page: Page, image: Array) -> Page:
     """Scale a stored page to its image, which may have been resized, and clip it to that.
 
-    A line that has only a baseline gets a polygon.
+    A line that has only a baseline gets a polygon, and one that has neither is left out.
     """
     size = image.shape[1], image.shape[0]
     scale = np.divide(size, (page.width, page.height)) if page.width and page.height else np.ones(2)
     above, below = np.outer([-REACH_ABOVE, REACH_BELOW], [0, max(size) / scale[1]])
 
-    def outlined(line: Line) -> Line:
+    def outlined(line: Line) -> Line | None:
+        if not has_place(line):
+            return None
         if len(line.polygon) > 2:
             return line
         baseline = as_points(line.baseline)

@@ -1,8 +1,9 @@
 """Write a file whole or not at all."""
 
+import fcntl
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -32,6 +33,23 @@ def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
         raise
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def locked(path: StrPath) -> Iterator[None]:
+    """Keep other threads and processes from reading and then replacing a file at the same time.
+
+    It locks the folder, since the file itself is replaced. So do not nest it.
+    """
+    folder = Path(path).resolve().parent
+    folder.mkdir(parents=True, exist_ok=True)
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # some network file systems have no locks
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(descriptor)
 
 
 def write_text(path: StrPath, text: str) -> None:

@@ -1,5 +1,6 @@
 """Turn what a Python caller gives as a sample into an image or ink."""
 
+import io
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -9,21 +10,23 @@ import numpy as np
 
 from hwrkit.errors import HwrkitError
 from hwrkit.io._ink import pack_strokes
-from hwrkit.io.images import decode_pages, grey_of
+from hwrkit.io.decoders.grey import grey_of
+from hwrkit.io.images import decode_pages
 from hwrkit.io.samples import BATCH_SAMPLES, Ink, PackedInk, Sample, as_image, in_batches
 from hwrkit.kernels.arrays import Array
 
 
-def as_sample(value: Any) -> Sample:
+def as_sample(value: Any, is_page: bool = False) -> Sample:
     """Turn one value into an image or ink.
 
     Ink is a list of strokes, so it nests one level deeper than a grey image.
 
     An array of three axes is ink if its last has 2 values, and an image if 1, 3 or 4.
+    `is_page` is as for `grey_of`.
     """
     if isinstance(value, np.ndarray):
         if value.ndim == 3 and value.shape[2] in (1, 3, 4):
-            return _from_colour(value)
+            return _from_colour(value, is_page)
         return Ink(value) if value.ndim == 3 and value.shape[2] == 2 else as_image(value)
     if isinstance(value, list | tuple):
         first = value[0] if value else ()
@@ -37,8 +40,19 @@ def as_sample(value: Any) -> Sample:
     if isinstance(value, str | os.PathLike):
         return _from_file(Path(value))
     if hasattr(value, "getexif"):  # a Pillow image, told without importing Pillow
-        return grey_of(value)
+        return grey_of(value, is_page)
     return value if isinstance(value, Ink) else as_image(value)
+
+
+def file_content(value: Any) -> bytes | None:
+    """Give the bytes of a path, of an open file, or of bytes. Any other value gives None."""
+    if isinstance(value, str | os.PathLike):
+        return Path(value).read_bytes()
+    if isinstance(value, bytes | bytearray | memoryview):
+        return bytes(value)
+    if isinstance(value, io.TextIOBase):
+        raise HwrkitError("the file is open as text. Open it with the mode 'rb'.")
+    return bytes(value.read()) if hasattr(value, "read") else None
 
 
 def checked_batches(values: Iterable[Any]) -> Iterator[Sequence[Sample]]:
@@ -62,12 +76,12 @@ def checked_batches(values: Iterable[Any]) -> Iterator[Sequence[Sample]]:
             yield from (batch for _, batch in in_batches(checked(first, chunk)))
 
 
-def _from_colour(array: Array) -> Array:
+def _from_colour(array: Array, is_page: bool) -> Array:
     from PIL import Image
 
     height, width, channels = array.shape
     whole = as_image(array.reshape(height, width * channels))
-    return whole if channels == 1 else grey_of(Image.fromarray(whole.reshape(array.shape)))
+    return whole if channels == 1 else grey_of(Image.fromarray(whole.reshape(array.shape)), is_page)
 
 
 def _from_file(path: Path) -> Array:

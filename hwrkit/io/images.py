@@ -1,51 +1,136 @@
-"""Decode image files and scanned PDFs to 8-bit grey."""
+"""Decode image files and scanned PDFs."""
 
 import io
-import math
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
-from importlib.util import find_spec
-from itertools import islice
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from hwrkit.errors import HwrkitError, located
-from hwrkit.io.samples import MAX_PIXELS, as_image, check_image_size
+from hwrkit.io.decoders.grey import grey_of, picture_of, turning_matrix
+from hwrkit.io.decoders.pdf import HEADER_BYTES, PdfPages
+from hwrkit.io.decoders.raster import MAX_PAGES, RasterPages
+from hwrkit.io.samples import MAX_PIXELS, check_image_size
 from hwrkit.kernels.arrays import Array
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-T = TypeVar("T")
-
 IMAGE_SUFFIXES = frozenset(
     f".{name}"
-    for name in "avif bmp gif heic heif jpeg jpg pbm pdf pgm png pnm ppm tif tiff webp".split()  # noqa: SIM905
+    for names in (
+        "avif bmp gif heic heif j2k jfif jp2 jpe jpeg jpg jpx",
+        "pbm pdf pgm png pnm ppm tif tiff webp",
+    )
+    for name in names.split()
 )
-PDF_DOTS_PER_INCH = 200
-MAX_PAGES = 10_000
-_DAMAGED = "not an image, or a damaged one. Replace or remove it."
-# Named, because some of Pillow's other decoders start outside programs.
-_FORMATS = ("PNG", "JPEG", "BMP", "GIF", "PPM", "TIFF", "WEBP")
-_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8", b"RIFF", b"%PDF-")
-_ORIENTATION, _SUBFILE_TYPE = 0x0112, 0x00FE  # tags
-# For each orientation of EXIF: whether to transpose, and then the steps down and across.
-_TURNS = {
-    2: (0, 1, -1),
-    3: (0, -1, -1),
-    4: (0, -1, 1),
-    5: (1, 1, 1),
-    6: (1, 1, -1),
-    7: (1, -1, -1),
-    8: (1, -1, 1),
+# The starts that only a scan's file has, and the usual suffix of each.
+_SUFFIXES = {
+    b"\x89PNG": ".png",
+    b"\xff\xd8\xff": ".jpg",
+    b"II*\0": ".tif",
+    b"MM\0*": ".tif",
+    b"\0\0\0\x0cjP  ": ".jp2",
+    b"%PDF-": ".pdf",
 }
+_MAX_STRETCH = 4  # of pixels that are not square; beyond it, the resolution is a mistake
+_MIN_STRETCH = 1.05
+
+
+class ScanFile:
+    """The pages of an image file or a PDF, by their numbers from 0. Threads may share it.
+
+    A page comes upright, as its EXIF tag asks, and with square pixels. `name` is for errors.
+    """
+
+    def __init__(self, content: bytes, name: str) -> None:
+        self.content = content
+        self.name = name
+        self.is_pdf = _is_pdf(content[:HEADER_BYTES])
+        self._lock = threading.Lock()
+
+    def __len__(self) -> int:
+        with self._lock:
+            return len(self._pages)
+
+    def grey(self, number: int, is_page: bool = True) -> Array:
+        """Decode a page as uint8 (height, width). `is_page` is as for `grey_of`."""
+        from PIL.Image import fromarray
+
+        with self._opened(number, "L") as image:
+            grey = grey_of(image, is_page)
+            stretch = _stretch_of(image)
+        return grey if stretch == (1, 1) else np.asarray(_stretched(fromarray(grey), stretch))
+
+    def picture(self, number: int) -> "Image":
+        """Decode a page in its colours, at the same size."""
+        with self._opened(number, "RGB") as image:
+            return _stretched(picture_of(image), _stretch_of(image))
+
+    def pixels(self, number: int) -> "Pixels":
+        """Tell how a page is stored."""
+        with self._opened(number, "L") as image:
+            if image.format == "TIFF":
+                image.load()  # which turns it
+            across, down = _stretch_of(image)
+            matrix = np.diag([across, down, 1]) @ turning_matrix(image)
+            return Pixels(image.size, matrix, max(_resolution_of(image)), image.mode)
+
+    def place(self, number: int) -> str:
+        """Name a page as a user would."""
+        return f"{self.name}, page {number + 1}" if len(self) > 1 else self.name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ScanFile, (self.content, self.name)
+
+    @contextmanager
+    def _opened(self, number: int, mode: str) -> Iterator["Image"]:
+        with located(self.place(number)), self._lock, _explained():
+            yield self._pages.page(number, mode)
+
+    @cached_property
+    def _pages(self) -> PdfPages | RasterPages:
+        return _open_pages(io.BytesIO(self.content), self.name)
+
+
+class Scan(NamedTuple):
+    """One page of a file."""
+
+    file: ScanFile
+    number: int
+
+
+class Pixels(NamedTuple):
+    """How a page is stored, before it is turned and its pixels are made square."""
+
+    size: tuple[int, int]  # width and height
+    to_page: Array  # the 3 x 3 matrix to the pixels that it is decoded to
+    dots_per_inch: float  # of those, or 0 if it states none
+    mode: str  # Pillow's
+
+    @property
+    def page_size(self) -> tuple[int, int]:
+        width, height = np.rint(abs(self.to_page[:2, :2]) @ self.size).astype(int).tolist()
+        return width, height
+
+
+def count_pages(stream: IO[bytes], name: str) -> int:
+    """Count a file's pages, without reading all of it."""
+    return len(_open_pages(stream, name))
+
+
+def suffix_for(start: bytes) -> str:
+    """Give the suffix of the scan whose file starts so, or "" if the start does not tell."""
+    return next((suffix for mark, suffix in _SUFFIXES.items() if start.startswith(mark)), "")
 
 
 def starts_as_image(start: bytes) -> bool:
-    """Tell whether the first 12 bytes of a file are an image's."""
-    return start.startswith(_SIGNATURES) or start[4:8] == b"ftyp"
+    """Tell whether the first 12 bytes of a file may be an image's."""
+    return bool(suffix_for(start)) or start.startswith((b"GIF8", b"RIFF")) or start[4:8] == b"ftyp"
 
 
 def is_image_name(name: str) -> bool:
@@ -58,58 +143,44 @@ def decode_image(data: bytes, name: str) -> Array:
 
 
 def decode_pages(data: bytes, name: str) -> Iterator[Array]:
-    """Decode each page as uint8 (height, width). Only TIFF and PDF have several."""
-    return _decoded(data, name, grey_of, "L")
+    """Decode each page as a sample, uint8 (height, width). Only TIFF and PDF have several."""
+    file = ScanFile(data, name)
+    return (file.grey(number, is_page=False) for number in range(len(file)))
 
 
-def decode_pictures(data: bytes, name: str) -> Iterator["Image"]:
-    """Decode the same pages as Pillow images of the same sizes, in RGB if they have colours."""
-    return _decoded(data, name, _picture_of, "RGB")
+def _is_pdf(start: bytes) -> bool:
+    return suffix_for(start) in ("", ".pdf") and b"%PDF-" in start
 
 
-def _decoded(data: bytes, name: str, convert: Callable[["Image"], T], mode: str) -> Iterator[T]:
-    pages = map(
-        convert, _pdf_pages(data, mode) if data.startswith(b"%PDF-") else _image_pages(data)
-    )
-    for _ in range(MAX_PAGES + 1):
-        with located(name), _explained():
-            page = next(pages, None)
-        if page is None:
-            return
-        yield page
-    raise HwrkitError(f"{name}: has over {MAX_PAGES:,} pages. Split it.")
+def _open_pages(stream: IO[bytes], name: str) -> PdfPages | RasterPages:
+    with located(name), _explained():
+        is_pdf = _is_pdf(stream.read(HEADER_BYTES))
+        stream.seek(0)
+        pages = PdfPages(stream) if is_pdf else RasterPages(stream)
+        if len(pages) > MAX_PAGES:
+            raise HwrkitError(f"has over {MAX_PAGES:,} pages. Split it.")
+    return pages
 
 
-def grey_of(image: "Image") -> Array:
-    """Convert a Pillow image to 8-bit grey, turned as its EXIF says."""
-    check_image_size(image.height, image.width)
-    image.load()  # which applies a TIFF's orientation, and removes the tag
-    if image.mode.startswith(("I", "F")):  # Pillow would clip these to 8 bits
-        grey = as_image(np.asarray(image))
-    elif image.has_transparency_data:
-        grey = _flatten(np.asarray(image.convert("RGBA").convert("LA")))
-    else:
-        grey = as_image(np.asarray(image.convert("L")))
-    return _upright(grey, image)
+def _resolution_of(image: "Image") -> tuple[float, float]:
+    """Give the dots for an inch across and down, or zeros."""
+    across, down = map(float, image.info.get("dpi", (0, 0)))
+    return (across, down) if 1 < across < 1e5 and 1 < down < 1e5 else (0, 0)
 
 
-def _picture_of(image: "Image") -> "Image":
-    from PIL.Image import fromarray
-
-    pixels = grey_of(image)
-    if image.mode[0] not in "1LIF" and not image.has_transparency_data:
-        pixels = _upright(np.asarray(image.convert("RGB")), image)
-    picture = fromarray(pixels)
-    picture.info["dpi"] = image.info.get("dpi", (0, 0))
-    return picture
+def _stretch_of(image: "Image") -> tuple[float, float]:
+    """Give the factors across and down that make the pixels of an upright fax square."""
+    dots = _resolution_of(image)
+    if not _MIN_STRETCH * min(dots) < max(dots) < _MAX_STRETCH * min(dots):
+        return 1, 1
+    across, down = max(dots) / (abs(turning_matrix(image)[:2, :2]) @ dots)
+    return across, down
 
 
-def _upright(pixels: Array, image: "Image") -> Array:
-    # Pillow's own `exif_transpose` writes the tags again, and fails on any odd one.
-    with suppress(Exception):
-        transposes, down, across = _TURNS[image.getexif()[_ORIENTATION]]
-        pixels = (pixels.swapaxes(0, 1) if transposes else pixels)[::down, ::across]
-    return np.ascontiguousarray(pixels)
+def _stretched(image: "Image", stretch: tuple[float, float]) -> "Image":
+    width, height = np.rint(np.multiply(image.size, stretch)).astype(int).tolist()
+    check_image_size(height, width)
+    return image.resize((width, height))
 
 
 @contextmanager
@@ -123,65 +194,4 @@ def _explained() -> Iterator[None]:
     except (DecompressionBombError, DecompressionBombWarning):  # a host may raise its warnings
         raise HwrkitError(f"the image has over {MAX_PIXELS:,} pixels. Shrink it.") from None
     except Exception:  # the decoders raise many kinds
-        raise HwrkitError(_DAMAGED) from None
-
-
-def _image_pages(data: bytes) -> Iterator["Image"]:
-    from PIL import Image, ImageSequence
-
-    formats: tuple[str, ...] = _FORMATS
-    if data[4:11] == b"ftypavi":
-        formats = ("AVIF",)
-    elif data[4:8] == b"ftyp":
-        if not find_spec("pi_heif"):
-            raise HwrkitError("HEIC needs the package pi-heif. Install it, or save it as JPEG.")
-        import pi_heif
-
-        pi_heif.register_heif_opener()
-        formats = ("AVIF", "HEIF")
-    image = Image.open(io.BytesIO(data), formats=formats)
-    yield image
-    if image.format == "TIFF":
-        for page in islice(ImageSequence.Iterator(image), 1, None):
-            if not page.getexif().get(_SUBFILE_TYPE, 0) & 1:  # which marks a thumbnail
-                yield page
-
-
-@contextmanager
-def open_pdf(data: bytes) -> Iterator[Any]:
-    """Open a PDF with PDFium, and turn its errors into ours."""
-    import pypdfium2
-
-    try:
-        with closing(pypdfium2.PdfDocument(data)) as document:
-            yield document
-    except pypdfium2.PdfiumError as error:
-        if "password" in str(error).lower():
-            raise HwrkitError("the PDF is encrypted. Save it without a password.") from None
-        raise HwrkitError(_DAMAGED) from None
-
-
-def _pdf_pages(data: bytes, mode: str) -> Iterator["Image"]:
-    with open_pdf(data) as document:
-        scale = PDF_DOTS_PER_INCH / 72
-        for page in document:
-            check_image_size(*(math.ceil(scale * side) for side in page.get_size()[::-1]))
-            image = page.render(scale=scale, grayscale=mode == "L").to_pil().convert(mode)
-            image.info["dpi"] = (PDF_DOTS_PER_INCH, PDF_DOTS_PER_INCH)
-            yield image
-
-
-def _flatten(grey_and_alpha: Array) -> Array:
-    """Lay a partly transparent image on the paper that its ink stands out from."""
-    grey, alpha = np.moveaxis(grey_and_alpha.astype(np.float32), -1, 0)
-    alpha /= 255
-    is_light = (grey * alpha).sum() > 127.5 * alpha.sum()
-    # What is opaque is all ink if there is little of it, or if it has one shade.
-    solid = grey[alpha > 0.5]
-    is_only_ink = alpha.mean() < 0.5 or (solid.size < grey.size and np.ptp(solid) < 48)
-    paper = 0 if is_light == is_only_ink else 255
-    flat = as_image(grey * alpha + paper * (1 - alpha))
-    if is_only_ink and max(edge.max() for edge in (*alpha[[0, -1]], *alpha.T[[0, -1]])) > 0.5:
-        # With a margin, ink along the edge cannot pass for paper or for a form's box.
-        return np.pad(flat, 1 + min(flat.shape) // 4, constant_values=paper)
-    return flat
+        raise HwrkitError("not an image, or a damaged one. Replace or remove it.") from None

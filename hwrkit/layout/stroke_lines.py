@@ -5,11 +5,16 @@ longest first, so a dot or a word that was added later finds its line. Lengths a
 usual height of a stroke.
 """
 
+from bisect import bisect, insort
+from collections.abc import Callable, Sequence
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
 from hwrkit.kernels.arrays import Array
+
+T = TypeVar("T")
 
 _MAX_JUMP_BACK = 3.0  # of the pen, within a run
 _MAX_JUMP_AHEAD = 12.0
@@ -17,6 +22,7 @@ _STEP = 1.1  # up or down from the run's last strokes
 _SAME_LINE = 0.9  # between the middles of two runs
 _MARK = 1.6  # of path; a shorter run is a dot, a bar or a stray tap, and takes the nearest line
 _NEAR_STROKES = 6  # which tell how high a line is at some x
+_NEAR_LINES = 5  # that a run is compared with
 
 
 def group_strokes(strokes: list[Array]) -> list[list[int]]:
@@ -28,32 +34,46 @@ def group_strokes(strokes: list[Array]) -> list[list[int]]:
     size = max(np.percentile(heights, 75) if len(heights) else 0, np.median(lengths) / 8) or 1
     x, y = middle.T / size
     weights = np.minimum(lengths / size, 6) + 1e-3
-    lines: list[list[int]] = []
+    lines: list[list[int]] = []  # from the top down, each with its strokes from the left
+    levels: list[float] = []  # the y at which each began
+    across = x.tolist().__getitem__
 
     def height_of(line: list[int], at: float) -> tuple[float, float]:
         """Find a line's y at some x, and how far along its nearest stroke is."""
-        gaps = abs(x[line] - at)
-        near = np.take(line, np.argsort(gaps)[:_NEAR_STROKES])
-        return np.average(y[near], weights=weights[near]), gaps.min()
+        near = [line[place] for place in _nearest(line, at, _NEAR_STROKES, across)]
+        return y[near] @ weights[near] / weights[near].sum(), abs(x[near[0]] - at)
 
     def distance(run: list[int], line: list[int]) -> float:
         some = run[:: len(run) // 8 + 1]
-        levels, gaps = np.array([height_of(line, x[index]) for index in some]).T
+        heights, gaps = np.array([height_of(line, x[index]) for index in some]).T
         # Where the line has no ink, its height is only a guess.
-        apart = np.average(y[some] - levels, weights=weights[some] / (1 + gaps) ** 2)
+        trust = weights[some] / (1 + gaps) ** 2
+        apart = (y[some] - heights) @ trust / trust.sum()
         return abs(apart) + 0.2 * max(gaps.min() - _MAX_JUMP_AHEAD, 0)
 
     runs = _runs(x, y, weights, low[:, 0] / size, high[:, 0] / size)
     for run in sorted(runs, key=lambda run: -weights[run].sum()):
-        nearest = sorted(lines, key=lambda line: abs(y[line[0]] - y[run[0]]))[:5]
+        nearest = [lines[place] for place in _nearest(levels, y[run[0]], _NEAR_LINES, float)]
         distances = [distance(run, line) for line in nearest]
         # A short run may be all ascenders, so its middle tells less.
         reach = _SAME_LINE + 2 / weights[run].sum()
         if nearest and (min(distances) < reach or weights[run].sum() < _MARK):
-            nearest[int(np.argmin(distances))].extend(run)
+            line = nearest[int(np.argmin(distances))]
         else:
-            lines.append(run)
-    return sorted(map(sorted, lines), key=lambda line: height_of(line, np.median(x))[0])
+            place = bisect(levels, y[run[0]])
+            levels.insert(place, y[run[0]])
+            lines.insert(place, line := [])
+        for index in run:
+            insort(line, index, key=across)
+    centre = np.median(x)
+    return [sorted(line) for line in sorted(lines, key=lambda line: height_of(line, centre)[0])]
+
+
+def _nearest(items: Sequence[T], to: float, count: int, key: Callable[[T], float]) -> list[int]:
+    """Find the places of the items whose keys are nearest to a value, in a list sorted by them."""
+    place = bisect(items, to, key=key)
+    around = range(max(place - count, 0), min(place + count, len(items)))
+    return sorted(around, key=lambda each: abs(key(items[each]) - to))[:count]
 
 
 def _length(stroke: Array) -> float:

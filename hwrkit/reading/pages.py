@@ -31,12 +31,14 @@ MIN_SHORT_LINE_CONFIDENCE = 0.15
 class PageReader:
     """Has a segmenter find the lines of a page, and a recogniser read them.
 
-    Lines below `min_confidence` are left out.
+    Lines below `min_confidence` are left out. Those that a person has checked are not read again,
+    if it `keeps_checked`.
     """
 
     recogniser: Recogniser
     segmenter: Segmenter = field(default_factory=open_segmenter)
     min_confidence: float = 0.0
+    keeps_checked: bool = True
 
     def read(self, image: Array) -> Page:
         """Find and read the lines of a grey image. Those that are no writing are left out."""
@@ -61,10 +63,7 @@ class PageReader:
         page = fitted_to(layout, image)
         lines = _read_lines(self.recogniser, View.of(ready_to_cut(image)), page.lines, image)
         page = Move(np.eye(3), _size_of(image)).page(page)  # which rounds its points
-        return page.with_lines(
-            place.with_text_of(line if self._is_sure(line) else Line(confidence=line.confidence))
-            for place, line in zip(page.lines, lines, strict=True)
-        )
+        return page.with_lines(map(self._filled, page.lines, lines))
 
     def read_ink(self, ink: Ink) -> Page:
         """Group strokes into lines, and read them. Points stay in the ink's own units."""
@@ -83,6 +82,13 @@ class PageReader:
 
     def check_reads_images(self) -> None:
         self.recogniser.check(np.zeros((1, 1), np.uint8))
+
+    def _filled(self, stored: Line, read: Line) -> Line:
+        if stored.is_checked and self.keeps_checked:
+            return stored
+        return stored.with_text_of(
+            read if self._is_sure(read) else Line(confidence=read.confidence)
+        )
 
     def _is_sure(self, line: Line) -> bool:
         return line.confidence >= self.min_confidence

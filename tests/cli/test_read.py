@@ -34,7 +34,9 @@ def test_a_damaged_page_is_named_and_a_rerun_skips_what_is_done(run, pages):
     assert "4 are done" in run.attempt("read", "--output=pages/out", "pages").err
     assert Path("pages/out/a.txt").read_text() == "corrected"
     assert "village" in Path("pages/out/bad.txt").read_text()
-    run("read", "--output=pages/out", "--overwrite", "pages/a.png")
+    again = ["read", "--output=pages/out", "--overwrite", "pages/a.png"]
+    assert "--discard-corrections" in run.refuses(*again)
+    run(*again, "--discard-corrections")
     assert "morning" in Path("pages/out/a.txt").read_text()
 
 

@@ -184,3 +184,33 @@ def test_a_bad_setting_blames_the_option(run, toy):
     message = run.attempt("train", "--set=model.gaussians=many", toy.train, "a.mdl").err
     assert "--set" in message
     assert "yaml" not in message
+
+
+def test_pylaia_with_another_space_and_unknown_symbols(run):
+    for name in "abc":
+        write(f"images/{name}.png", image_bytes(np.eye(9, dtype=np.uint8)))
+    write("t.txt", "a l e @ m\nb a <unk> b\nc x y z\n")
+    log = run.attempt("prepare-data", "t.txt", "plain").err
+    assert ("give --space-symbol" in log, "line 2: <unk>" in log) == (True, True)
+    run("prepare-data", "--space-symbol=@", "t.txt", "data")
+    assert [*DataDir.read("data").transcripts().values()] == ["le m", "xyz"]
+
+
+def test_a_rule_in_a_text_of_iam_ondb_is_no_line():
+    write("c/ascii/x-1.txt", "CSR:\n\none\n%%%%%%%\ntwo\n")
+    stroke = '<Stroke><Point x="1" y="2"/><Point x="3" y="4"/></Stroke>'
+    write("c/x-1-02.xml", f"<WhiteboardCaptureSession>{stroke}</WhiteboardCaptureSession>")
+    assert [record.label for record in read_records("c")] == ["two"]
+
+
+def test_an_empty_transcript_is_called_so(run):
+    write("c/a.png", image_bytes(np.eye(9, dtype=np.uint8)))
+    write("c/a.gt.txt", "")
+    assert "are all empty" in run.attempt("train", "--preset=lines_hmm", "c", "a.mdl").err
+    assert "are all empty" in run.attempt("train", "c", "a.mdl").err
+
+
+def test_plain_texts_are_not_scored_by_their_first_words(run):
+    texts = write("a.txt", "the cat sat\non a mat"), write("b.txt", "she cat sat an\na mat")
+    assert "--plain" in run.refuses("compute-wer", *texts)
+    assert run("compute-wer", "--plain", *texts).startswith("%WER 33.33 [ 2 / 6")

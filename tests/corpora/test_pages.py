@@ -65,7 +65,7 @@ def test_page_as_transkribus_exports_it(source):
 
 
 @pytest.mark.parametrize(
-    "name", ["../out.png", "a/../../out.png", "ABSOLUTE", "link.png", "C:\\a.png"]
+    "name", ["../out.png", "a/../../out.png", "ABSOLUTE", "link.png", "C:\\b.png"]
 )
 def test_an_image_outside_the_corpus_is_refused(name):
     outside = os.path.abspath(write("out.png", image_bytes(IMAGE)))

@@ -17,7 +17,7 @@ from hwrkit.document.formats.csv_table import as_csv, read_rows
 from hwrkit.document.formats.layout_files import read_layout
 
 from helpers import ROOT, mutations, write
-from toy_documents import NAME, PAGE, RICH_PAGE, TEXT, check_schema, written
+from toy_documents import NAME, PAGE, RICH_PAGE, TEXT, check_schema, with_scan, written
 from toy_pages import page
 
 XML = ["alto", "page"]
@@ -99,9 +99,7 @@ def test_hocr():
 
 
 def test_a_pdf_shows_the_scan_and_finds_each_word_in_its_place():
-    picture = Image.new("RGB", (700, 200), "red")
-    picture.info["dpi"] = (144, 144)
-    content = FORMATS["pdf"].write(Document(pages=(PAGE, PAGE), pictures=lambda: [picture] * 2))
+    content = FORMATS["pdf"].write(Document(pages=(with_scan(PAGE, "red", dpi=(144, 144)),) * 2))
     _, sheet = pypdfium2.PdfDocument(content)
     text = sheet.get_textpage()
     assert text.get_text_bounded().split() == [*TEXT.split(), "b"]

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw
 
+import hwrkit
 from hwrkit.document.formats.csv_table import as_csv
 from hwrkit.document.geometry import box_polygon, homography
 from hwrkit.layout.registration import Registration
@@ -34,6 +35,29 @@ def test_the_example_and_a_page_that_is_no_such_form(run):
         ["scans/cem.jpg", "13", "", "12400", "true", "true"],
     ]
     assert all(0.5 < float(row["newsletter_confidence"]) <= 1 for row in rows)
+
+
+def test_rows_stay_and_a_rerun_adds_the_others(run):
+    scans = [Image.open(EXAMPLE / f"scans/{name}.jpg") for name in ("ann", "bea")]
+    blank = Image.new("L", scans[0].size, 255)
+    command = ["read", "--threads=1", f"--fields={EXAMPLE}/form.yaml", "--output=.", "scans"]
+    scans[0].save(write("scans/z.png", b""))
+    run(*command)
+    corrected = Path("form.csv").read_bytes().replace(b"40718", b"40719")
+    write("form.csv", corrected)
+    blank.save("scans/a.tif", save_all=True, append_images=scans[1:])
+    assert "a.tif, page 1: " in run.attempt(*command).err
+    assert Path("form.csv").read_bytes().startswith(corrected)
+    rows = rows_of(Path("form.csv").read_text("utf-8-sig"))
+    assert [row["file"] for row in rows] == ["scans/z.png", "scans/a.tif:0002"]
+    assert "--discard-corrections" in run.refuses(*command, "--overwrite")
+    write("form.csv", "my;own;table")
+    assert "other columns" in run.refuses(*command, "--overwrite", "--discard-corrections")
+
+
+def test_a_form_from_python():
+    answers = hwrkit.Form(EXAMPLE / "form.yaml").read((EXAMPLE / "scans/ann.jpg").read_bytes())
+    assert [text for text, _ in answers.values()] == ["40718", "24122026", "350", "true", "false"]
 
 
 def test_a_word_list_and_a_name_that_looks_like_a_formula(run):

@@ -3,10 +3,13 @@
 import itertools
 import random
 import re
+from itertools import product
 
+import numpy as np
 import pytest
 
 from hwrkit import HwrkitError
+from hwrkit.search.constraints import WordList
 from hwrkit.search.patterns import Pattern
 
 from helpers import ROOT
@@ -74,3 +77,15 @@ def test_what_an_automaton_cannot_follow_is_refused(pattern):
 def test_nothing_leans_on_the_private_parts_of_re():
     sources = "".join(path.read_text() for path in ROOT.glob("hwrkit/**/*.py"))
     assert not re.search(r"from re import _|\bre\._|import sre_", sources)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_list_with_spaces_in_its_entries_accepts_what_a_regular_expression_does(seed):
+    rng = np.random.default_rng(seed)
+    entries = [" ".join(rng.choice(["a", "b", "ab"], rng.integers(1, 4))) for _ in range(4)]
+    listed, one = WordList(entries, "ab "), f"({'|'.join(entries)})"
+    for text in ("".join(each) for length in range(8) for each in product("ab ", repeat=length)):
+        state = listed.start
+        for character in text:
+            state = None if state is None else listed.moves(state).get(character)
+        assert listed.accepts(state) == bool(re.fullmatch(f"{one}( {one})*", text)), text

@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -6,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import hwrkit
-from hwrkit.collection.inputs import list_inputs
+from hwrkit.collection.listing import list_inputs
 from hwrkit.document.elements import Document
 from hwrkit.document.formats import page_xml
 from hwrkit.reading.pages import PageReader
@@ -40,13 +41,13 @@ def test_a_correction_is_saved_and_a_later_run_goes_on_from_it():
         (False, "The m"),
         (True, "<a> &"),
     ]
-    assert read_records("out")[1].label == "<a> &"
+    assert [record.label for record in read_records("out")] == ["<a> &"]
 
 
 def test_a_page_file_is_never_overwritten_and_its_correction_is_trained_on():
     write("in/a.png", image_bytes(SMALL))
     before = as_page_xml(hwrkit.read(SMALL))
-    before = before.replace(b"when", b"WHEN")
+    before = re.sub(rb' conf="[^"]*"', b"", before.replace(b"when", b"WHEN"))  # as if typed
     write("in/page/a.xml", before)
     for text in ("first try", "mine"):
         client_of("in").post("/pages/0/lines/0", json={"text": text})

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageFilter
 
-from hwrkit.collection.inputs import list_inputs
+from hwrkit.collection.listing import list_inputs
 from hwrkit.document.elements import Document, Page
 from hwrkit.document.formats import alto
 from hwrkit.document.geometry import box_polygon, homography

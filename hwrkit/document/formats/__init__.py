@@ -6,9 +6,12 @@ same format, it changes only the texts there, so all that we do not model stays.
 """
 
 from importlib import import_module
+from pathlib import PurePath
 from typing import NamedTuple
 
 from hwrkit.document.elements import Document
+from hwrkit.errors import HwrkitError, suggest
+from hwrkit.io.atomic import StrPath
 
 
 class Format(NamedTuple):
@@ -35,3 +38,13 @@ FORMATS = {
     "hocr": Format("hocr", ".html"),
     "pdf": Format("pdf", ".pdf"),
 }
+
+
+def choose_format(path: StrPath, name: str | None = None) -> str:
+    """Check the name of a format, or without one take the first that has a file's suffix."""
+    if name is None:
+        suffix = PurePath(path).suffix.lower().replace(".hocr", ".html")
+        name = next((key for key, each in FORMATS.items() if each.suffix == suffix), suffix)
+    if name not in FORMATS:
+        raise HwrkitError(f"'{name}' is no format of pages. {suggest(name, [*FORMATS])}")
+    return name

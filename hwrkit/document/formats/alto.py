@@ -19,6 +19,7 @@ from hwrkit.document.formats.xml_editing import (
     replace_children,
 )
 from hwrkit.document.formats.xml_reading import (
+    in_reading_order,
     number_in,
     numbers_in,
     only_page,
@@ -46,6 +47,7 @@ _TYPES_OF_BLOCKS = {
     "Illustration": "image",
     "GraphicalElement": "separator",
 }
+_UNITS_PER_INCH = {"mm10": 254, "inch1200": 1200}
 _CELL = "row {}, column {}, rows {}, columns {}"
 _CELL_PATTERN = re.compile(_CELL.format(*[r"(\d{1,9})"] * 4))
 
@@ -54,12 +56,14 @@ def read(content: bytes, name: str) -> Document:
     root = parse_root(content, name, "alto", "an ALTO or a PAGE file")
     with located(name):
         sheet = only_page(root)
+        unit = root.findtext("Description/MeasurementUnit", "").strip()
         page = Page(
             width=round(number_in(sheet, "WIDTH", 0)),
             height=round(number_in(sheet, "HEIGHT", 0)),
-            regions=tuple(_Reader(root).regions_in(sheet)),
+            regions=in_reading_order(_Reader(root).regions_in(sheet), _order_of(root)),
             image_name=root.findtext(".//sourceImageInformation/fileName", "").strip(),
-            source=SourceFile("alto", content),
+            image_number=int(number_in(sheet, "PHYSICAL_IMG_NR", 1)),
+            source=SourceFile("alto", content, _UNITS_PER_INCH.get(unit, 0)),
         )
     return Document(pages=(page,), name=name)
 
@@ -73,6 +77,23 @@ def write(document: Document) -> bytes:
 
 def is_alto_4(content: bytes) -> bool:
     return NAMESPACE.encode() in content[:4096]
+
+
+def _order_of(root: Element) -> list[str]:
+    """List the ids that the reading order names, or else the blocks as IDNEXT chains them."""
+    references = root.iterfind("ReadingOrder//ElementRef")
+    if named := [name for each in references for name in each.get("REF", "").split()]:
+        return named
+    blocks = (each for each in root.iter() if each.tag in _TYPES_OF_BLOCKS)
+    following = {each.get("ID", ""): each.get("IDNEXT") for each in blocks}
+    chained = set(following.values())
+    order: dict[str, None] = {}
+    name: str | None
+    for name in (each for each in following if each not in chained):
+        while name and name not in order:
+            order[name] = None
+            name = following.get(name)
+    return [*order]
 
 
 class _Reader:
@@ -166,7 +187,9 @@ class _Writer:
         add(description, "MeasurementUnit", "pixel")
         add(add(description, "sourceImageInformation"), "fileName", page.image_name)
         size = {"WIDTH": page.width, "HEIGHT": page.height}
-        sheet = add(add(root, "Layout"), "Page", ID="page", PHYSICAL_IMG_NR=1, **size)
+        sheet = add(
+            add(root, "Layout"), "Page", ID="page", PHYSICAL_IMG_NR=page.image_number, **size
+        )
         space = add(sheet, "PrintSpace", HPOS=0, VPOS=0, **size)
         for region in ready_for_xml(page, self._ids).regions:
             self._add_region(space, region)

@@ -44,8 +44,9 @@ def write(document: Document) -> bytes:
         for region in ready_for_xml(page, ids).walk():
             if region.lines:
                 _add_region(sheet, region)
-    # A browser would take <span/> for a start tag.
-    return encoded(root, "<!DOCTYPE html>\n", short_empty_elements=False)
+    # To a parser of HTML, <span/> is a start tag, and </meta> a mistake.
+    content = encoded(root, "<!DOCTYPE html>\n", short_empty_elements=False)
+    return content.replace(b"></meta>", b" />")
 
 
 def _add_region(sheet: Element, region: Region) -> None:

@@ -36,6 +36,7 @@ from hwrkit.document.formats.xml_writing import (
     spelled_points,
 )
 from hwrkit.document.geometry import Polygon
+from hwrkit.document.placing import with_baseline
 from hwrkit.errors import located
 from hwrkit.text.normal_forms import tidy_text
 from hwrkit.version import VERSION
@@ -68,11 +69,10 @@ def read(content: bytes, name: str) -> Document:
     with located(name):
         sheet = only_page(root)
         order = [each for group in sheet.iterfind("ReadingOrder") for each in _references(group)]
-        ranks = {region: rank for rank, region in reversed([*enumerate(order)])}
         page = Page(
             width=round(number_in(sheet, "imageWidth", 0)),
             height=round(number_in(sheet, "imageHeight", 0)),
-            regions=in_reading_order(_Reader(root).regions_in(sheet), ranks),
+            regions=in_reading_order(_Reader(root).regions_in(sheet, 0), order),
             image_name=sheet.get("imageFilename", "").strip(),
             source=SourceFile("page", content),
         )
@@ -91,18 +91,28 @@ class _Reader:
         self._indices = {line: index for index, line in enumerate(root.iter("TextLine"))}
         self._blocks = 0
 
-    def regions_in(self, parent: Element) -> list[Region]:
-        found = (child for child in parent if child.tag.endswith(("Region", "TableCell")))
-        return [*map(self._region, found)]
+    def regions_in(self, parent: Element, skew: float) -> list[Region]:
+        """`skew` is the `orientation` around it: the degrees clockwise that would set it level."""
+        found = [child for child in parent if child.tag.endswith(("Region", "TableCell"))]
+        skew = number_in(parent, "orientation", skew)
+        # The index of a cell counts within its row, if it counts at all.
+        found = found if parent.tag == "TableRegion" else sorted(found, key=_index_of)
+        return [self._region(each, skew) for each in found]
 
-    def _region(self, element: Element) -> Region:
+    def _region(self, element: Element, skew: float) -> Region:
         self._blocks += 1
+        lines = (
+            self._line(each, element)
+            for each in sorted(element.iterfind("TextLine"), key=_index_of)
+        )
+        if skew := number_in(element, "orientation", skew):
+            lines = (with_baseline(line, -skew) for line in lines)
         return Region(
             id=element.get("id", f"block{self._blocks}"),
             type=_type_of(element),
             polygon=_points(element, "Coords"),
-            lines=tuple(self._line(line, element) for line in element.iterfind("TextLine")),
-            regions=tuple(self.regions_in(element)),
+            lines=tuple(lines),
+            regions=tuple(self.regions_in(element, skew)),
             cell=_cell_of(element),
         )
 
@@ -125,6 +135,12 @@ class _Reader:
                 source_index=self._indices[element],
             )
             return with_words(line, pieces)
+
+
+def _index_of(element: Element) -> float:
+    """Give an element's place among its like, by PAGE's attribute or by Transkribus's."""
+    custom = re.search(r"readingOrder\s*\{\s*index:\s*(\d{1,9})", element.get("custom", ""))
+    return number_in(element, "index", int(custom[1]) if custom else math.inf)
 
 
 def _references(group: Element) -> Iterator[str]:

@@ -1,60 +1,76 @@
-"""Searchable PDF: each page's image, with its words on it in invisible type.
+"""Searchable PDF: each page's scan, with its words on it in invisible type.
 
-The font has no glyphs. Its codes are numbers that a ToUnicode map turns into characters, so any
-script can be searched. The structure follows ISO 32000-1, sections 7.5 and 9.7.
+Pages that were read from a PDF go back into that file, which only gains their words. Others get a
+new one.
 """
 
 import io
-import math
 import re
 import zlib
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from hwrkit.document.elements import Document, Line, Page, Word, regions_of
-from hwrkit.document.geometry import Polygon, as_polygon, box_around, box_polygon
-from hwrkit.errors import located
-from hwrkit.io.images import PDF_DOTS_PER_INCH, open_pdf
+from hwrkit.document.formats.pdf_objects import PdfFile, spelled_matrix
+from hwrkit.document.formats.pdf_type import InvisibleType
+from hwrkit.document.geometry import (
+    Polygon,
+    as_polygon,
+    box_around,
+    box_of,
+    box_polygon,
+    mapped,
+    upright_turn,
+)
+from hwrkit.document.moving import Move
+from hwrkit.errors import HwrkitError, located
+from hwrkit.io.decoders.pdf import drawn_size, open_pdf, page_matrix
+from hwrkit.io.images import Pixels, Scan, ScanFile, suffix_for
+from hwrkit.kernels.arrays import Array
 from hwrkit.text.normal_forms import tidy_text
 from hwrkit.text.words import word_spans
 
-if TYPE_CHECKING:
-    from PIL.Image import Image
-
-_FONT = (
-    "/Type /Font /Subtype /Type0 /BaseFont /Invisible /Encoding /Identity-H /ToUnicode 4 0 R "
-    "/DescendantFonts [<< /Type /Font /Subtype /CIDFontType2 /BaseFont /Invisible /DW 500 "
-    "/CIDSystemInfo << /Registry (Adobe) /Ordering (Identity) /Supplement 0 >> "
-    "/CIDToGIDMap /Identity /FontDescriptor 5 0 R >>]"
-)
-_DESCRIPTOR = (
-    "/Type /FontDescriptor /FontName /Invisible /Flags 5 /FontBBox [0 -200 500 800] "
-    "/ItalicAngle 0 /Ascent 800 /Descent -200 /CapHeight 800 /StemV 80"
-)
-_FIRST_PAGE = 6  # the number of its object; its content and its image follow it
 _LONG_SIDE = 11  # inches, of an image that tells no resolution
+_MIN_DOTS_PER_INCH = 100  # below which a resolution is only a camera's default
 
 
 def read(content: bytes, name: str) -> Document:
-    """Parse the text layer. Points are pixels of the page as `read` draws it."""
+    """Parse the text layer. Points are pixels of the page as it is drawn."""
     with located(name), open_pdf(content) as pdf:
         return Document(pages=tuple(map(_text_layer, pdf)), name=name)
+
+
+def write(document: Document) -> bytes:
+    pages = document.pages
+    scans = [page.scan() if page.scan else None for page in pages]
+    if not (found := [scan for scan in scans if scan]):
+        raise HwrkitError("a PDF needs the page's image. Give that too.")
+    if found[0].file.is_pdf:
+        with located(found[0].file.name):
+            numbered = {scan.number: page for scan, page in zip(scans, pages, strict=True) if scan}
+            return _with_words(found[0].file, numbered)
+    file = PdfFile()
+    font = InvisibleType(pages, file)
+    for page, scan in zip(pages, scans, strict=True):
+        if scan:
+            _add_scanned_page(file, font, page, scan)
+        else:  # it could not be read, and keeps the others' numbers right
+            file.add_page("", (0, 0, 595, 842), "")
+    return file.content()
 
 
 def _text_layer(sheet: Any) -> Page:
     from pypdfium2.raw import FPDFText_GetUnicode
 
     layer = sheet.get_textpage()
-    scale = PDF_DOTS_PER_INCH / 72
-    width, height = sheet.get_size()
+    to_pixels = np.linalg.inv(page_matrix(sheet))
     # One at a time, so that an index into the text is one into PDFium's characters.
     units = [chr(FPDFText_GetUnicode(layer, index)) for index in range(layer.count_chars())]
 
     def box_of_character(index: int) -> Polygon:
-        left, bottom, right, top = layer.get_charbox(index, loose=True)
-        return as_polygon(scale * box_polygon(left, height - top, right, height - bottom))
+        return as_polygon(mapped(to_pixels, box_polygon(*layer.get_charbox(index, loose=True))))
 
     lines = []
     for row in re.finditer(r"[^\r\n]+", "".join(units)):
@@ -69,8 +85,8 @@ def _text_layer(sheet: Any) -> Page:
             text = " ".join(word.text for word in words)
             polygon = box_around(word.polygon for word in words)
             lines.append(Line(text=text, polygon=polygon, words=tuple(words)))
-    size = math.ceil(scale * width), math.ceil(scale * height)
-    return Page(width=size[0], height=size[1], regions=regions_of(lines))
+    width, height = drawn_size(sheet)
+    return Page(width=width, height=height, regions=regions_of(lines))
 
 
 def _with_pairs_joined(units: str) -> str:
@@ -78,95 +94,98 @@ def _with_pairs_joined(units: str) -> str:
     return units.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
-def write(document: Document) -> bytes:
-    pages = document.pages
-    alphabet = sorted({" ", *"".join(line.text for page in pages for line in page.lines)})
-    codes = {character: f"{code:04x}" for code, character in enumerate(alphabet, 1)}
-    kids = " ".join(f"{_FIRST_PAGE + 3 * index} 0 R" for index in range(len(pages)))
-    objects = [
-        _object("/Type /Catalog /Pages 2 0 R"),
-        _object(f"/Type /Pages /Kids [{kids}] /Count {len(pages)}"),
-        _object(_FONT),
-        _object("", _to_unicode(codes).encode()),
-        _object(_DESCRIPTOR),
-    ]
-    for page, image in zip(pages, document.pictures(), strict=True):
-        objects += _page_objects(page, image, codes, len(objects) + 1)
-    content = bytearray(b"%PDF-1.5\n%\xe2\xe3\xcf\xd3\n")
-    offsets = []
-    for number, body in enumerate(objects, 1):
-        offsets.append(f"{len(content):010} 00000 n \n")
-        content += b"%d 0 obj\n%b\nendobj\n" % (number, body)
-    size = len(objects) + 1
-    ending = f"xref\n0 {size}\n0000000000 65535 f \n{''.join(offsets)}"
-    ending += f"trailer\n<< /Size {size} /Root 1 0 R >>\nstartxref\n{len(content)}\n%%EOF\n"
-    return bytes(content) + ending.encode()
+def _with_words(original: ScanFile, pages: dict[int, Page]) -> bytes:
+    """Lay words onto the pages of a PDF, wherever it has none of its own."""
+    from pypdf import PdfReader, PdfWriter
+
+    layers = PdfFile()
+    font = InvisibleType(pages.values(), layers)
+    with open_pdf(original.content) as pdf:
+        for number, page in pages.items():
+            typed = _text_layer(pdf[number])
+            matrix = page_matrix(pdf[number])
+            outline = mapped(matrix, box_polygon(0, 0, typed.width, typed.height))
+            words = font.shown(_apart_from(typed, _resized(page, typed)), matrix)
+            layers.add_page(words, (*outline.min(axis=0), *outline.max(axis=0)), font.resources)
+    try:
+        reader = PdfReader(io.BytesIO(original.content[original.content.index(b"%PDF-") :]))
+        if reader.is_encrypted:
+            raise HwrkitError("the PDF is encrypted. Save it without a password.")
+        writer = PdfWriter(clone_from=reader)
+        writer.pdf_header = reader.pdf_header
+        for number, layer in zip(pages, PdfReader(io.BytesIO(layers.content())).pages, strict=True):
+            writer.pages[number].merge_page(layer)
+            writer.pages[number].compress_content_streams()
+        writer.write(result := io.BytesIO())
+    except (HwrkitError, MemoryError):
+        raise
+    except Exception:  # pypdf raises many kinds
+        raise HwrkitError("the PDF is too damaged to add to. Save it again in a viewer.") from None
+    return result.getvalue()
 
 
-def _page_objects(page: Page, image: "Image", codes: dict[str, str], number: int) -> list[bytes]:
-    dots = float(image.info.get("dpi", (0,))[0])
-    points = 72 / (dots if dots >= 100 else max(image.size) / _LONG_SIDE)  # for a pixel
-    content = [
-        f"q {points * page.width:.2f} 0 0 {points * page.height:.2f} 0 0 cm /Scan Do Q",
-        f"{points:.6f} 0 0 {points:.6f} 0 0 cm BT 3 Tr /Text 1 Tf",
-        *(word for line in page.lines for word in _shown_words(line, page.height, codes)),
-        "ET",
-    ]
-    image.save(jpeg := io.BytesIO(), "JPEG", quality=85)
-    return [
-        _object(
-            f"/Type /Page /Parent 2 0 R /Contents {number + 1} 0 R "
-            f"/MediaBox [0 0 {points * page.width:.2f} {points * page.height:.2f}] "
-            f"/Resources << /Font << /Text 3 0 R >> /XObject << /Scan {number + 2} 0 R >> >>"
-        ),
-        _object("/Filter /FlateDecode", zlib.compress("\n".join(content).encode())),
-        _object(
-            f"/Type /XObject /Subtype /Image /Width {image.width} /Height {image.height} "
-            f"/ColorSpace /Device{'Gray' if image.mode == 'L' else 'RGB'} /BitsPerComponent 8 "
-            "/Filter /DCTDecode",
-            jpeg.getvalue(),
-        ),
-    ]
+def _resized(page: Page, like: Page) -> Page:
+    size = like.width, like.height
+    return Move(np.diag([*np.divide(size, (page.width, page.height)), 1]), size).page(page)
 
 
-def _shown_words(line: Line, height: int, codes: dict[str, str]) -> Iterator[str]:
-    """Yield the operators that set a line's words.
+def _apart_from(typed: Page, page: Page) -> Page:
+    """Drop the words that are only a reading of the text which the PDF has."""
+    boxes = np.array([box_of(word.polygon) for line in typed.lines for word in line.words])
+    if not len(boxes):
+        return page
 
-    They share one straight baseline, which is how viewers tell that words form a line.
+    def is_new(polygon: Polygon) -> bool:
+        left, top, right, bottom = box_of(polygon)
+        middle = (top + bottom) / 2
+        level = boxes[(boxes[:, 1] <= middle) & (middle <= boxes[:, 3])]
+        covered = (np.minimum(level[:, 2], right) - np.maximum(level[:, 0], left)).clip(0)
+        return bool(covered.sum() <= (right - left) / 2)
+
+    def rest_of(line: Line) -> Line | None:
+        words = line.words or (Word(text=line.text, polygon=line.polygon),)
+        kept = tuple(word for word in words if is_new(word.polygon))
+        return replace(line, words=kept) if kept else None
+
+    return page.with_lines(map(rest_of, page.lines))
+
+
+def _add_scanned_page(file: PdfFile, font: InvisibleType, page: Page, scan: Scan) -> None:
+    pixels = scan.file.pixels(scan.number)
+    dots = pixels.dots_per_inch
+    points = 72 / (
+        dots if dots >= _MIN_DOTS_PER_INCH else max(page.width, page.height) / _LONG_SIDE
+    )
+    matrix = np.array([[points, 0, 0], [0, -points, points * page.height], [0, 0, 1]])
+    image, to_page = _add_image(file, scan, pixels)
+    resized = np.diag([*np.divide((page.width, page.height), pixels.page_size), 1])
+    file.add_page(
+        f"q {spelled_matrix(matrix @ resized @ to_page)} cm /Scan Do Q\n{font.shown(page, matrix)}",
+        (0, 0, points * page.width, points * page.height),
+        f"{font.resources} /XObject << /Scan {image} >>",
+        upright_turn(line.baseline for line in page.lines),
+    )
+
+
+def _add_image(file: PdfFile, scan: Scan, pixels: Pixels) -> tuple[str, Array]:
+    """Add a scan. Returns its reference, and the matrix from the unit square to its page's pixels.
+
+    A JPEG goes in as it is, and black and white without loss.
     """
-    if not line.text:
-        return
-    words = line.words or [Word(text=line.text, polygon=line.polygon)]
-    # As complex numbers, with y pointing up.
-    corners = np.array([*map(_four_corners, words)]) @ (1, -1j) + 1j * height
-    starts, ends = corners[:, [0, 3]].mean(axis=1), corners[:, [1, 2]].mean(axis=1)
-    along = np.exp(1j * np.angle(ends[-1] - starts[0]))
-    up = 1j * along * max(0.8 * abs(((corners[:, 0] - corners[:, 3]) / along).imag).mean(), 1)
-    for word, start, end in zip(words, starts, ends, strict=True):
-        origin = starts[0] + along * ((start - starts[0]) / along).real - 0.3 * up
-        across = along * max(((end - start) / along).real, 1) * 2 / len(word.text)
-        matrix = " ".join(f"{each.real:.3f} {each.imag:.3f}" for each in (across, up, origin))
-        yield f"{matrix} Tm <{''.join(codes[character] for character in word.text + ' ')}> Tj"
-
-
-def _four_corners(word: Word) -> Polygon:
-    return word.polygon if len(word.polygon) == 4 else box_around([word.polygon or ((0, 0),)])
-
-
-def _to_unicode(codes: dict[str, str]) -> str:
-    pairs = "".join(
-        f"1 beginbfchar <{code}> <{character.encode('utf-16-be').hex()}> endbfchar\n"
-        for character, code in codes.items()
-    )
-    return (
-        "/CIDInit /ProcSet findresource begin 12 dict begin begincmap\n"
-        "/CMapName /Invisible def /CMapType 2 def\n"
-        f"1 begincodespacerange <0000> <ffff> endcodespacerange\n{pairs}"
-        "endcmap CMapName currentdict /CMap defineresource pop end end"
-    )
-
-
-def _object(entries: str, stream: bytes | None = None) -> bytes:
-    if stream is None:
-        return f"<< {entries} >>".encode()
-    return f"<< {entries} /Length {len(stream)} >>\nstream\n".encode() + stream + b"\nendstream"
+    data = scan.file.content
+    size, mode, to_page = pixels.size, pixels.mode, pixels.to_page
+    coding = "/BitsPerComponent 8 /Filter /DCTDecode"
+    if suffix_for(data) != ".jpg" or mode not in ("L", "RGB"):
+        picture = scan.file.picture(scan.number)
+        size, mode, to_page = picture.size, picture.mode, np.eye(3)
+        if pixels.mode == "1":
+            coding = "/BitsPerComponent 1 /Filter /FlateDecode"
+            data = zlib.compress(np.packbits(np.asarray(picture) > 127, axis=1).tobytes())
+        else:
+            picture.save(jpeg := io.BytesIO(), "JPEG", quality=85)
+            data = jpeg.getvalue()
+    width, height = size
+    colours = "/DeviceGray" if mode == "L" else "/DeviceRGB"
+    entries = f"/Subtype /Image /Width {width} /Height {height} /ColorSpace {colours} {coding}"
+    from_square = np.array([[width, 0, 0], [0, -height, height], [0, 0, 1]])
+    return file.add(f"/Type /XObject {entries}", data), to_page @ from_square

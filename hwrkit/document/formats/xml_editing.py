@@ -9,6 +9,7 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from hwrkit.document.elements import Line, Page, Word
+from hwrkit.document.formats.xml_reading import MAX_COORDINATE
 from hwrkit.document.formats.xml_writing import DECLARATION, Ids, as_utf8
 from hwrkit.document.geometry import Polygon, box_of
 from hwrkit.document.moving import Move
@@ -70,7 +71,9 @@ def changed_lines(page: Page, stored: Page) -> Iterator[tuple[int, Line]]:
         return line.text, line.is_checked, [(word.text, word.confidence) for word in line.words]
 
     before = {line.source_index: line for line in stored.lines}
-    if stored.width and stored.height and page.width and page.height:
+    if page.source and page.source.to_page is not None:
+        page = Move(np.linalg.inv(page.source.to_page), (MAX_COORDINATE,) * 2).page(page)
+    elif stored.width and stored.height and page.width and page.height:
         scale = np.diag([stored.width / page.width, stored.height / page.height, 1])
         page = Move(scale, (stored.width, stored.height)).page(page)
     for line in page.lines:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
@@ -12,7 +12,7 @@ from hwrkit.errors import HwrkitError
 from hwrkit.text.normal_forms import tidy_text
 from hwrkit.text.words import split_words
 
-MAX_COORDINATE = 1e7
+MAX_COORDINATE = 10**7
 MAX_DEPTH = 100  # of elements, which the readers follow by recursion
 
 
@@ -95,8 +95,6 @@ def with_words(line: Line, pieces: Iterable[Word]) -> Line:
 
     A file may list punctuation and hyphens apart. They join the word that they cling to.
     """
-    if len(line.polygon) < 3 and len(line.baseline) < 2:
-        raise HwrkitError("has neither a polygon nor a baseline. Give it one, or remove it.")
     waiting = [piece for piece in pieces if piece.text.strip()][::-1]
     words = []
     for text in split_words(line.text):
@@ -113,14 +111,24 @@ def with_words(line: Line, pieces: Iterable[Word]) -> Line:
     return replace(line, words=tuple(words))
 
 
-def in_reading_order(regions: Iterable[Region], ranks: Mapping[str, int]) -> tuple[Region, ...]:
-    """Sort regions, and those inside them, by the ranks that a file's reading order gives ids.
+def in_reading_order(regions: Iterable[Region], order: Sequence[str]) -> tuple[Region, ...]:
+    """Sort regions, and all that is inside them, by a list of ids.
 
-    A region stands where the first of it and its parts is named. The others follow as they were.
+    Each stands where the first of it and its parts is named. The others follow as they were.
     """
+    ranks = {name: rank for rank, name in reversed([*enumerate(order)])}
 
-    def rank(region: Region) -> float:
-        return min(ranks.get(part.id, math.inf) for part in region.walk())
+    def of_line(line: Line) -> float:
+        return min(ranks.get(name, math.inf) for name in (line.id, *(w.id for w in line.words)))
 
-    ordered = (replace(each, regions=in_reading_order(each.regions, ranks)) for each in regions)
-    return tuple(sorted(ordered, key=rank))
+    def of_region(region: Region) -> float:
+        parts = (*map(of_line, region.lines), *map(of_region, region.regions))
+        return min((ranks.get(region.id, math.inf), *parts))
+
+    def ordered(regions: Iterable[Region]) -> tuple[Region, ...]:
+        return tuple(
+            replace(each, lines=(*sorted(each.lines, key=of_line),), regions=ordered(each.regions))
+            for each in sorted(regions, key=of_region)
+        )
+
+    return ordered(regions)

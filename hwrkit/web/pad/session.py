@@ -8,7 +8,7 @@ from typing import Any
 
 from hwrkit.corpora.json_lines import format_line
 from hwrkit.errors import HwrkitError
-from hwrkit.io.atomic import write_text
+from hwrkit.io.atomic import locked, write_text
 from hwrkit.io.data_dir import in_memory
 from hwrkit.io.samples import Ink
 from hwrkit.io.text import read_text
@@ -120,5 +120,6 @@ class Session:
 
     def _keep(self, ink: Ink, label: str) -> None:
         if path := self._samples_path:
-            old = read_text(path) if os.path.exists(path) else ""
-            write_text(path, (old.rstrip() + "\n").lstrip() + format_line(ink, label))
+            with locked(path):  # against another pad
+                old = read_text(path) if os.path.exists(path) else ""
+                write_text(path, (old.rstrip() + "\n").lstrip() + format_line(ink, label))

@@ -1,7 +1,6 @@
 """The pages that are being proofread. Once a page is corrected, its ALTO file is what counts."""
 
 import io
-import os
 import threading
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,6 +11,7 @@ from typing import Any
 from PIL import Image
 
 from hwrkit.collection.inputs import Input
+from hwrkit.collection.results import correction_path, save_extended
 from hwrkit.document.cropping import cut_line
 from hwrkit.document.elements import Document, Line, Page
 from hwrkit.document.formats import alto
@@ -19,8 +19,10 @@ from hwrkit.document.formats.layout_files import read_layout
 from hwrkit.document.geometry import as_points, as_polygon
 from hwrkit.document.lighting import ready_to_cut
 from hwrkit.document.moving import fitted_to
+from hwrkit.document.placing import placed_on
 from hwrkit.errors import HwrkitError
-from hwrkit.io.atomic import atomic_write
+from hwrkit.io.atomic import atomic_write, locked
+from hwrkit.io.images import Scan
 from hwrkit.kernels.arrays import Array
 from hwrkit.reading.pages import PageReader
 from hwrkit.text.normal_forms import tidy_text
@@ -34,7 +36,7 @@ class Proof:
 
     def __init__(self, source: Input, reader: PageReader, output: Path | None) -> None:
         self.source = source
-        self.path = _alto_path(source, output)
+        self.path = correction_path(source, output)
         self._reader = reader
         self._copies_image = output is not None
         self._draft: Page | None = None
@@ -63,7 +65,8 @@ class Proof:
         }
 
     def picture(self) -> bytes:
-        image = next(self.source.pictures())
+        file, number = _scan_of(self.source)
+        image = file.picture(number)
         image.thumbnail((_SHOWN_SIDE, _SHOWN_SIDE))
         return _jpeg(image)
 
@@ -73,7 +76,7 @@ class Proof:
 
     def correct(self, number: int, text: str) -> None:
         """Give a line a person's text, mark it as checked, and save the page."""
-        with self._lock:
+        with self._lock, locked(self.path):
             page = self._page()
             lines = list(page.lines)
             checked = Line(text=tidy_text(text), is_checked=True)
@@ -82,9 +85,8 @@ class Proof:
             image = self.path.with_name(self.source.image_name)
             if self._copies_image and not image.exists():
                 with atomic_write(image) as stream:
-                    stream.write(self.source.image_file())
-            with atomic_write(self.path) as stream:
-                stream.write(content)
+                    stream.write(_scan_of(self.source).file.content)
+            save_extended(self.path, content, self.source)
 
     def _line(self, page: Page, number: int) -> Line:
         if number >= len(page.lines):
@@ -104,8 +106,8 @@ class Proof:
 
     def _first_draft(self, stored: Page | None) -> Page:
         """Take a stored page's text if it has any, and otherwise read the page."""
-        _lit(self.source)  # which refuses a file of several pages
-        image = next(self.source.images())
+        file, number = _scan_of(self.source)
+        image = file.grey(number)
         if stored and stored.text:
             page = fitted_to(stored, image)
         elif stored and stored.lines:
@@ -114,7 +116,9 @@ class Proof:
             page = self._reader.read(image)
         # Corrections are saved as ALTO 4, so only such a file can take them in.
         kept = page.source if page.source and alto.is_alto_4(page.source.content) else None
-        return replace(page, image_name=self.source.image_name, source=kept)
+        return replace(
+            page, image_name=self.source.image_name, image_number=number + 1, source=kept
+        )
 
 
 def open_proofs(inputs: Sequence[Input], reader: PageReader, output: Path | None) -> list[Proof]:
@@ -124,32 +128,25 @@ def open_proofs(inputs: Sequence[Input], reader: PageReader, output: Path | None
     return proofs
 
 
-def _alto_path(source: Input, output: Path | None) -> Path:
-    """Choose NAME.xml, or NAME.alto.xml if that is a file of another kind."""
-    if not (output or os.path.exists(source.place)):
-        raise HwrkitError(f"{source.origin}: is an archive. Name a folder with --output.")
-    path = output / f"{source.stem}.xml" if output else Path(source.place)
-    path = path.with_name(f"{Path(source.stem).name}.xml")
-    is_foreign = path.exists() and not alto.is_alto_4(path.read_bytes())
-    return path.with_suffix(".alto.xml") if is_foreign else path
-
-
 @lru_cache(4)
 def _stored(content: bytes, name: str, source: Input) -> Page:
     """Parse a saved page once for all the requests for its lines."""
-    return fitted_to(read_layout(content, name), _lit(source))
+    return fitted_to(placed_on(read_layout(content, name), _scan_of(source), name), _lit(source))
 
 
 @lru_cache(4)
 def _lit(source: Input) -> Array:
-    pages = source.images()
-    image = next(pages)
-    if next(pages, None) is not None:
+    file, number = _scan_of(source)
+    return ready_to_cut(file.grey(number))
+
+
+def _scan_of(source: Input) -> Scan:
+    if source.numbers[1:]:
         raise HwrkitError(
             f"{source.place}: has several pages. Run read --format=alto --output=DIR on it, "
             "and review DIR."
         )
-    return ready_to_cut(image)
+    return source.scan(source.numbers[0])
 
 
 def _jpeg(image: Image.Image) -> bytes:
