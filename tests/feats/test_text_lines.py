@@ -65,6 +65,12 @@ def test_a_black_border_neither_inverts_pale_writing_nor_fades_it():
     assert ink.mean() == pytest.approx(TextLine.find(pale).ink[: len(ink)].mean(), rel=0.15)
 
 
+def test_writing_on_a_shaded_band_is_no_border():
+    band = 1 - 0.3 * np.exp(-(((np.arange(60) - 30) / 14) ** 2))
+    ink = TextLine.find((LINE * band[:, None]).astype(np.uint8)).ink
+    assert np.median(ink[25:35]) < 85 < np.median(ink[LINE < 50])
+
+
 def test_slant_and_slope_are_measured():
     line = TextLine.find(transformed(slant=-0.5, slope=0.08))
     assert line.slant == pytest.approx(-0.5, abs=0.07)

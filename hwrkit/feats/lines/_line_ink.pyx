@@ -112,9 +112,14 @@ cdef tuple relief_of(const uint8_t[:, ::1] shades):
 
 
 cdef inline bint is_bar(const float* relief, Py_ssize_t width) noexcept nogil:
+    """Tell whether most of a row is about as dark as its darkest, unlike a shaded band with ink."""
     cdef Py_ssize_t x, covered = 0
+    cdef float darkest = 0
     for x in range(width):
-        covered += relief[x] > BAR_RISE
+        darkest = max(darkest, relief[x])
+    cdef float least = max(BAR_RISE, <float>0.6 * darkest)
+    for x in range(width):
+        covered += relief[x] > least
     return covered > BAR_SHARE * width
 
 
