@@ -196,15 +196,16 @@ def _read_pages(args: Namespace, inputs: list[Input], tally: _Tally) -> None:
     separator = b""
     for target in targets:
         parts = list(islice(read, len(target.numbers)))
-        if not any(parts):
-            continue
         pages = tuple(page for part in parts for page in part or _UNREAD)
+        content = None
         with tally.trying():
-            if results:
+            if any(parts) and results:
                 results.save(target, pages, is_whole=None not in parts)
-                continue
-            content = FORMATS[args.format].write(Document(pages=pages, name=target.source.place))
-        if not results:
+            elif any(parts):
+                content = FORMATS[args.format].write(
+                    Document(pages=pages, name=target.source.place)
+                )
+        if content is not None:
             sys.stdout.buffer.write(separator + content)
             sys.stdout.buffer.flush()
             separator = b"\f" if args.format == "text" else b""

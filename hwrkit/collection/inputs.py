@@ -20,6 +20,7 @@ from hwrkit.io.samples import Ink
 from hwrkit.kernels.arrays import Array
 
 BOOK_SUFFIXES = (".tif", ".tiff", ".pdf")  # of the files that may have several pages
+_parsed = lru_cache(1)(read_layout)  # and no more, since a run may have thousands of inputs
 _INK_SUFFIXES = (".inkml", ".ink", ".json", ".jsonl", ".ndjson", ".unp", ".unipen", ".dat")
 
 
@@ -46,7 +47,7 @@ class Input:
             return has_suffix(self.member, _INK_SUFFIXES)
         return is_inkml(start := start_of(self.content())) or is_whiteboard(start)
 
-    @cached_property
+    @property
     def layout(self) -> Page | None:
         """The page of an ALTO or a PAGE file, on its image."""
         if not self.is_layout:
@@ -108,10 +109,10 @@ class Input:
     def __reduce__(self) -> tuple[Any, ...]:
         return Input, astuple(self)  # without what it has cached
 
-    @cached_property
+    @property
     def stored(self) -> Page:
         """The page of an ALTO or a PAGE file, in its own units."""
-        return read_layout(self.content(), self.place)
+        return _parsed(self.content(), self.place)
 
     @cached_property
     def _source(self) -> Source:
