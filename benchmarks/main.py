@@ -15,6 +15,7 @@ MODULES = {
     "cnn": "best_vs_onnx best_latency_vs_onnx",
     "chinese": "chinese_vs_zinnia classes_3755_vs_50 chinese_tenfold",
     "lines": "line_vs_kraken beam_vs_flashlight",
+    "rapid_ocr": "line_vs_rapidocr",
     "network": "network_vs_onnx network_vs_peak",
     "ketos": "training_vs_kraken",
     "pages": "page_vs_kraken",

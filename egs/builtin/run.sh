@@ -1,25 +1,55 @@
 #!/usr/bin/env bash
-# Rebuild the models that ship with hwrkit, as WORK/exp/{latin,digits}/final.mdl. digits needs latin.
-# The corpus is --corpus or $HWRKIT_CORPORA: a folder with copiste, mnist, nist and text.
-# Its iam and cheques, which are for research only, measure the models and never train them.
+# Build the models that ship with hwrkit, as WORK/exp/{latin,digits}/final.mdl. digits needs latin.
+# The corpus is --corpus or $HWRKIT_CORPORA: a folder with copiste, mnist and nist.
+# Its iam, cheques and everyday, which are for research only, measure the models and never train them.
 #
 #  e.g.: run.sh --nj 2
 #
+#   --collections DIR  where those of local/collections.txt are, or are to be cloned to
 #   --fonts DIR        where the fonts of local/fonts.txt are, or are to be downloaded to
+#   --generated N      lines to generate; default: 200000
 set -euo pipefail
 recipe=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd)
-systems="latin digits" fonts=''
+systems="latin digits" collections='' fonts='' generated=200000
 source "$recipe/../utils/recipe.sh"
-start_recipe fonts "$@"
-data=$work/data exp=$work/exp fonts=${fonts:-$work/fonts}
+start_recipe "collections fonts generated" "$@"
+data=$work/data exp=$work/exp texts=$work/text
+collections=${collections:-$work/collections} fonts=${fonts:-$work/fonts}
 find_corpus . || die "no corpora. Give their folder as --corpus."
+[[ $generated =~ ^[1-9][0-9]+$ ]] || die "--generated is $generated. Use 10 or more."
+pages=$corpus/collections/pages.tsv
+
+# The n-grams of each language's model. `mul` is for all the other languages together.
+declare -A ngrams=([en]=500000 [fr]=500000 [de]=200000 [es]=180000 [it]=180000 [pt]=180000 [mul]=80000)
+copiste_weight=2 generated_weight=0.25
 
 wants() { [[ " $systems " == *" $1 "* ]]; }
-latin_lines() {
-  run_local latin_lines.py "${@:1:$#-1}" "$fonts" "$data/copiste_train" \
-    "$corpus"/text/{pride-and-prejudice,sherlock-holmes}.txt "${@: -1}"
-}
+# collections_for USE FORMAT: print each such collection's name and weight, as printf would.
+collections_for() { awk -v use="$1" -v format="$2\n" '$2 == use { printf format, $1, $3 }' "$recipe/local/collections.txt"; }
 train() { before_training "$1" && "$steps/train.sh" --cmd "$cmd" --dev "$2" "$recipe/conf/$1.yaml" "$data/$1" "$3"; }
+
+# once OUTPUT SCRIPT ARGUMENT...: run a local script, unless these same scripts have made OUTPUT so.
+once() {
+  local inputs stamp=${1%/*}/.${1##*/}.made
+  inputs=$({ cat "$recipe"/local/*.{py,txt} && echo "${@:2}"; } | cksum)
+  [[ -e $1 && -f $stamp && $(<"$stamp") == "$inputs" ]] || { run_local "${@:2}" && echo "$inputs" >"$stamp"; }
+}
+
+# prepare_to_measure SET: make $data/SET/NAME of Copiste, and of each collection that has pages in that set.
+prepare_to_measure() {
+  local name names chosen=()
+  names=$(collections_for "$1" %s)
+  if [[ -f $pages ]]; then
+    chosen=(--pages "$pages")
+    names=$(awk -F '\t' -v set="$1" '$1 == set && !seen[$2]++ { print $2 }' "$pages")
+  fi
+  for name in $names; do
+    once "$data/$1/$name" prepare_collection.py --measure="$1" "${chosen[@]}" "$name" "$collections/$name" "$data/$1/$name"
+  done
+  # Many of Copiste's writers copied the same notice, which would flatter the language model.
+  once "$data/copiste_$1" prepare_collection.py --measure="$1" copiste "$corpus/copiste/$1.zip" "$data/copiste_$1"
+  hwrkit subset-data-dir --unseen-in "$data"/{real/copiste,"copiste_$1","$1/copiste"}
+}
 
 # measure SYSTEM SET SOURCE
 measure() {
@@ -29,35 +59,53 @@ measure() {
   systems=$1 show_line_results "$2" | sed "s/$/ on $2/"
 }
 
-if stage 1 "Prepare the fonts and the real data"; then
+if stage 1 "Prepare the fonts, the texts and the real data"; then
   "$recipe/local/download_fonts.sh" "$fonts"
-  for name in train dev; do hwrkit prepare-data "$corpus/copiste/$name.zip" "$data/copiste_$name"; done
-  hwrkit subset-data-dir --unseen-in "$data"/copiste_{train,dev,dev_unseen}
-  hwrkit prepare-data "$corpus/mnist/train-images-idx3-ubyte.gz" "$data/mnist"
-  hwrkit prepare-data "$corpus/nist/train.zip" "$data/nist"
+  "$recipe/local/clone_collections.sh" "$collections"
+  once "$texts" texts.py "$collections" "$texts"
+  sources=()
+  for name in $(collections_for lines %s); do
+    once "$data/real/$name" prepare_collection.py "$name" "$collections/$name" "$data/real/$name"
+    sources+=("$collections/$name")
+  done
+  once "$data/papers" papers.py "$data/papers" "${sources[@]}"
+  once "$data/real/copiste" prepare_collection.py copiste "$corpus/copiste/train.zip" "$data/real/copiste"
+  prepare_to_measure dev
+  hwrkit combine-data-dirs "$data/latin_dev" "$data"/dev/*
 fi
 
-if wants latin && stage 2 "Generate lines of English, and train latin's network on them and Copiste"; then
-  latin_lines "$data/latin"
-  train latin "$data/copiste_dev_unseen" "$exp/latin_network"
+if wants latin && stage 2 "Generate lines, and train latin's network on them and the real ones"; then
+  once "$data/generated" latin_lines.py --lines="$generated" "$fonts" "$texts" "$data"/{papers,generated}
+  mapfile -t parts < <(collections_for lines %s:%s)
+  hwrkit combine-data-dirs "$data/latin" "${parts[@]/#/$data/real/}" \
+    "$data/real/copiste:$copiste_weight" "$data/generated:$generated_weight"
+  train latin "$data/latin_dev" "$exp/latin_network"
 fi
 
-if wants latin && stage 3 "Go on with more of the real lines, and add a model of both languages"; then
-  latin_lines --lines=4500 --repeats=2 "$data/latin_end"
-  hwrkit train --from="$exp/latin_network/final.mdl" --set=training.{minutes=null,epochs=2,held_out=0} \
-    "$data/latin_end" "$exp/latin/network.mdl"
-  hwrkit train-lm --running-text --order=7 --max-ngrams=300000 "$data/latin_end.txt" "$exp/latin/lm.arpa"
-  hwrkit add-lm --arpa="$exp/latin/lm.arpa" --dev="$data/copiste_dev_unseen" "$exp"/latin/{network,final}.mdl
+if wants latin && stage 3 "Add a model of each language, and fit the search and the confidences on dev"; then
+  model=$exp/latin_network/final.mdl
+  for code in "${!ngrams[@]}"; do
+    lm=$exp/latin/lm/$code
+    run_local language_text.py "$code" "$texts" "$data/real" "$lm.txt"
+    hwrkit train-lm --running-text --order=7 --max-ngrams="${ngrams[$code]}" "$lm.txt" "$lm.arpa"
+    hwrkit add-lm --language="$code" --arpa="$lm.arpa" "$model" "$exp/latin/untuned.mdl"
+    model=$exp/latin/untuned.mdl
+  done
+  hwrkit calibrate-model "$model" "$data/latin_dev" "$exp/latin/final.mdl"
 fi
 
 if wants digits && stage 4 "Generate strings of digits, and train digits"; then
-  run_local digit_lines.py "$fonts" "$data"/{mnist,nist,copiste_train} "$exp/latin/final.mdl" "$data/digits"
+  hwrkit prepare-data "$corpus/mnist/train-images-idx3-ubyte.gz" "$data/mnist"
+  hwrkit prepare-data "$corpus/nist/train.zip" "$data/nist"
+  run_local digit_lines.py --strings=$((generated / 2)) "$fonts" "$data"/{mnist,nist,real/copiste} \
+    "$exp/latin/final.mdl" "$data/digits"
   train digits "$data/digits_dev" "$exp/digits"
 fi
 
 if stage 5 "Measure them"; then
   if wants latin; then
-    measure latin test "$corpus/copiste/test.zip"
+    prepare_to_measure test
+    run_local strangers.py --everyday="$corpus/everyday" "$exp/latin/final.mdl" "$data"/test/*
     measure latin iam "$corpus/iam/test.zip"
   fi
   if wants digits; then

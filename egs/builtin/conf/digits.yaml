@@ -1,4 +1,4 @@
-# Trains in about 8 minutes, with PyTorch.
+# Trains in about 40 minutes, with PyTorch.
 # The preset's network, without a language model: any digit may follow any other.
 extends: preset:lines
 features:
@@ -6,7 +6,8 @@ features:
 
 training:
   minutes: null
-  epochs: 3
+  epochs: 6
+  learns_empty: true
 
 language:
   order: 0

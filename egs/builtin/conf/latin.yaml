@@ -1,15 +1,33 @@
-# Trains in about 35 minutes, with PyTorch.
-# The network of IAM's best system. run.sh adds the language model, from other text than these lines'.
-extends: ../../iam/conf/best.yaml
+# Trains in about five hours, with PyTorch.
+# Deeper than IAM's best network, on higher lines, and with gates. run.sh adds the language models.
+features:
+  type: line_pixels
+  height: 40
+  density: 10
+
+model:
+  type: ctc
+  layers:
+    - {units: 24, width: 6, height: 6, stride_across: 2, stride_down: 2}
+    - {units: 48, width: 4, height: 4, stride_across: 2, stride_down: 2}
+    - {units: 48, height: 3}
+    - {units: 96, height: 3, stride_down: 2}
+    - {units: 96, height: 3}
+    - {units: 96, height: 3}
+    - {units: 208, width: 1}
+    - {units: 208, gate: true}
+    - {units: 208, dilation: 2}
+    - {units: 208, gate: true}
+    - {units: 208, dilation: 4}
+    - {units: 208, gate: true}
+    - {units: 208, dilation: 2}
+    - {units: 208}
+
 training:
-  minutes: null
-  epochs: 3
-  distortion: 1.6  # since the real lines recur within each epoch
+  epochs: 10
+  batch: 6144
+  distortion: 1.6
+  learns_empty: true
 
 language:
   order: 0
-  word_order: 0
-
-search:
-  beam: 10
-  max_active: 200

@@ -1,4 +1,4 @@
-"""Make the training and dev sets of builtin:digits: single digits, and strings of them."""
+"""Make the training and dev sets of builtin:digits: single digits, strings, and cells."""
 
 import argparse
 import re
@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from digit_cells import in_cell, in_print, shrunk
 from glyphs import Font, Glyph, read_fonts, skeleton_of
 from hands import Hand
 from PIL import Image
 from scipy import ndimage
+from typefaces import read_typefaces
 
 import hwrkit
 from hwrkit.io.data_dir import DataDir, create_data_dir
@@ -21,6 +23,7 @@ from hwrkit.runners.progress import progress
 HEIGHT = 1.3  # of a digit, in x-heights
 DIGITS, MARKS = "0123456789", ".,-=$"  # a slash is too like a leaning 1
 ENDINGS = ["", "", "", "", ".", "-", ".-", ".-", ".=", "=", "--", " -", ",-"]
+CELL_SHARE = 0.3  # of what is generated
 _STROKE = np.linspace(0, 1, 40)[:, None]
 
 
@@ -36,6 +39,7 @@ class DigitHand(Hand):
         self._joining = rng.choice([0, 0, 0.3, 0.9])
         self._zero = rng.uniform(0.65, 1.05)  # its size
         self._carelessness *= 0.6
+        self._haste = 0.0
 
     def _glyph(self, character: str) -> Glyph:
         if character not in self._paths:
@@ -70,8 +74,8 @@ def invent_number(rng: np.random.Generator) -> str:
     return "$" * (rng.random() < 0.04) + grouped + rng.choice(ENDINGS)
 
 
-def on_paper(ink: Array, rng: np.random.Generator) -> Array:
-    """uint8, on paper that may be grey, patterned and ruled, and cropped hard."""
+def roughly_cut(ink: Array, rng: np.random.Generator) -> Array:
+    """Add a rule or a frame to some strings, and crop some hard."""
     ink = np.pad(ink, rng.integers(0, 8, (2, 2)))
     height, width = ink.shape
     y, x = np.ogrid[:height, :width]
@@ -82,11 +86,14 @@ def on_paper(ink: Array, rng: np.random.Generator) -> Array:
         sides = np.ones_like(ink, bool)
         sides[1:-1, 1:-1] = False
         ink = np.pad(np.maximum(ink, sides), rng.integers(0, 4))
-        height, width = ink.shape
-        y, x = np.ogrid[:height, :width]
     elif rng.random() < 0.25:
         ink = ink[: height - rng.integers(4, 11)]
-        y = y[: len(ink)]
+    return ink
+
+
+def on_paper(ink: Array, rng: np.random.Generator) -> Array:
+    """Turn ink into a uint8 image, on paper that may be grey and patterned."""
+    y, x = np.indices(ink.shape, sparse=True)
     paper = rng.uniform(130, 240) * np.ones_like(ink)
     if rng.random() < 0.6:
         for _ in range(2):
@@ -134,25 +141,36 @@ def main() -> None:
     parser.add_argument("aligner", type=hwrkit.load, metavar="LATIN_MODEL")
     parser.add_argument("out", metavar="DATA_OUT", help="the dev set is DATA_OUT_dev")
     args = parser.parse_args()
-    held_out, mnist = partition(args.mnist, choose_per_class(args.mnist, 100, 1))
+    held = len(args.mnist) // 600 + 1  # of each digit
+    held_out, mnist = partition(args.mnist, choose_per_class(args.mnist, held, 1))
     fonts = read_fonts(args.fonts, DIGITS + MARKS)
+    kinds = read_typefaces(args.fonts, DIGITS + MARKS)
+    typefaces = kinds["print"] + kinds["typed"]
 
     def singles(data: DataDir, name: str) -> Iterator[Record]:
         labels = data.labels()
         return (Record(f"{name}-{key}", image, labels[key]) for key, image in data.samples())
 
     def strings(data: DataDir, count: int) -> Iterator[Record]:
-        paths, rng = pen_paths(data, count // 16), np.random.default_rng(count)
+        paths, rng = pen_paths(data, count // 16 + 1), np.random.default_rng(count)
         for number in progress(range(count), "strings"):
-            text = invent_number(rng)
-            ink = DigitHand(fonts, paths, rng).write(text, rng.uniform(15, 24))
-            yield Record(f"generated-{number}", on_paper(ink, rng), re.sub(r"\D", "", text))
+            is_cell = rng.random() < CELL_SHARE
+            text = rng.choice([*DIGITS]) if is_cell else invent_number(rng)
+            if rng.random() < (0.65 if is_cell else 0.1):
+                ink = in_print(text, typefaces, rng)
+            else:
+                ink = DigitHand(fonts, paths, rng).write(text, rng.uniform(15, 24))
+            if is_cell and rng.random() < 0.3:
+                text, ink = "", np.zeros_like(ink)
+            image = on_paper((in_cell if is_cell else roughly_cut)(ink, rng), rng)
+            image = shrunk(image, rng) if is_cell else image
+            yield Record(f"generated-{number}", image, re.sub(r"\D", "", text))
 
     numbers = list(numbers_in(args.copiste, args.aligner))
     copies = [each._replace(name=f"{each.name}-{copy}") for each in numbers for copy in range(4)]
     records = [*singles(mnist, "mnist"), *singles(args.nist, "nist"), *copies]
     create_data_dir([*records, *strings(mnist, args.strings)], args.out, has_lines=True)
-    dev = [*singles(held_out, "mnist"), *strings(held_out, 1000)]
+    dev = [*singles(held_out, "mnist"), *strings(held_out, min(args.strings // 4, 2000))]
     create_data_dir(dev, f"{args.out}_dev", has_lines=True)
 
 

@@ -4,17 +4,22 @@ Lengths are in x-heights. x points right from the letter's origin, and y down fr
 """
 
 import io
+import re
 import tarfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from accents import split_accent
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
 from hwrkit.kernels.arrays import Array
 
 X_HEIGHT = 26  # pixels, at which the letters are thinned
+HANDWRITING = ("joined", "plain", "other")  # kinds of font
+_INK = 50  # of 255
 _STEMS = "bdhklmnp"  # which tell the slant
 
 
@@ -23,6 +28,7 @@ class Glyph(NamedTuple):
     advance: float
     entry: Array  # the points at which a join meets the letter, and leaves it
     exit: Array
+    marks: Array = np.zeros((0, 2))  # its dot or its accent, which a writer adds afterwards
 
 
 class Font(NamedTuple):
@@ -30,17 +36,57 @@ class Font(NamedTuple):
     glyphs: dict[str, Glyph]
 
 
-def read_fonts(folder: Path, alphabet: str) -> list[Font]:
-    """Those of fonts.txt, from the archives that download_fonts.sh put in `folder`."""
-    fonts = []
+def font_files(folder: Path) -> Iterator[tuple[str, dict[str, bytes]]]:
+    """Yield the kind of each font of fonts.txt, and its files by names such as latin-400-normal.
+
+    `folder` has the archives from download_fonts.sh.
+    """
     for row in Path(__file__).with_name("fonts.txt").read_text().splitlines():
         if not row.startswith("#"):
             name, version, kind = row.split()
+            wanted = re.compile(rf"package/files/{name}-(latin(?:-ext)?-[47]00-\w+)\.woff2")
             with tarfile.open(folder / f"fontsource-{name}-{version}.tgz") as archive:
-                file = archive.extractfile(f"package/files/{name}-latin-400-normal.woff2")
-                assert file
-                fonts.append(Font(kind, _glyphs(file.read(), alphabet)))
-    return fonts
+                found = ((wanted.fullmatch(each.name), each) for each in archive)
+                yield (
+                    kind,
+                    {match[1]: archive.extractfile(each).read() for match, each in found if match},
+                )
+
+
+def read_fonts(folder: Path, alphabet: str) -> list[Font]:
+    """Trace the handwriting fonts."""
+    return [
+        Font(kind, _glyphs(files["latin-400-normal"], alphabet))
+        for kind, files in font_files(folder)
+        if kind in HANDWRITING
+    ]
+
+
+def font_of_x_height(file: bytes, pixels: float) -> ImageFont.FreeTypeFont:
+    font = ImageFont.truetype(io.BytesIO(file), 100)
+    height = np.median([-font.getbbox(letter, anchor="ls")[1] for letter in "acemnouvx"])
+    return font.font_variant(size=100 * pixels / height)
+
+
+def drawn(font: ImageFont.FreeTypeFont, text: str) -> tuple[Array, tuple[float, float]]:
+    """Draw uint8 ink amid a margin. Also returns its top left corner, from the text's origin."""
+    left, top, right, bottom = font.getbbox(text, anchor="ls")
+    image = Image.new("L", (int(right - left) + 4, int(bottom - top) + 4))
+    ImageDraw.Draw(image).text((2 - left, 2 - top), text, 255, font, "ls")
+    return np.asarray(image), (left - 2, top - 2)
+
+
+def drawn_letters(
+    font: ImageFont.FreeTypeFont, alphabet: str
+) -> dict[str, tuple[Array, tuple[float, float]]]:
+    """Draw each letter that the font has."""
+    missing = drawn(font, "\u0e01")[0]
+    every = {letter: drawn(font, letter) for letter in dict.fromkeys(alphabet)}
+    return {
+        letter: found
+        for letter, found in every.items()
+        if found[0].max() > _INK and not np.array_equal(found[0], missing)
+    }
 
 
 def skeleton_of(pixels: Array) -> Array:
@@ -49,15 +95,12 @@ def skeleton_of(pixels: Array) -> Array:
 
 
 def _glyphs(file: bytes, alphabet: str) -> dict[str, Glyph]:
-    font = ImageFont.truetype(io.BytesIO(file), 100)
-    height = np.median([-font.getbbox(letter, anchor="ls")[1] for letter in "acemnouvx"])
-    font = font.font_variant(size=100 * X_HEIGHT / height)
-    missing = _drawn(font, "\u0e01")[0]
-    paths = {}
-    for character in dict.fromkeys(alphabet + _STEMS):
-        pixels, corner = _drawn(font, character)
-        if pixels.any() and not np.array_equal(pixels, missing):
-            paths[character] = (skeleton_of(pixels) + corner) / X_HEIGHT
+    font = font_of_x_height(file, X_HEIGHT)
+    bases = "".join(letter for letter in alphabet if not split_accent(letter)[1])
+    paths = {
+        letter: (skeleton_of(pixels > _INK) + corner) / X_HEIGHT
+        for letter, (pixels, corner) in drawn_letters(font, bases + _STEMS).items()
+    }
     slant = _slant([paths[letter] for letter in _STEMS])
     glyphs = {}
     for character, points in paths.items():
@@ -65,15 +108,20 @@ def _glyphs(file: bytes, alphabet: str) -> dict[str, Glyph]:
         low = points[abs(points[:, 1] + 0.45) < 0.55]
         low = low if len(low) else points
         ends = low[(low @ (1, 0.5)).argmin()], low[(low @ (1, 0.3)).argmax()]
-        glyphs[character] = Glyph(points, font.getlength(character) / X_HEIGHT, *ends)
+        is_dot = (
+            points[:, 1] < _dot_level(points) if character in "ij" else np.zeros(len(points), bool)
+        )
+        glyphs[character] = Glyph(
+            points[~is_dot], font.getlength(character) / X_HEIGHT, *ends, points[is_dot]
+        )
     return glyphs
 
 
-def _drawn(font: ImageFont.FreeTypeFont, character: str) -> tuple[Array, tuple[float, float]]:
-    left, top, right, bottom = font.getbbox(character, anchor="ls")
-    image = Image.new("L", (int(right - left) + 4, int(bottom - top) + 4))
-    ImageDraw.Draw(image).text((2 - left, 2 - top), character, 255, font, "ls")
-    return np.asarray(image) > 50, (left - 2, top - 2)
+def _dot_level(points: Array) -> float:
+    """Find the y above which the dot of an i or a j lies: at the widest gap in its upper part."""
+    heights = np.unique(np.append(points[points[:, 1] < -0.5, 1], -0.5))
+    gaps = np.diff(heights)
+    return heights[gaps.argmax() + 1] if len(gaps) and gaps.max() > 0.1 else -np.inf
 
 
 def _slant(stems: list[Array]) -> float:

@@ -1,85 +1,119 @@
-"""Make the training set of builtin:latin: real lines, and lines that invented hands write.
-
-Also writes DATA_OUT.txt, the text for the language model.
-"""
+"""Generate the lines that no open collection has, for builtin:latin to learn."""
 
 import argparse
-import re
-import string
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from conventions import ALPHABET
 from glyphs import read_fonts
-from hands import PIXELS, Hand
+from hands import BlockHand, Hand
+from non_text import non_text
+from phrases import Phrases
+from scenes import Scenes, in_boxes, side_by_side, under
+from typefaces import Typeface, printed, read_typefaces, scripted
 
-from hwrkit.io.atomic import write_text
 from hwrkit.io.data_dir import DataDir, create_data_dir
 from hwrkit.io.samples import Record
 from hwrkit.kernels.arrays import Array
-from hwrkit.lm.prose import read_running_text
 from hwrkit.runners.progress import progress
-from hwrkit.text.normal_forms import spelled_with
 
-ALPHABET = string.ascii_letters + string.digits + "àâçéèêëîïôùûüœÀÇÉÈ.,;:!?'\"()-/&%$€£#+=*@«»"
-# A 0 stands for any digit, and an A or an a for any letter.
-CODES = (  # noqa: SIM905
-    "0|00|000|0000|1900|1800|00.00|0,000|00/00/2000|0.0.00|(00)|00%|$00|£0|00€|#00|A0|A.|AA|AAA|"
-    "A.A.|Aaaa|Aaaaaa|aaaaa|Aaaaa-Aaaa|&|+|=|*|aaaa@aaa.aa|00:00|000-0000|Aaaa!|aaaa?|(aaa)"
-).split("|")
-_ANY = {"0": string.digits, "A": string.ascii_uppercase, "a": string.ascii_lowercase}
-
-
-def invent_text(english: list[str], french: list[str], rng: np.random.Generator) -> str:
-    """Running text, with enough capitals, digits and odd words that each letter must be read."""
-    source = english if rng.random() < 0.85 else french
-    first, count = rng.integers(len(source) - 9), rng.choice([1, 2, 5, 6, 7, 8, 9])
-    words = source[first : first + count]
-    for place, chance in enumerate(rng.random(count)):
-        if chance < 0.07:
-            code = CODES[rng.integers(len(CODES))]
-            words[place] = re.sub("[0Aa]", lambda any_: rng.choice([*_ANY[any_[0]]]), code)
-        elif chance < 0.14:
-            words[place] = words[place].capitalize()
-    text = " ".join(words)
-    return spelled_with(text.upper() if rng.random() < 0.03 else text, ALPHABET) or "a"
+SHARES = {
+    "hand": 0.5,
+    "script": 0.14,
+    "capitals": 0.07,
+    "boxes": 0.03,
+    "print": 0.11,
+    "typed": 0.11,
+    "non_text": 0.04,
+}
 
 
-def on_paper(ink: Array, rng: np.random.Generator) -> Array:
-    """uint8, at times with the ends of the lines above and below."""
-    for side in (1, -1):
-        if rng.random() < 0.12:
-            rows = int(PIXELS * rng.uniform(0.7, 1.3))
-            ends = np.roll(ink[::side][-rows:], rng.integers(ink.shape[1]), axis=1)
-            ink[::side][:rows] = np.maximum(ink[::side][:rows], ends)
-    return (240 - rng.uniform(110, 230) * ink).astype(np.uint8)
+class Lines:
+    """Has a method for each kind of line, which returns its text and its ink."""
+
+    def __init__(self, fonts: Path, texts: Path, rng: np.random.Generator) -> None:
+        self._rng = rng
+        self._fonts = read_fonts(fonts, ALPHABET)
+        self._typefaces = read_typefaces(fonts, ALPHABET)
+        self._phrases = Phrases(texts, rng)
+
+    def hand(self) -> tuple[str, Array]:
+        text = self._phrases.line()
+        return text, Hand(self._fonts, self._rng).write(text)
+
+    def script(self) -> tuple[str, Array]:
+        text = self._phrases.line()
+        typeface = self._typeface("script", text)
+        # Capitals of a script font are not made to stand together.
+        return (
+            (text, scripted(text, typeface, self._rng))
+            if typeface and not text.isupper()
+            else self.hand()
+        )
+
+    def capitals(self) -> tuple[str, Array]:
+        hand = BlockHand(self._fonts, self._rng)
+        text, ink = self._field(hand)
+        if self._rng.random() < 0.3:  # a form's fields lie close, and are cut out loosely
+            ink = under(self._field(hand)[1], ink, self._rng)
+        return text, ink
+
+    def boxes(self) -> tuple[str, Array]:
+        text = self._phrases.field()
+        if not text.replace(" ", "").isalnum():  # a lone dot or dash would be drawn in mid-air
+            return self.boxes()
+        hand = BlockHand(self._fonts, self._rng)
+        return text, in_boxes(
+            [hand.write(each) if each != " " else None for each in text], self._rng
+        )
+
+    def print(self, kind: str = "print") -> tuple[str, Array]:
+        text = self._phrases.line()
+        typeface = self._typeface(kind, text)
+        return (
+            (text, printed(text, typeface, kind == "typed", self._rng)) if typeface else self.hand()
+        )
+
+    def typed(self) -> tuple[str, Array]:
+        return self.print("typed")
+
+    def non_text(self) -> tuple[str, Array]:
+        return "", non_text(self.hand()[1], self._rng)
+
+    def _field(self, hand: BlockHand) -> tuple[str, Array]:
+        text = self._phrases.field()
+        ink = hand.write(text)
+        label = self._phrases.label()
+        if self._rng.random() < 0.3 and (typeface := self._typeface("print", label)):
+            parts = [printed(label, typeface, False, self._rng), ink]
+            return f"{label} {text}", side_by_side(parts, self._rng.integers(4, 50))
+        return text, ink
+
+    def _typeface(self, kind: str, text: str) -> Typeface | None:
+        fitting = [typeface for typeface in self._typefaces[kind] if typeface.spells(text)]
+        return fitting[self._rng.integers(len(fitting))] if fitting else None
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--lines", type=int, default=36_000, help="to generate")
-    parser.add_argument("--repeats", type=int, default=5, help="of each real line")
+    parser.add_argument("--lines", type=int, default=100_000)
+    parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("fonts", type=Path)
-    parser.add_argument("real", metavar="DATA_DIR")
-    parser.add_argument("texts", nargs="+", metavar="ENGLISH_TEXT")
+    parser.add_argument("texts", type=Path, help="from texts.py")
+    parser.add_argument("papers", type=DataDir.read, help="from papers.py")
     parser.add_argument("out", metavar="DATA_OUT")
     args = parser.parse_args()
-    real = DataDir.read(args.real)
-    transcripts = real.transcripts()
-    french = " ".join(dict.fromkeys(transcripts.values()))
-    english = spelled_with(" ".join(map(read_running_text, args.texts)), ALPHABET)
-    # The French counts twice, since there is so much less of it.
-    write_text(f"{args.out}.txt", f"{french}\n{' '.join(transcripts.values())}\n{english}\n")
-    fonts, rng = read_fonts(args.fonts, ALPHABET), np.random.default_rng(0)
-    words = english.split(), french.split()
+    rng = np.random.default_rng(args.seed)
+    lines = Lines(args.fonts, args.texts, rng)
+    scenes = Scenes([patch for _, patch in args.papers.samples()], rng)
 
     def records() -> Iterator[Record]:
-        for key, image in real.samples():
-            for copy in range(args.repeats):
-                yield Record(f"{key}-{copy}", image, transcripts[key])
-        for number in progress(range(args.lines), "lines"):
-            text = invent_text(*words, rng)
-            yield Record(f"generated-{number}", on_paper(Hand(fonts, rng).write(text), rng), text)
+        kinds = rng.choice([*SHARES], args.lines, p=[*SHARES.values()])
+        for number, kind in progress(enumerate(kinds), "lines", args.lines):
+            text, ink = getattr(lines, kind)()
+            image = scenes.image_of(ink, has_clutter=kind not in ("boxes", "non_text"))
+            yield Record(f"{kind}-{args.seed}-{number}", image, text)
 
     create_data_dir(records(), args.out, has_lines=True)
 
