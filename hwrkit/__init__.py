@@ -4,8 +4,8 @@
     model = hwrkit.load("final.mdl")
     labels = model.predict(samples)
 
-The names in `__all__` are the public Python interface. So is hwrkit.sklearn. The other
-submodules are internal; docs/development.md has their map.
+The names in `__all__` are the public Python interface. So are hwrkit.sklearn and hwrkit.ocrmypdf.
+The other submodules are internal; docs/development.md has their map.
 """
 
 from importlib import import_module

@@ -1,5 +1,5 @@
 """Work on many pages, which lie in files, folders and archives.
 
-`inputs` lists them, `jobs` reads one at a time in a worker process, and `results` knows where each
-one's results lie, and which are done.
+`listing` finds the `inputs`, and `jobs` reads one page at a time in a worker process. `results`
+knows where each one's results lie, which are done, and what may be replaced.
 """
