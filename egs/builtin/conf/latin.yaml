@@ -24,7 +24,7 @@ model:
     - {units: 208}
 
 training:
-  epochs: 10
+  epochs: 14
   batch: 6144
   distortion: 1.6
   learns_empty: true

@@ -64,8 +64,31 @@ def test_our_kernel_and_the_trainer_agree_with_pytorch(layout):
     for rows, ours in zip(lines, network.score(Batch.of(lines, np.float32)), strict=True):
         expected = by_pytorch(network, rows)
         np.testing.assert_allclose(ours, expected, atol=0.01, rtol=1e-3)
-        [alone] = trainer.log_posteriors([rows], 1, is_training=False)
-        np.testing.assert_allclose(alone.detach().cpu(), expected, atol=1e-3)
+        logits, [place] = trainer.strip_logits([rows], 1, is_training=False)
+        np.testing.assert_allclose(logits[place].log_softmax(1).detach().cpu(), expected, atol=1e-3)
+
+
+def test_the_gradient_of_the_loss_is_that_of_plain_ctc():
+    from hwrkit.models.nnet.training.ctc import Example, ctc_slopes
+
+    logits = torch.tensor(RNG.normal(0, 2, (40, 9)), requires_grad=True)
+    places = [slice(0, 20), slice(22, 27), slice(28, 30), slice(31, 39)]
+    texts = [[7, 2, 2, 0, 7], [], [1, 1], [3]]  # the third is too long for its frames
+    expected = sum(
+        torch.nn.functional.ctc_loss(
+            logits[place].log_softmax(1),
+            torch.tensor(text, dtype=torch.long) + 1,
+            (place.stop - place.start,),
+            (len(text),),
+            reduction="sum",
+            zero_infinity=True,
+        )
+        for place, text in zip(places, texts, strict=True)
+    )
+    strip = [Example(np.zeros(0), np.array(text, np.int32)) for text in texts]
+    loss, slopes = ctc_slopes(logits.detach(), places, strip)
+    assert loss == pytest.approx(expected.item())
+    np.testing.assert_allclose(slopes, torch.autograd.grad(expected, logits)[0], atol=1e-9)
 
 
 WITHOUT_STRIDES = (ConvLayer(3, 3, 3), ConvLayer(18, 5, 2, dilation=2), ConvLayer(18, 1))
@@ -84,7 +107,8 @@ def test_our_kernels_give_the_gradients_and_statistics_that_pytorch_does(layers,
         trainer = CtcTrainer(network, {})
         with ThreadPoolExecutor(1) as pool:
             convolutions = trainer.convolutions(pool) if uses_ours else None
-        scores = torch.cat(trainer.log_posteriors(lines, 1, True, True, convolutions))
+        logits, places = trainer.strip_logits(lines, 1, True, True, convolutions)
+        scores = torch.cat([logits[place] for place in places]).log_softmax(1)
         gradients = trainer.gradients(scores[:, :3].sum())
         found.append([scores.detach(), *gradients, torch.tensor(trainer.state()["norm1"])])
     for ours, theirs in zip(*found, strict=True):

@@ -6,6 +6,7 @@ padding, and the convolutions see one shape.
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
+from itertools import accumulate, pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,6 @@ from hwrkit.models.nnet.ctc_scorer import CtcNetwork
 from hwrkit.models.nnet.runtime.layers import Shape
 from hwrkit.models.nnet.training._convolution import Convolution
 from hwrkit.models.nnet.training.network import Gradients, NetworkTrainer
-from hwrkit.models.nnet.training.own_layers import LayerPass, OwnLayer
 
 WAITING_LINES = 12  # from which the last room in a strip is filled
 
@@ -66,33 +66,24 @@ class CtcTrainer(NetworkTrainer):
         def work(index: int) -> tuple[float, list[Example], Gradients]:
             strip = next(sources[index])
             lines = [example.rows for example in strip]
-            log_posteriors = self.log_posteriors(lines, width, True, index == 0, convolutions)
-            loss = _ctc_loss(log_posteriors, strip)
-            return loss.item(), strip, self.gradients(loss / (width / 5))
+            logits, places = self.strip_logits(lines, width, True, index == 0, convolutions)
+            loss, slopes = ctc_slopes(logits.detach(), places, strip)
+            return loss, strip, self.gradients(logits, slopes.div_(width / 5))
 
         losses, strips, gradients = zip(*pool.map(work, range(len(sources))), strict=True)
         self.learn(gradients, rate, pool)
         seen = [example for strip in strips for example in strip]
         return sum(losses) / max(sum(len(example.symbols) for example in seen), 1), seen
 
-    def convolutions(self, pool: Executor) -> list[Convolution]:
-        """Lay the weights out for our own kernels."""
-
-        def packed(number: int) -> Convolution:
-            weights = self._parameters[f"weights{number}"].detach().numpy()
-            return Convolution(self._shapes[number], weights, number == 0)
-
-        return list(pool.map(packed, range(len(self._shapes))))
-
-    def log_posteriors(
+    def strip_logits(
         self,
         lines: list[Array],
         width: int,
         is_training: bool,
         keeps_statistics: bool = False,
         convolutions: Sequence[Convolution] | None = None,
-    ) -> list[torch.Tensor]:
-        """Compute the (frames, units) log posteriors of each line.
+    ) -> tuple[torch.Tensor, list[slice]]:
+        """Compute the (frames, units) logits of a strip of lines, and the frames of each line.
 
         With `convolutions` our own kernels run, which only train. Otherwise PyTorch's do.
         """
@@ -112,7 +103,7 @@ class CtcTrainer(NetworkTrainer):
         else:
             planes = values.permute(2, 1, 0)[None].contiguous()
             units = self.hidden_units(planes, is_training, keeps_statistics, owners)[0, :, 0].T
-        return list(self.logits(units).log_softmax(1).split(frames)[::2])
+        return self.logits(units), [*starmap(slice, pairwise(accumulate(frames, initial=0)))][::2]
 
     def _own_hidden_units(
         self,
@@ -124,15 +115,7 @@ class CtcTrainer(NetworkTrainer):
         """Do as `hidden_units` does, from (columns, rows, channels) to (frames, units)."""
         inside = owners.sum(0).numpy()
         for number, (shape, convolution) in enumerate(zip(self._shapes, convolutions, strict=True)):
-            if filling := convolution.channels - values.shape[2]:
-                values = functional.pad(values, (0, filling))
-            statistics = self._statistics[f"norm{number}"].numpy() if keeps_statistics else None
-            values = OwnLayer.apply(
-                values,
-                self._parameters[f"weights{number}"],
-                self._parameters[f"norm{number}"],
-                LayerPass(shape, convolution, inside, statistics),
-            )
+            values = self.own_layer(number, values, convolution, keeps_statistics, inside)
             if shape.has_gate:
                 values = self.gated(number, _frames(values, shape), owners)[:, None]
         return _frames(values, self._shapes[-1])
@@ -147,19 +130,25 @@ def _frames(values: torch.Tensor, shape: Shape) -> torch.Tensor:
     return frames if frames.shape[1] == shape.units else frames[:, : shape.units]
 
 
-def _ctc_loss(log_posteriors: list[torch.Tensor], strip: list[Example]) -> torch.Tensor:
-    """Sum the loss over the lines. One that a distortion has made too short counts for nothing.
+def ctc_slopes(
+    logits: torch.Tensor, places: Sequence[slice], strip: Sequence[Example]
+) -> tuple[float, torch.Tensor]:
+    """Compute the lines' summed loss, and its gradient by the (frames, units) logits of a strip.
 
-    The lines go one at a time, since padding short ones to the longest would double the work.
+    The gradient is each unit's posterior less its occupancy. Only the units of a line's transcript
+    have any occupancy, so PyTorch is given those alone, which spares nine tenths of its work. A
+    line that a distortion has made too short counts for nothing.
     """
-    return sum(
-        functional.ctc_loss(
-            line,
-            torch.from_numpy(example.symbols).long() + 1,
-            (len(line),),
-            (len(example.symbols),),
-            reduction="sum",
-            zero_infinity=True,
-        )
-        for line, example in zip(log_posteriors, strip, strict=True)
-    )
+    log_posteriors = logits.log_softmax(1)
+    slopes = torch.zeros_like(logits)
+    total = 0.0
+    for place, example in zip(places, strip, strict=True):
+        units, targets = map(torch.from_numpy, np.unique([-1, *example.symbols], return_inverse=True))
+        own = log_posteriors[place, units + 1].requires_grad_()
+        loss = functional.ctc_loss(own, targets[1:], (len(own),), (len(targets) - 1,), reduction="sum")
+        if loss.isfinite():
+            total += loss.item()
+            torch.exp(log_posteriors[place], out=slopes[place])
+            # What it returns is the gradient by the logits, as if a softmax had come before it.
+            (slopes[place, units + 1],) = torch.autograd.grad(loss, own)
+    return total, slopes

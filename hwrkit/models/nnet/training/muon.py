@@ -2,7 +2,7 @@
 
 Muon (Keller Jordan and others, 2024) replaces the momentum of each weight matrix by the nearest
 orthogonal matrix, so that rare directions learn as fast as common ones. PyTorch's own Muon takes
-no convolutions, and works in bfloat16, which most CPUs only emulate.
+no convolutions, and always works in bfloat16, which most CPUs only emulate.
 """
 
 from collections.abc import Mapping, Sequence
@@ -18,6 +18,8 @@ MOMENTUM, SQUARES_MOMENTUM = 0.9, 0.98
 MAX_NORM = 2.0  # of the whole gradient
 # Newton-Schulz steps x -> a x + b x^3 + c x^5, which bring the singular values near to 1.
 _STEPS = ((3.4445, -4.775, 2.0315),) * 4
+# The steps need only two digits. A processor that has bfloat16 takes a third of the time in it.
+_HAS_BFLOAT16 = getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
 
 
 class Optimiser:
@@ -60,7 +62,8 @@ class Optimiser:
 
     def _muon(self, name: str, gradient: torch.Tensor, rate: float) -> None:
         momentum = self._memory[f"{name}.momentum"].lerp_(gradient, 1 - MOMENTUM)
-        direction = orthogonalised(gradient.lerp(momentum, MOMENTUM).flatten(1))
+        direction = gradient.lerp(momentum, MOMENTUM).flatten(1)
+        direction = orthogonalised(direction.bfloat16() if _HAS_BFLOAT16 else direction)
         weights = self._parameters[name].mul_(1 - rate * MUON_RATE * MUON_DECAY)
         weights.add_(direction.reshape(weights.shape), alpha=-rate * MUON_RATE)
 

@@ -1,4 +1,4 @@
-"""What training a `ConvNetwork` with PyTorch is, for lines and for characters.
+"""What training a `ConvNetwork` with PyTorch is, for every kind of model.
 
 A step learns from SHARES parts of a batch, each on a thread of its own, which uses two cores better
 than sharing each small operation does.
@@ -14,11 +14,13 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from hwrkit.kernels.arrays import Arrays
+from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.kernels.threads import thread_count
 from hwrkit.models.nnet.runtime.layers import NORM_EPSILON, NORM_MOMENTUM, Shape
 from hwrkit.models.nnet.runtime.network import ConvNetwork
+from hwrkit.models.nnet.training._convolution import Convolution
 from hwrkit.models.nnet.training.muon import Optimiser
+from hwrkit.models.nnet.training.own_layers import LayerPass, OwnLayer
 
 SHARES = 2
 WARM_UP = 0.03  # the share of the training over which the learning rate rises
@@ -35,8 +37,10 @@ def scheduled_rate(done: float) -> float:
 class NetworkTrainer:
     """Goes on from a network's arrays, or from a `state` that it gave before."""
 
+    uses_gpu = True  # if there is one
+
     def __init__(self, network: ConvNetwork, state: Arrays) -> None:
-        self.device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
+        self.device = torch.device("cuda" if self.uses_gpu and torch.cuda.is_available() else "cpu")
         self._shapes = network.shapes
         self._parameters = {}  # that are learned
         self._statistics = {}  # the running means and variances of the batch norms
@@ -88,6 +92,34 @@ class NetworkTrainer:
                 values = self.gated(number, values[0, :, 0].T, owners).T[None, :, None]
         return values
 
+    def convolutions(self, pool: Executor) -> list[Convolution]:
+        """Lay the weights out for our own kernels."""
+
+        def packed(number: int) -> Convolution:
+            weights = self._parameters[f"weights{number}"].detach().numpy()
+            return Convolution(self._shapes[number], weights, number == 0)
+
+        return list(pool.map(packed, range(len(self._shapes))))
+
+    def own_layer(
+        self,
+        number: int,
+        values: torch.Tensor,
+        convolution: Convolution,
+        keeps_statistics: bool,
+        inside: Array | None = None,
+    ) -> torch.Tensor:
+        """Train one layer by our own kernels, on (columns, rows, channels). See `LayerPass`."""
+        if filling := convolution.channels - values.shape[2]:
+            values = functional.pad(values, (0, filling))
+        statistics = self._statistics[f"norm{number}"].numpy() if keeps_statistics else None
+        return OwnLayer.apply(
+            values,
+            self._parameters[f"weights{number}"],
+            self._parameters[f"norm{number}"],
+            LayerPass(self._shapes[number], convolution, inside, statistics),
+        )
+
     def gated(self, number: int, frames: torch.Tensor, owners: torch.Tensor) -> torch.Tensor:
         """Apply a layer's `Gate` to the (frames, units) of each line in a strip."""
         squeeze, excite = (self._parameters[f"{name}{number}"] for name in ("squeeze", "excite"))
@@ -100,8 +132,9 @@ class NetworkTrainer:
         """Apply the output layer, from (any, units) to (any, outputs)."""
         return _affine(units, self._parameters["output"])
 
-    def gradients(self, loss: torch.Tensor) -> Gradients:
-        return torch.autograd.grad(loss, list(self._parameters.values()))
+    def gradients(self, result: torch.Tensor, slopes: torch.Tensor | None = None) -> Gradients:
+        """Differentiate a loss by the parameters. With `slopes`, those are its gradient by `result`."""
+        return torch.autograd.grad(result, list(self._parameters.values()), slopes)
 
     def learn(self, shares: Sequence[Gradients], rate: float, pool: Executor) -> None:
         """Take one step along the sum of the shares' gradients."""
