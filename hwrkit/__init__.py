@@ -18,6 +18,7 @@ from hwrkit.version import VERSION as __version__  # noqa: N811
 if TYPE_CHECKING:
     from hwrkit.api.characters import CharacterRecogniser
     from hwrkit.api.forms import Form
+    from hwrkit.api.layout import LineFinder
     from hwrkit.api.lines import LineRecogniser
     from hwrkit.api.model import Model, load
     from hwrkit.api.pages import load_pages, read, read_pages
@@ -30,6 +31,7 @@ __all__ = [
     "Form",
     "HwrkitError",
     "Line",
+    "LineFinder",
     "LineRecogniser",
     "Model",
     "Page",
@@ -45,6 +47,7 @@ __all__ = [
 ]
 _HOMES = {
     "CharacterRecogniser": "api.characters",
+    "LineFinder": "api.layout",
     "LineRecogniser": "api.lines",
     "Model": "api.model",
     "load": "api.model",

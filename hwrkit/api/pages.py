@@ -5,23 +5,23 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, partial
-from pathlib import Path
 from typing import Any
 
 from hwrkit.api.model import Model, load
 from hwrkit.collection.jobs import read_page
 from hwrkit.collection.listing import list_inputs
+from hwrkit.collection.stored import load_document
 from hwrkit.document.elements import Page
-from hwrkit.document.formats import FORMATS, choose_format
-from hwrkit.document.formats.layout_files import layout_format
-from hwrkit.errors import HwrkitError, located
+from hwrkit.errors import HwrkitError
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.given import as_sample, file_content
 from hwrkit.io.images import Scan, ScanFile
 from hwrkit.io.samples import Ink
-from hwrkit.layout.segmenter import open_segmenter
+from hwrkit.layout.segmenter import checked_rotation
 from hwrkit.reading.pages import PageReader
 from hwrkit.reading.recogniser import ModelRecogniser
+from hwrkit.reading.segmenters import open_segmenter
+from hwrkit.system.layout.model import LayoutModel
 from hwrkit.system.lines.model import LineModel
 
 Work = Callable[[], tuple[Page, ...]]
@@ -31,9 +31,10 @@ def read(
     page: Any,
     model: Model | StrPath | None = None,
     *,
-    segmenter: str | None = None,
+    segmenter: Model | StrPath | None = None,
     language: str | None = None,
     min_confidence: float = 0.0,
+    rotate: int | None = None,
 ) -> Page:
     """Find and read the lines of one page.
 
@@ -41,9 +42,10 @@ def read(
         page: An image or ink, or the path of either. An ALTO or PAGE file keeps its own lines.
             An image or a PDF may also come as bytes, or as a file that is open for them.
         model: A model for lines, or its path. The default is "builtin:latin".
-        segmenter: The name of what finds the lines. The default is "ridges".
+        segmenter: A layout model or its path, or "ridges". The default is "builtin:layout".
         language: A code such as "fr", or "none" for names and codes. By default the page tells.
         min_confidence: Lines that are less sure than this are left out.
+        rotate: The clockwise turn that makes it upright: 0, 90, 180 or 270. By default it tells.
 
     Returns:
         A `Page`, whose `lines` are in reading order.
@@ -54,7 +56,7 @@ def read(
     Example:
         >>> print(hwrkit.read("page.jpg").text)
     """
-    reader = _reader(model, segmenter, language, min_confidence)
+    reader = page_reader(model, segmenter, language, min_confidence, rotate)
     if isinstance(page, str | os.PathLike) and not os.path.isfile(page):
         raise HwrkitError(f"{page}: is not a file. Check the path.")
     (work, *others) = _works(reader, page)
@@ -69,9 +71,10 @@ def read_pages(
     source: Any,
     model: Model | StrPath | None = None,
     *,
-    segmenter: str | None = None,
+    segmenter: Model | StrPath | None = None,
     language: str | None = None,
     min_confidence: float = 0.0,
+    rotate: int | None = None,
 ) -> Iterator[Page]:
     """Read every page of a file, a folder or an archive, each when it is asked for.
 
@@ -81,6 +84,7 @@ def read_pages(
         segmenter: As for `read`.
         language: As for `read`.
         min_confidence: As for `read`.
+        rotate: As for `read`.
 
     Returns:
         An iterator of each `Page`. After a page that raises an error, it can go on to the next.
@@ -92,7 +96,7 @@ def read_pages(
     Example:
         >>> texts = [page.text for page in hwrkit.read_pages("letters.pdf")]
     """
-    works = _works(_reader(model, segmenter, language, min_confidence), source)
+    works = _works(page_reader(model, segmenter, language, min_confidence, rotate), source)
     return _OneByOne(works)
 
 
@@ -112,11 +116,7 @@ def load_pages(path: StrPath) -> list[Page]:
     Example:
         >>> [page] = hwrkit.load_pages("page.xml")
     """
-    content = Path(path).read_bytes()
-    with located(path):
-        name = choose_format(path)
-    name = (layout_format(content) or name) if name == "alto" else name
-    return list(FORMATS[name].read(content, os.fspath(path)).pages)
+    return list(load_document(path).pages)
 
 
 class _OneByOne(Iterator[Page]):
@@ -132,14 +132,24 @@ class _OneByOne(Iterator[Page]):
         return self._ready.popleft()
 
 
-def _reader(
-    model: Model | StrPath | None, segmenter: str | None, language: str | None, least: float
+def page_reader(
+    model: Model | StrPath | None,
+    segmenter: Model | StrPath | None = None,
+    language: str | None = None,
+    min_confidence: float = 0.0,
+    rotate: int | None = None,
 ) -> PageReader:
+    """Make the reader that the arguments of `read` describe."""
     if not isinstance(model, Model):
         model = _latin() if model is None else load(model)
     trained = LineModel.expected(model.trained, "read")
     recogniser = ModelRecogniser(trained.in_language(language) if language else trained)
-    return PageReader(recogniser, open_segmenter(segmenter), least)
+    finder = (
+        LayoutModel.expected(segmenter.trained, "a segmenter").segmenter
+        if isinstance(segmenter, Model)
+        else open_segmenter(segmenter)
+    )
+    return PageReader(recogniser, finder, min_confidence, rotate=checked_rotation(rotate))
 
 
 def _works(reader: PageReader, given: Any) -> list[Work]:

@@ -43,7 +43,7 @@ def train(
     """
     # Training is imported late, so that recognition starts without YAML and kaldiio.
     from hwrkit.io.data_dir import in_memory
-    from hwrkit.training.presets import choose_system, wants_transcripts
+    from hwrkit.training.presets import choose_system, wanted_kind
     from hwrkit.training.trainer import train_in_memory
 
     if start is not None and not isinstance(start, Model):
@@ -51,7 +51,8 @@ def train(
     origin = start.trained if start else None
     if origin and origin.kind is not LINES:
         raise origin.kind.refusal("start", LINES)
-    data = in_memory(samples, labels, writers, wants_transcripts(preset, origin), lm_text)
+    kind = wanted_kind(preset, origin)
+    data = in_memory(samples, labels, writers, kind and kind.has_transcripts, lm_text)
     if lm_text and not data.has_lines:
         raise HwrkitError("the labels are classes, and lm_text is for lines. Leave it out.")
     system = choose_system(data, preset, settings or {}, minutes, origin)

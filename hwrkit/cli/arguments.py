@@ -47,8 +47,20 @@ class Parser(argparse.ArgumentParser):
         """Add the options that `page_reader` takes."""
         self.add_argument("--model", default="builtin:latin", help="default: builtin:latin")
         self.add_overrides("change a search key, as in search.use_lm=false")
-        self.add_argument("--segmenter", help="what finds the lines; default: ridges")
+        self.add_argument(
+            "--segmenter",
+            help="what finds the lines: a layout model, or ridges; default: builtin:layout",
+        )
+        self.add_argument(
+            "--rotate",
+            choices=("auto", "0", "90", "180", "270"),
+            default="auto",
+            help="the clockwise turn that makes the pages upright; default: auto",
+        )
         self.add_language()
+
+    def add_part(self) -> None:
+        self.add_argument("--part", metavar="I/N", help="take only the I-th of each N inputs")
 
     def add_port(self, default: int) -> None:
         self.add_argument(
@@ -205,9 +217,10 @@ def constraints(args: argparse.Namespace) -> tuple[str | None, list[str] | None]
 
 def page_reader(args: argparse.Namespace, program: str) -> "PageReader":
     """Make the reader that the options of `add_page_reader` and `add_constraints` describe."""
-    from hwrkit.layout.segmenter import open_segmenter
+    from hwrkit.layout.segmenter import checked_rotation
     from hwrkit.reading.pages import PageReader
     from hwrkit.reading.recogniser import ModelRecogniser
+    from hwrkit.reading.segmenters import open_segmenter
     from hwrkit.system.lines.model import LineModel
 
     given = searching_model(args)
@@ -216,7 +229,9 @@ def page_reader(args: argparse.Namespace, program: str) -> "PageReader":
         model = LineModel.expected(given, program)
     with located(args.words if words is not None else args.model):
         recogniser = ModelRecogniser(model, model.decoder(pattern, words))
-    return PageReader(recogniser, open_segmenter(args.segmenter))
+    return PageReader(
+        recogniser, open_segmenter(args.segmenter), rotate=checked_rotation(args.rotate)
+    )
 
 
 def read_options(args: argparse.Namespace) -> "ReadOptions":

@@ -23,6 +23,7 @@ from hwrkit.io.data_dir import DataDir, create_data_dir
 from hwrkit.io.samples import Record
 from hwrkit.lm.prose import read_running_text
 from hwrkit.runners.progress import progress
+from hwrkit.system.kinds import KINDS, Kind
 
 log = logging.getLogger(__name__)
 
@@ -33,8 +34,9 @@ def add_arguments(parser: Parser) -> None:
     parser.add_switch("--unlabelled", "read the samples only")
     parser.add_argument(
         "--kind",
-        choices=("characters", "lines"),
-        help="whether the labels are classes or transcripts; default: detect it",
+        choices=KINDS,
+        help="of model to train: the labels are classes, transcripts, or the lines of ALTO or "
+        "PAGE files; default: one of the first two, as the labels look",
     )
     add_corpus_options(parser)
 
@@ -55,23 +57,23 @@ def add_corpus_options(parser: Parser) -> None:
     )
 
 
-def read_records(args: Namespace, labelled: bool) -> Iterator[Record]:
+def read_records(args: Namespace, labelled: bool, kind: Kind | None = None) -> Iterator[Record]:
     """Yield the records of the SOURCE operands, chosen by the options of `add_corpus_options`."""
     options = replace(
         read_options(args), labelled=labelled, labels=args.labels, writers=args.writers
     )
-    records = read_corpora([Source(path, args.only) for path in args.sources], options, args.format)
+    read = kind.trainer_class().records if kind else read_corpora
+    records = read([Source(path, args.only) for path in args.sources], options, args.format)
     if args.classes:
         records = only_listed(records, args.classes)
     return progress(without_duplicates(records) if args.drop_duplicates else records, "samples")
 
 
-def prepare(
-    args: Namespace, path: StrPath, has_lines: bool | None, labelled: bool = True
-) -> DataDir:
-    """Write the data directory. With None for `has_lines`, the readers tell."""
+def prepare(args: Namespace, path: StrPath, kind: Kind | None, labelled: bool = True) -> DataDir:
+    """Write the data directory for a kind of model. Without one, the readers tell."""
     lm_text = read_lm_text(args)
-    return create_data_dir(read_records(args, labelled), path, has_lines, lm_text)
+    records = read_records(args, labelled, kind)
+    return create_data_dir(records, path, kind and kind.has_transcripts, lm_text)
 
 
 def read_lm_text(args: Namespace) -> str:
@@ -79,6 +81,5 @@ def read_lm_text(args: Namespace) -> str:
 
 
 def run(args: Namespace) -> None:
-    has_lines = args.kind == "lines" if args.kind else None
-    data = prepare(args, args.data_dir, has_lines, not args.unlabelled)
+    data = prepare(args, args.data_dir, KINDS.get(args.kind), not args.unlabelled)
     log.info("%s: %s", args.data_dir, data.summary())

@@ -7,24 +7,23 @@ grouped into lines. Lines that a person has checked stay as they are.
 example:
   read page.jpg
   read --format=alto --output=out pages/
+  read --format=csv table.jpg
   read --fields=form.yaml --output=out scans/
 """
 
 import logging
-import re
 import sys
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TypeVar
 
-from hwrkit.cli.arguments import Parser, explain, page_reader, probability
+from hwrkit.cli.arguments import Parser, probability
+from hwrkit.cli.page_jobs import ReaderSettings, Tally, part_of
 from hwrkit.collection.form_table import FormTable
 from hwrkit.collection.inputs import Input
 from hwrkit.collection.jobs import FormJob, read_page, row_name
@@ -35,15 +34,8 @@ from hwrkit.document.formats import FORMATS
 from hwrkit.document.formats.csv_table import as_csv
 from hwrkit.errors import HwrkitError
 from hwrkit.io.images import suffix_for
-from hwrkit.kernels.threads import thread_count
-from hwrkit.reading.pages import PageReader
-from hwrkit.runners.processes import outcomes
-from hwrkit.runners.progress import progress
 
 log = logging.getLogger(__name__)
-
-T = TypeVar("T")
-R = TypeVar("R")
 
 _UNREAD = (Page(width=0, height=0),)  # stands for a bad page, so that the others keep their numbers
 
@@ -58,7 +50,7 @@ def add_arguments(parser: Parser) -> None:
         "--discard-corrections", "also read checked lines, and replace edited results"
     )
     parser.add_argument("--fields", metavar="FORM", help="read the boxes of this form into a CSV")
-    parser.add_argument("--part", metavar="I/N", help="read only the I-th of each N inputs")
+    parser.add_part()
     parser.add_argument(
         "--min-confidence",
         metavar="P",
@@ -73,9 +65,9 @@ def add_arguments(parser: Parser) -> None:
 def run(args: Namespace) -> None:
     if args.output and args.output.exists() and not args.output.is_dir():
         raise HwrkitError(f"{args.output}: is a file. Give --output a folder.")
-    tally = _Tally()
+    tally = Tally()
     with _listed(args) as inputs:
-        (_read_forms if args.fields else _read_pages)(args, _part(inputs, args.part), tally)
+        (_read_forms if args.fields else _read_pages)(args, part_of(inputs, args.part), tally)
     tally.finish()
 
 
@@ -83,72 +75,21 @@ def run(args: Namespace) -> None:
 class _Job:
     """The arguments that a worker needs."""
 
-    model: str
-    set: tuple[str, ...]
-    segmenter: str | None
-    language: str | None
-    min_confidence: float
-    discard_corrections: bool
-    pattern: str | None
-    words: str | None
+    settings: ReaderSettings
+    format: str
     results: Results | None
 
     def __call__(self, page: tuple[Target, int]) -> tuple[Page, ...]:
         """Read a page. If it has a file to itself, write that and return nothing."""
         target, number = page
         proofread = self.results.proofread(target.source, number) if self.results else None
-        pages = read_page(_reader(self), target.source, number, proofread)
+        pages = read_page(self.settings.reader, target.source, number, proofread)
+        if self.format == "csv" and not any(page.tables for page in pages):
+            log.warning("%s: has no table", row_name(target.source, number))
         if not self.results or target.numbers[1:]:
             return pages
         self.results.save(target, pages)
         return ()
-
-
-@lru_cache(1)
-def _reader(job: _Job) -> PageReader:
-    reader = page_reader(Namespace(**vars(job)), "read")
-    keeps_checked = not job.discard_corrections
-    return replace(reader, min_confidence=job.min_confidence, keeps_checked=keeps_checked)
-
-
-class _Tally:
-    """Names each bad page at once, and fails the run at its end. A lone one is the run's error."""
-
-    def __init__(self) -> None:
-        self.pages = 0
-        self._errors: list[Exception] = []
-        self._named = 0
-
-    def fail(self, error: Exception) -> None:
-        self._errors.append(error)
-        if self.pages > 1:
-            self._name_errors()
-
-    @contextmanager
-    def trying(self) -> Iterator[None]:
-        try:
-            yield
-        except (HwrkitError, OSError) as error:
-            self.fail(error)
-
-    def results(self, work: Callable[[T], R], pages: Sequence[T]) -> Iterator[R | None]:
-        """Yield each page's result, or None if it is bad."""
-        for outcome in progress(outcomes(work, pages, thread_count()), "pages", len(pages)):
-            if isinstance(outcome, Exception):
-                self.fail(outcome)
-            yield None if isinstance(outcome, Exception) else outcome
-
-    def finish(self) -> None:
-        if self._errors and self.pages <= 1:
-            raise self._errors[0]
-        if self._errors:
-            self._name_errors()
-            raise HwrkitError(f"{len(self._errors)} of {self.pages} pages failed. See above.")
-
-    def _name_errors(self) -> None:
-        for error in self._errors[self._named :]:
-            log.error("%s", explain(error))
-        self._named = len(self._errors)
 
 
 @contextmanager
@@ -163,30 +104,11 @@ def _listed(args: Namespace) -> Iterator[list[Input]]:
         yield [Input(str(path), path.name, "stdin", "stdin")]
 
 
-def _part(inputs: list[Input], part: str | None) -> list[Input]:
-    found = re.fullmatch(r"(\d{1,9})/(\d{1,9})", part or "1/1")
-    if not found or not 0 < int(found[1]) <= int(found[2]):
-        raise HwrkitError(f"--part is {part}. Give a job and the number of jobs, as in 2/8.")
-    return inputs[int(found[1]) - 1 :: int(found[2])]
-
-
-def _read_pages(args: Namespace, inputs: list[Input], tally: _Tally) -> None:
+def _read_pages(args: Namespace, inputs: list[Input], tally: Tally) -> None:
     results = None
     if args.output:
         results = Results(args.output, args.format, args.overwrite, args.discard_corrections)
-    job = _Job(
-        model=args.model,
-        set=tuple(args.set),
-        segmenter=args.segmenter,
-        language=args.language,
-        min_confidence=args.min_confidence,
-        discard_corrections=args.discard_corrections,
-        pattern=args.pattern,
-        words=args.words,
-        results=results,
-    )
-    _reader.cache_clear()
-    _reader(job)  # so that a bad model is refused once
+    job = _Job(ReaderSettings.of(args, "read"), args.format, results)
     targets = _targets(inputs, args.format, tally)
     if results:
         targets = _still_to_do(targets, results, args.inputs, tally)
@@ -205,17 +127,17 @@ def _read_pages(args: Namespace, inputs: list[Input], tally: _Tally) -> None:
                 content = FORMATS[args.format].write(
                     Document(pages=pages, name=target.source.place)
                 )
-        if content is not None:
+        if content is not None and (content or args.format == "text"):
             sys.stdout.buffer.write(separator + content)
             sys.stdout.buffer.flush()
-            separator = b"\f" if args.format == "text" else b""
+            separator = {"text": b"\f", "csv": b"\r\n"}.get(args.format, b"")
     next(read, None)  # which ends the workers and the progress bar
     if results and args.overwrite:
         for source in inputs:
             results.remove_stale(source)
 
 
-def _targets(inputs: list[Input], format_name: str, tally: _Tally) -> list[Target]:
+def _targets(inputs: list[Input], format_name: str, tally: Tally) -> list[Target]:
     targets = []
     for source in inputs:
         tally.pages += 1
@@ -226,7 +148,7 @@ def _targets(inputs: list[Input], format_name: str, tally: _Tally) -> list[Targe
 
 
 def _still_to_do(
-    targets: list[Target], results: Results, named: list[str], tally: _Tally
+    targets: list[Target], results: Results, named: list[str], tally: Tally
 ) -> list[Target]:
     for path, count in Counter(map(results.path_of, targets)).most_common(1):
         if count > 1:
@@ -257,9 +179,9 @@ def _check_printable(inputs: list[Input], targets: list[Target], format_name: st
         raise HwrkitError(f"{inputs[0].place}: gives several files. Use --output.")
 
 
-def _read_forms(args: Namespace, inputs: list[Input], tally: _Tally) -> None:
+def _read_forms(args: Namespace, inputs: list[Input], tally: Tally) -> None:
     others = ("pattern", "words", "set", "part", "segmenter", "language", "min_confidence")
-    if args.format != "text" or any(getattr(args, name) for name in others):
+    if args.format not in ("text", "csv") or any(getattr(args, name) for name in others):
         raise HwrkitError(
             "--fields writes one CSV, by the form's settings. Drop the other options."
         )

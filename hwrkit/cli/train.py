@@ -1,27 +1,29 @@
-"""Train a recogniser on your own characters or lines, and print the accuracy to expect.
+"""Train a model on your own characters, lines or layouts, and print the accuracy to expect.
 
 SOURCE is anything that prepare-data reads, or a data directory.
 
 example:
   train symbols/ symbols.mdl
   train --minutes=10 lines/ my.mdl
+  train --preset=layout --from=builtin:layout pages/ layout.mdl
 """
 
 import logging
 import tempfile
 from argparse import Namespace
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
 from hwrkit.cli import prepare_data
 from hwrkit.cli.arguments import Parser
 from hwrkit.config.files import PRESETS, parse_overrides
-from hwrkit.errors import HwrkitError
+from hwrkit.errors import HwrkitError, located
 from hwrkit.io.container import has_container_start
 from hwrkit.io.data_dir import IMAGES, INK, DataDir
-from hwrkit.system.lines.model import LineModel
-from hwrkit.system.model_file import load_model_of
-from hwrkit.training.presets import choose_system, wants_transcripts
+from hwrkit.system.kinds import CHARACTERS, LINES, Kind
+from hwrkit.system.model_file import load_model
+from hwrkit.training.presets import choose_system, wanted_kind
 from hwrkit.training.trainer import train_to_file
 
 log = logging.getLogger(__name__)
@@ -33,9 +35,11 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument(
         "--preset", help=f"{', '.join(PRESETS)} or a YAML file; default: by the samples"
     )
-    parser.add_argument("--minutes", type=float, help="for lines: fit the training to this time")
     parser.add_argument(
-        "--from", dest="origin", metavar="MODEL", help="for lines: fine-tune this model"
+        "--minutes", type=float, help="for lines and layouts: fit the training to this time"
+    )
+    parser.add_argument(
+        "--from", dest="origin", metavar="MODEL", help="for lines and layouts: fine-tune this model"
     )
     parser.add_overrides()
     prepare_data.add_corpus_options(parser)
@@ -48,13 +52,17 @@ def run(args: Namespace) -> None:
         target.is_file() and target.stat().st_size and not has_container_start(target)
     ):
         raise HwrkitError(f"{target}: exists, and is not a model. Put the new model's name last.")
-    origin = load_model_of(LineModel, args.origin, "--from") if args.origin else None
+    origin = load_model(args.origin) if args.origin else None
+    with located(args.origin) if origin else nullcontext():
+        if origin and origin.kind is CHARACTERS:
+            raise CHARACTERS.refusal("--from", LINES)
+        kind = wanted_kind(args.preset, origin)
     with tempfile.TemporaryDirectory() as scratch:
-        data = _read_data(args, scratch, wants_transcripts(args.preset, origin))
+        data = _read_data(args, scratch, kind)
         system = choose_system(data, args.preset, parse_overrides(args.set), args.minutes, origin)
         if system.kind.has_transcripts:
             log.info("the labels are transcripts, so this trains a model for lines")
-        elif len(labels := set(data.labels().values())) < 2:
+        elif system.kind is CHARACTERS and len(labels := set(data.labels().values())) < 2:
             raise HwrkitError(
                 f"{args.sources[0]}: every sample has the label {min(labels)}. Arrange images as "
                 "<label>/<image>, or list them as path,label."
@@ -63,12 +71,12 @@ def run(args: Namespace) -> None:
     print(model.calibration.expectation())
 
 
-def _read_data(args: Namespace, scratch: str, has_lines: bool | None) -> DataDir:
+def _read_data(args: Namespace, scratch: str, kind: Kind | None) -> DataDir:
     first = args.sources[0]
     if len(args.sources) == 1 and any(Path(first, name).exists() for name in (IMAGES, INK)):
         data = DataDir.read(first)
         data = replace(data, lm_text=f"{data.lm_text} {prepare_data.read_lm_text(args)}".strip())
     else:
-        data = replace(prepare_data.prepare(args, scratch, has_lines), path=Path(first))
+        data = replace(prepare_data.prepare(args, scratch, kind), path=Path(first))
     log.info("%s", data.summary())
     return data

@@ -102,6 +102,14 @@ class Input:
         version = _version_of(source.given if source.is_archive else source.place(member))
         return Scan(_scan_file(source.given, member, name, version), number)
 
+    def beside(self, suffix: str) -> tuple[Source, str] | None:
+        """Find the file of the same name with another suffix, as a source and its member."""
+        if self._source.is_single_file:
+            path = self._source.path.with_suffix(suffix)
+            return (Source(path), path.name) if path.is_file() else None
+        member = posixpath.splitext(self.member)[0] + suffix
+        return (self._source, member) if self._source.has(member) else None
+
     def images(self) -> Iterator[Array]:
         """Yield each page's image, as uint8 (height, width)."""
         return (self.scan(number).file.grey(number) for number in self.numbers)

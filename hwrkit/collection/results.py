@@ -8,9 +8,9 @@ import io
 import os
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
@@ -49,7 +49,8 @@ def targets_of(source: Input, format_name: str) -> list[Target]:
     if not (chosen.has_file_for_each_page and _is_book(source)) or _is_in(source, format_name):
         return [Target(source, source.numbers, source.stem)]
     return [
-        Target(source, (number,), _page_name(source, number), True) for number in source.numbers
+        Target(source, (number,), page_name(source, number), chosen.names_its_image)
+        for number in source.numbers
     ]
 
 
@@ -87,7 +88,7 @@ class Results:
 
     def proofread(self, source: Input, number: int) -> Input | None:
         """Find the file here in which a person has checked lines of a page."""
-        stem = self.folder / _page_name(source, number)
+        stem = self.folder / page_name(source, number)
         paths = () if self.discards_corrections else _layout_paths(stem)
         if not (path := next(filter(_checked_texts, paths), None)):
             return None
@@ -100,6 +101,7 @@ class Results:
         return Input(str(path), path.name, str(path), source.stem)
 
     def save(self, target: Target, pages: Sequence[Page], is_whole: bool = True) -> None:
+        """Write a result. A page's second table goes into NAME.table2.csv, and so on."""
         path = self.path_of(target)
         receipt = _receipt_for(target.source)._replace(is_whole=is_whole)
         image = path.with_suffix(".png")
@@ -108,25 +110,31 @@ class Results:
             pages = [replace(pages[0], image_name=image.name, image_number=1, source=None)]
             file, number = target.source.scan(target.numbers[0])
             file.picture(number).save(png, "PNG", compress_level=3)
-        content = FORMATS[self.format_name].write(
+        contents = FORMATS[self.format_name].files(
             Document(pages=(*pages,), name=target.source.place)
         )
-        with locked(path):
+        paths = (path.with_suffix(f".table{n}{path.suffix}") if n > 1 else path for n in count(1))
+        files = [*zip(contents, paths, strict=False)]
+        kept = Counter(line.text for page in pages for line in page.lines if line.is_checked)
+        with locked(path) if path.parent.exists() or files else nullcontext():
             # Asked again, since a person may have saved it while the page was being read.
-            if path.exists() and path.read_bytes() != content:
-                self._check_replaceable(path, target)
-                kept = Counter(
-                    line.text for page in pages for line in page.lines if line.is_checked
-                )
-                if _checked_texts(path) - kept and not self.discards_corrections:
-                    raise HwrkitError(f"{path}: has checked lines that would be lost. {_DISCARD}")
+            for content, own in files:
+                if own.exists() and own.read_bytes() != content:
+                    self._check_replaceable(own, target)
+                    if _checked_texts(own) - kept and not self.discards_corrections:
+                        raise HwrkitError(
+                            f"{own}: has checked lines that would be lost. {_DISCARD}"
+                        )
             if target.has_own_image:
                 _save_image(image, png.getvalue(), receipt)
-            _write(path, content, receipt)
+            for content, own in reversed(files):  # the first is last, since it marks the page done
+                _write(own, content, receipt)
+            for stale in filter(is_untouched, takewhile(Path.exists, paths)):
+                stale.unlink()
 
     def remove_stale(self, source: Input) -> None:
         """Remove our results of the pages that a book no longer has, unless they are corrected."""
-        if source.is_layout or not FORMATS[self.format_name].has_file_for_each_page:
+        if source.is_layout or not FORMATS[self.format_name].names_its_image:
             return
         first = source.page_count + 1 if source.page_count > 1 else 1
         for number in count(first):
@@ -184,6 +192,13 @@ def save_extended(path: Path, content: bytes, source: Input | None = None) -> No
             stream.write(content)
 
 
+def save_report(path: Path, content: str | bytes) -> None:
+    """Write a file that a user has named. It replaces only one that is as hwrkit wrote it."""
+    if path.exists() and path.stat().st_size and not is_untouched(path):
+        raise HwrkitError(f"{path}: hwrkit did not write it so, and it stays. Give another name.")
+    _write(path, content.encode() if isinstance(content, str) else content, Receipt("", ""))
+
+
 def _is_book(source: Input) -> bool:
     return source.page_count > 1 or source.image_name.lower().endswith(".pdf")
 
@@ -192,7 +207,8 @@ def _is_in(source: Input, format_name: str) -> bool:
     return source.is_layout and layout_format(source.content()) == format_name
 
 
-def _page_name(source: Input, number: int) -> str:
+def page_name(source: Input, number: int) -> str:
+    """Name the results of one page, below their folder and without a suffix."""
     is_one_of_several = source.page_count > 1 and not source.is_layout
     return f"{source.stem}-{number + 1:04}" if is_one_of_several else source.stem
 

@@ -6,7 +6,7 @@ Each transcribed line is a sample, and its page stands in for its writer.
 import logging
 import posixpath
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 
@@ -83,14 +83,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
     skips_guesses = options.labelled and _has_checked_lines(source, members)
     guesses = 0
     seen = set()
-    for member in members:
-        try:
-            name, layout, image = _open_page(source, member)
-        except HwrkitError as error:
-            if not options.skip_bad:
-                raise
-            log.warning("skipped %s", error)
-            continue
+    for member, name, layout, image in _opened(source, members, options):
         lines = [*enumerate(layout.lines, 1)]
         wanted = [(number, line) for number, line in lines if line.text or not options.labelled]
         if len(wanted) < len(lines):
@@ -115,6 +108,29 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
             "mistakes too. Correct them with review.",
             guesses,
         )
+
+
+def pages_of(source: Source, options: ReadOptions) -> Iterator[tuple[str, Page, Array]]:
+    """Yield each scan that has a layout once: its name, its page in its pixels, and its image."""
+    seen = set()
+    for _, name, layout, image in _opened(source, layout_members(source), options):
+        if name not in seen:
+            seen.add(name)
+            yield name, layout, image
+
+
+def _opened(
+    source: Source, members: Iterable[str], options: ReadOptions
+) -> Iterator[tuple[str, str, Page, Array]]:
+    for member in members:
+        try:
+            opened = _open_page(source, member)
+        except HwrkitError as error:
+            if not options.skip_bad:
+                raise
+            log.warning("skipped %s", error)
+            continue
+        yield member, *opened
 
 
 def _open_page(source: Source, member: str) -> tuple[str, Page, Array]:

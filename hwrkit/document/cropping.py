@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from hwrkit.document.elements import Line
-from hwrkit.document.geometry import as_points
+from hwrkit.document.geometry import area_of, as_points
 from hwrkit.document.lighting import PAPER
 from hwrkit.kernels.arrays import Array
 from hwrkit.kernels.filters import quantile
@@ -50,10 +50,16 @@ def cut_line(page: Array, line: Line) -> Crop:
 def cut_to_store(page: Array, line: Line) -> Array:
     """Crop a line, and shrink it by a whole factor if it is far larger than a model needs."""
     image = cut_line(page, line).image
-    x, y = as_points(line.polygon).T
-    height = abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2 / image.shape[1]
+    height = area_of(as_points(line.polygon)) / image.shape[1]
     factor = int(min(height, image.shape[1]) // MIN_STORED_HEIGHT)
     return np.asarray(Image.fromarray(image).reduce(factor)) if factor > 1 else image
+
+
+def line_height(line: Line) -> float:
+    """Divide the area of a line's polygon by the length of its baseline, or else by its width."""
+    polygon = as_points(line.polygon)
+    length = np.hypot(*np.diff(as_points(line.baseline), axis=0).T).sum()
+    return area_of(polygon) / max(length or np.ptp(polygon[:, 0]), 1)
 
 
 def _slope_of(line: Line) -> float:

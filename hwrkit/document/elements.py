@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from hwrkit.io.images import Scan
     from hwrkit.kernels.arrays import Array
 
+_NOT_TEXT = ("image", "graphic", "graphiczone", "separator", "chart", "linedrawing", "noise")
+_MAX_ROWS, _MAX_COLUMNS = 10_000, 1000  # of a table, whatever places a file gives its cells
+
 
 class Guess(NamedTuple):
     """A label or a text, and the chance that it is right."""
@@ -87,6 +90,7 @@ class Line(TupleLike):
     block: str = ""
     # Which of the lines in the page's `source` it is, since ids may be missing or repeated.
     source_index: int | None = field(default=None, repr=False, compare=False)
+    is_reshaped: bool = field(default=False, repr=False, compare=False)  # since it came from there
 
     _fields: ClassVar[tuple[str, ...]] = (
         "text",
@@ -150,11 +154,34 @@ class Region:
     lines: tuple[Line, ...] = ()
     regions: tuple["Region", ...] = ()
     cell: Cell | None = None
+    source_index: int | None = field(default=None, repr=False, compare=False)  # as a line's
 
     def __post_init__(self) -> None:
         if any(line.block != self.id for line in self.lines):
             named = tuple(replace(line, block=self.id) for line in self.lines)
             object.__setattr__(self, "lines", named)
+
+    @property
+    def holds_text(self) -> bool:
+        """Whether its type is one that may have lines, and not a picture, a rule or the like."""
+        return self.type.lower() not in _NOT_TEXT
+
+    @property
+    def rows(self) -> list[list[str]]:
+        """The texts of a table's cells, row by row. A merged cell's is in its first place."""
+        cells = {each.cell: each for each in self.regions if each.cell}
+        if not cells:
+            return []
+        first_row, first_column = (min(cell[axis] for cell in cells) for axis in (0, 1))
+        height = min(max(cell.row + cell.row_span for cell in cells) - first_row, _MAX_ROWS)
+        width = max(cell.column + cell.column_span for cell in cells) - first_column
+        rows = [[""] * min(width, _MAX_COLUMNS) for _ in range(height)]
+        for (row, column, _, _), region in cells.items():
+            texts = (line.text for part in region.walk() for line in part.lines)
+            own = rows[min(row - first_row, height - 1)]
+            place = min(column - first_column, len(own) - 1)
+            own[place] = " ".join(filter(None, (own[place], *texts)))
+        return rows
 
     def walk(self) -> Iterator["Region"]:
         """Yield this region and all those inside it, in reading order."""
@@ -208,6 +235,11 @@ class Page(TupleLike):
         """The text of its lines, with a line feed between them."""
         return "\n".join(line.text for line in self.lines if line.text)
 
+    @property
+    def tables(self) -> tuple[Region, ...]:
+        """The regions that have cells, in reading order. Each has its texts as `rows`."""
+        return tuple(each for each in self.walk() if any(part.cell for part in each.regions))
+
     def walk(self) -> Iterator[Region]:
         """Yield every region, those inside others too, in reading order."""
         for region in self.regions:
@@ -229,8 +261,8 @@ class Page(TupleLike):
 
         Args:
             path: Where to write it. Missing folders are made, and a file there is replaced.
-            format: "text", "json", "alto", "page", "hocr" or "pdf". By default the suffix tells,
-                and ".xml" means the format that the page came in, or else ALTO.
+            format: "text", "json", "alto", "page", "hocr", "pdf" or "csv". By default the suffix
+                tells, and ".xml" means the format that the page came in, or else ALTO.
             image: The page's image, which a PDF needs if the page was not read from a file.
 
         Raises:

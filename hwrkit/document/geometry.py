@@ -31,6 +31,19 @@ def box_polygon(left: float, top: float, right: float, bottom: float) -> Array:
     return np.array([[left, top], [right, top], [right, bottom], [left, bottom]], float)
 
 
+def area_of(polygon: Array) -> float:
+    x, y = polygon.T
+    return abs(float(x @ np.roll(y, 1) - y @ np.roll(x, 1))) / 2
+
+
+def contains(polygon: Array, points: Array) -> Array:
+    """Tell which points lie inside a polygon, by the sides that a ray from each crosses."""
+    (x, y), (left, top) = points.T[:, :, None], polygon.T
+    across, down = (np.roll(polygon, -1, axis=0) - polygon).T
+    spans = (top <= y) != (top + down <= y)
+    return (spans & (((x - left) * down - (y - top) * across) * down < 0)).sum(axis=1) % 2 == 1
+
+
 def box_of(points: Iterable[tuple[float, float]]) -> tuple[int, int, int, int]:
     """Find the left, top, right and bottom of some points, in whole pixels."""
     array = np.rint(list(points) or [(0, 0)]).astype(int)

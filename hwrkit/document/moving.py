@@ -72,7 +72,14 @@ def fitted_to(page: Page, image: Array) -> Page:
     """
     size = image.shape[1], image.shape[0]
     scale = np.divide(size, (page.width, page.height)) if page.width and page.height else np.ones(2)
-    above, below = np.outer([-REACH_ABOVE, REACH_BELOW], [0, max(size) / scale[1]])
+    move = Move(np.diag([*scale, 1]), size, exact_polygon)
+    return move.page(with_polygons(page, max(size) / scale[1]))
+
+
+def with_polygons(page: Page, longer_side: float | None = None) -> Page:
+    """Outline the lines that have only a baseline, and leave out those that have no place."""
+    side = longer_side or max(page.width, page.height)
+    above, below = np.outer([-REACH_ABOVE, REACH_BELOW], [0, side])
 
     def outlined(line: Line) -> Line | None:
         if not has_place(line):
@@ -83,5 +90,4 @@ def fitted_to(page: Page, image: Array) -> Page:
         polygon = np.vstack([baseline + above, baseline[::-1] + below])
         return replace(line, polygon=exact_polygon(polygon))
 
-    move = Move(np.diag([*scale, 1]), size, exact_polygon)
-    return move.page(page.with_lines(map(outlined, page.lines)))
+    return page.with_lines(map(outlined, page.lines))

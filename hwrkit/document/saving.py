@@ -24,9 +24,11 @@ def save_page(page: Page, path: StrPath, format_name: str | None, image: Any) ->
         chosen = FORMATS[choose_format(path, format_name)]
         if image is not None:
             page = replace(page, scan=lambda: Scan(ScanFile(_encoded(image), "image"), 0))
+        if chosen is FORMATS["csv"] and not page.tables:
+            raise HwrkitError("the page has no table. Save it in another format.")
         content = chosen.write(Document(pages=(page,), name=page.image_name))
     with atomic_write(path) as stream:
-        stream.write(content)
+        stream.write(chosen.file_start + content)
 
 
 def _encoded(image: Any) -> bytes:

@@ -18,7 +18,7 @@ from hwrkit.io.given import as_sample
 from hwrkit.io.images import decode_image, is_image_name
 from hwrkit.io.kaldi_objects import ONE_BYTE_INTEGERS
 from hwrkit.io.labels import one_form_each, warn_of_odd_labels
-from hwrkit.io.samples import Ink, OwnKey, Record, Sample, as_image, as_matrix
+from hwrkit.io.samples import Ink, LayoutLabel, OwnKey, Record, Sample, as_image, as_matrix
 from hwrkit.io.script import ScriptReader
 from hwrkit.io.streams import is_command
 from hwrkit.io.tables import TableWriter
@@ -35,7 +35,18 @@ from hwrkit.text.normal_forms import composed, tidy_text
 
 FORMAT_VERSION = 1
 IMAGES, INK = "images.scp", "ink.scp"
-KEYED_TABLES = (IMAGES, INK, "text", "utt2spk", "utt2word", "utt2box", "utt2weight", "feats.scp")
+LAYOUTS = "utt2layout"  # which a directory of pages has in place of `text`
+KEYED_TABLES = (
+    IMAGES,
+    INK,
+    "text",
+    LAYOUTS,
+    "utt2spk",
+    "utt2word",
+    "utt2box",
+    "utt2weight",
+    "feats.scp",
+)
 
 KIND, LM_TEXT = "kind", "lm_text"  # optional files; see docs/formats.md
 
@@ -98,6 +109,11 @@ class DataDir:
         """The table that lists the samples."""
         return INK if INK in self.tables else IMAGES
 
+    @property
+    def has_layouts(self) -> bool:
+        """Whether its samples are pages, whose labels say where their lines are."""
+        return LAYOUTS in self.tables
+
     def __len__(self) -> int:
         return len(self.tables[self.script])
 
@@ -141,7 +157,7 @@ class DataDir:
         return tidy_text(from_token(self._text()[key]))
 
     def weights(self) -> dict[str, float]:
-        """Give how often a network for lines sees each sample in an epoch. The default is 1."""
+        """Give how often a network sees each sample in an epoch. The default is 1."""
         weights = dict.fromkeys(self.tables[self.script], 1.0)
         for key, value in self.tables.get("utt2weight", {}).items():
             with located(f"{self.path / 'utt2weight'}, key {key}"):
@@ -158,7 +174,8 @@ class DataDir:
         return self.tables["text"]
 
     def summary(self) -> str:
-        parts = [f"{len(self)} {'lines' if self.has_lines else 'samples'}"]
+        noun = "lines" if self.has_lines else "pages" if self.has_layouts else "samples"
+        parts = [f"{len(self)} {noun}"]
         if "text" in self.tables and not self.has_lines:
             parts.append(f"{len(set(self.tables['text'].values()))} labels")
         if (writers := len(set(self.writers.values()))) < len(self):
@@ -259,6 +276,7 @@ def create_data_dir(
     labels = {}
     writers = {}
     boxes = {}
+    layouts = {}
     with tempfile.TemporaryFile(dir=next(filter(Path.is_dir, (folder, *folder.parents)))) as draft:
         table = TableWriter(draft, os.fspath(path))
         script = ""
@@ -275,7 +293,9 @@ def create_data_dir(
             writers[key] = to_token(writer) if writer else key
             if isinstance(sample, Ink) and sample.box:
                 boxes[key] = " ".join(map(repr, sample.box))
-            if label is not None:
+            if isinstance(label, LayoutLabel):
+                layouts[key] = label
+            elif label is not None:
                 labels[key] = label if isinstance(label, Transcript) else composed(label)
         if has_lines is None:
             has_lines = any(isinstance(label, Transcript) for label in labels.values())
@@ -294,6 +314,8 @@ def create_data_dir(
     tables = {script: locations, "utt2spk": writers} | (
         {"text": _as_table(labels, has_lines)} if labels else {}
     )
+    if layouts:
+        tables[LAYOUTS] = layouts
     if boxes:
         tables["utt2box"] = dict.fromkeys(locations, _NO_BOX) | boxes
     new_keys = _keys_that_sort_by_writer(writers)

@@ -74,8 +74,8 @@ def choose_held_out(data: DataDir, fraction: float, seed: int) -> list[str]:
 
     No class gives more than half of its samples, so a tiny data set may give none.
     """
-    # Transcripts hardly recur, so lines count as one class.
-    labels = dict.fromkeys(data.keys, "") if data.has_lines else data.labels()
+    # Transcripts and layouts hardly recur, so they count as one class.
+    labels = dict.fromkeys(data.keys, "") if data.has_lines or data.has_layouts else data.labels()
     writers = data.writers
     by_writer = len(set(writers.values())) >= MIN_WRITERS_TO_HOLD_OUT
     groups = defaultdict(list)

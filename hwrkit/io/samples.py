@@ -29,6 +29,12 @@ class OwnKey(str):
     __slots__ = ()
 
 
+class LayoutLabel(str):
+    """A label that says where a page's lines are. training/layout/labels.py encodes it."""
+
+    __slots__ = ()
+
+
 class Record(NamedTuple):
     """A sample as a corpus holds it."""
 

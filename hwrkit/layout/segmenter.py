@@ -1,16 +1,18 @@
 """What every segmenter provides, and their names."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from hwrkit.config.registry import look_up
 from hwrkit.document.elements import Line, Page
+from hwrkit.document.moving import Move
+from hwrkit.errors import HwrkitError
 from hwrkit.kernels.arrays import Array
 from hwrkit.layout.view import View
 
+# Those that need no model.
 SEGMENTERS = {"ridges": "hwrkit.layout.ridges.segmenter:RidgeSegmenter"}
-DEFAULT_SEGMENTER = "ridges"
+ROTATIONS = (0, 90, 180, 270)
 
 
 @dataclass(frozen=True)
@@ -24,22 +26,33 @@ class Segmentation:
     view: View
     page: Page
 
+    def page_on(self, image: Array) -> Page:
+        """Move the page to the pixels of the image that was segmented."""
+        return Move(self.view.to_original, (image.shape[1], image.shape[0])).page(self.page)
+
     def other_orientations(self) -> Iterator["Segmentation"]:
         """Yield the page as it would be another way up, for each way that is still in doubt."""
         return iter(())
 
-    def strokes_across(self, line: Line) -> int:
-        """Count the strokes that go on outside a line's polygon, as those of a drawing do."""
-        return 0
+    def are_writing(self, readings: Sequence[Line]) -> Sequence[bool]:
+        """Tell which of its lines are writing, now that each has been read."""
+        return [bool(reading.text) for reading in readings]
 
 
 class Segmenter(Protocol):
     """Finds the writing on a page. It never changes, so threads may share one."""
 
-    def segment(self, image: Array) -> Segmentation:
-        """Find the regions and lines of a grey image, which is uint8 (height, width)."""
+    def segment(self, image: Array, rotate: int | None = None) -> Segmentation:
+        """Find the regions and lines of a grey image, which is uint8 (height, width).
+
+        `rotate` is the clockwise turn in degrees that makes it upright, if that is known.
+        """
 
 
-def open_segmenter(name: str | None = None) -> Segmenter:
-    """Make the segmenter of that name, or else the default one."""
-    return look_up(SEGMENTERS, name or DEFAULT_SEGMENTER, "the segmenter")()
+def checked_rotation(rotate: object) -> int | None:
+    """Check a user's turn. "auto" and None give None."""
+    if rotate in (None, "auto"):
+        return None
+    if str(rotate) not in map(str, ROTATIONS):
+        raise HwrkitError(f"rotate is {rotate!r}. Use auto, 0, 90, 180 or 270.")
+    return int(str(rotate))

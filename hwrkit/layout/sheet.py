@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image, ImageDraw
 
-from hwrkit.document.geometry import box_polygon, homography, mapped
+from hwrkit.document.geometry import area_of, box_polygon, homography, mapped
 from hwrkit.document.lighting import PAPER, evenly_lit, has_light_ink, shade_of_paper
 from hwrkit.kernels._filters import label
 from hwrkit.kernels.arrays import Array
@@ -41,7 +41,7 @@ def find_sheet(image: Array, side: int) -> View:
     corners = _corners(hull)
     # Only a sheet that is wholly seen tells the perspective.
     is_whole = (abs(corners / view.size - 0.5) < 0.495).all()
-    if not is_whole or _area(corners) < 0.96 * _area(hull):
+    if not is_whole or area_of(corners) < 0.96 * area_of(hull):
         return view
     top, right, bottom, left = np.hypot(*(np.roll(corners, -1, axis=0) - corners).T)
     size = np.array([top + bottom, left + right]) / 2
@@ -87,7 +87,7 @@ def _hull_of_paper(shade: Array, lit: Array) -> Array | None:
         return None
     angles = np.arange(_DIRECTIONS) * 2 * np.pi / _DIRECTIONS
     hull = points[(points @ [np.cos(angles), np.sin(angles)]).argmax(axis=0)]
-    if not _MIN_PAPER < _area(hull) / shade.size < _ALL_PAPER:
+    if not _MIN_PAPER < area_of(hull) / shade.size < _ALL_PAPER:
         return None
     return hull * np.divide(lit.shape, shade.shape)[::-1]
 
@@ -99,8 +99,3 @@ def _corners(hull: Array) -> Array:
         across = corners[(index + 1) % 4] - corners[index - 1]
         corners[index] = hull[np.argmax(hull @ (across[1], -across[0]))]
     return np.roll(corners, -int(np.argmax((np.roll(corners, -1, axis=0) - corners)[:, 0])), axis=0)
-
-
-def _area(polygon: Array) -> float:
-    x, y = polygon.T
-    return abs(float(x @ np.roll(y, 1) - y @ np.roll(x, 1))) / 2

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from PIL import Image
 
-from hwrkit.document.geometry import box_polygon
+from hwrkit.document.geometry import box_polygon, mapped
 from hwrkit.document.lighting import PAPER
 from hwrkit.kernels.arrays import Array
 
@@ -29,6 +29,26 @@ class View(NamedTuple):
             return self
         image = np.asarray(Image.fromarray(self.image).reduce(factor))
         return type(self)(image, self.to_original @ np.diag([factor, factor, 1]))
+
+    def scaled(self, scale: float) -> Self:
+        """Resample the view, with so many new pixels for each of its own."""
+        size = max(round(self.size[0] * scale), 1), max(round(self.size[1] * scale), 1)
+        if size == self.size:
+            return self
+        image = Image.fromarray(self.image).resize(size, Image.Resampling.BILINEAR)
+        to_here = np.diag([*np.divide(self.size, size), 1])
+        return type(self)(np.asarray(image), self.to_original @ to_here)
+
+    def cropped(self, points: Array) -> Self:
+        """Cut out the box around some points, as far as it lies inside. It is never empty."""
+        first = np.floor(points.min(axis=0)).clip(0, np.subtract(self.size, 1)).astype(int)
+        (left, top), (right, bottom) = first, np.maximum(np.ceil(points.max(axis=0)), first + 1)
+        to_here = np.array([[1, 0, left], [0, 1, top], [0, 0, 1]])
+        image = self.image[top : int(bottom), left : int(right)]
+        return type(self)(image, self.to_original @ to_here)
+
+    def from_original(self, points: Array) -> Array:
+        return mapped(np.linalg.inv(self.to_original), points)
 
     def warped(self, to_here: Array, size: tuple[int, int]) -> Self:
         """Make a view of that size, whose points `to_here` takes to this one.

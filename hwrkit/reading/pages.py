@@ -6,25 +6,26 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hwrkit.document.cropping import cut_line
+from hwrkit.document.cutting import shared_out, takes_lines
 from hwrkit.document.elements import Line, Page, Region
 from hwrkit.document.geometry import as_points, box_around
 from hwrkit.document.lighting import ready_to_cut
 from hwrkit.document.moving import Move, fitted_to
+from hwrkit.document.receipts import bears_our_mark
 from hwrkit.io.samples import Ink
 from hwrkit.kernels.arrays import Array
-from hwrkit.layout.segmenter import Segmentation, Segmenter, open_segmenter
+from hwrkit.layout.segmenter import Segmentation, Segmenter
 from hwrkit.layout.stroke_lines import group_strokes
 from hwrkit.layout.view import View
 from hwrkit.reading.recogniser import Recogniser
+from hwrkit.reading.segmenters import open_segmenter
+from hwrkit.reading.tables import with_numbers
 from hwrkit.search.places import renumbered
 
 MIN_UPRIGHT_CONFIDENCE = 0.55  # a page that is read less surely is tried the other ways up
 MIN_ROTATION_GAIN = 0.06  # of confidence, which chance alone seldom gives
 ORIENTATION_LINES = 4  # the longest, on which each way up is tried
 PRIOR_SYMBOLS = 3  # with no confidence, added to a page's so that a few letters prove little
-# A line with fewer letters may be a blot or the paper's edge, and needs that much confidence.
-MIN_SAFE_LETTERS = 4
-MIN_SHORT_LINE_CONFIDENCE = 0.15
 
 
 @dataclass(frozen=True)
@@ -32,38 +33,39 @@ class PageReader:
     """Has a segmenter find the lines of a page, and a recogniser read them.
 
     Lines below `min_confidence` are left out. Those that a person has checked are not read again,
-    if it `keeps_checked`.
+    if it `keeps_checked`. `rotate` is as for `Segmenter.segment`.
     """
 
     recogniser: Recogniser
     segmenter: Segmenter = field(default_factory=open_segmenter)
     min_confidence: float = 0.0
     keeps_checked: bool = True
+    rotate: int | None = None
 
     def read(self, image: Array) -> Page:
         """Find and read the lines of a grey image. Those that are no writing are left out."""
         self.check_reads_images()
-        found = self.segmenter.segment(image)
-        lines = _read_lines(self.recogniser, found.view, found.page.lines, image)
-        is_doubtful = lines and _mean_confidence(lines) < MIN_UPRIGHT_CONFIDENCE
-        if is_doubtful and (turned := self._turned_upright(found, image)):
+        found = self.segmenter.segment(image, self.rotate)
+        page = self._read_found(found, image)
+        is_doubtful = page.lines and _mean_confidence(page.lines) < MIN_UPRIGHT_CONFIDENCE
+        if is_doubtful and self.rotate is None and (turned := self._turned_upright(found, image)):
             found = turned
-            lines = _read_lines(self.recogniser, found.view, found.page.lines, image)
-        are_writing = _are_writing(lines, [*map(found.strokes_across, found.page.lines)])
-        page = Move(found.view.to_original, _size_of(image)).page(found.page)
-        page = page.with_lines(
-            place.with_text_of(line) if is_writing and self._is_sure(line) else None
-            for place, line, is_writing in zip(page.lines, lines, are_writing, strict=True)
-        )
+            page = self._read_found(found, image)
+        page = self._without_non_text(found, page)
         return replace(page, regions=tuple(filter(_has_content, page.regions)))
 
     def fill_in(self, image: Array, layout: Page) -> Page:
-        """Read the lines that a stored page has. An unsure one stays, without a text."""
+        """Read the lines that a stored page has. An unsure one stays, without a text.
+
+        If it has none, they are found inside its regions, or without those on the whole page.
+        """
         self.check_reads_images()
         page = fitted_to(layout, image)
-        lines = _read_lines(self.recogniser, View.of(ready_to_cut(image)), page.lines, image)
-        page = Move(np.eye(3), _size_of(image)).page(page)  # which rounds its points
-        return page.with_lines(map(self._filled, page.lines, lines))
+        if not page.lines and not (layout.source and bears_our_mark(layout.source.content)):
+            return self._with_found_lines(image, page)
+        view = View.of(ready_to_cut(image))
+        page = _read_page(self.recogniser, view, page, image, self.keeps_checked)
+        return page.with_lines(map(self._emptied_if_unsure, page.lines))
 
     def read_ink(self, ink: Ink) -> Page:
         """Group strokes into lines, and read them. Points stay in the ink's own units."""
@@ -83,12 +85,30 @@ class PageReader:
     def check_reads_images(self) -> None:
         self.recogniser.check(np.zeros((1, 1), np.uint8))
 
-    def _filled(self, stored: Line, read: Line) -> Line:
-        if stored.is_checked and self.keeps_checked:
-            return stored
-        return stored.with_text_of(
-            read if self._is_sure(read) else Line(confidence=read.confidence)
+    def _read_found(self, found: Segmentation, image: Array) -> Page:
+        return _read_page(self.recogniser, found.view, found.page, image)
+
+    def _with_found_lines(self, image: Array, page: Page) -> Page:
+        if not any(map(takes_lines, page.walk())):
+            found = self.read(image).regions
+            return replace(page, regions=(*page.regions, *(replace(each, id="") for each in found)))
+        segmented = self.segmenter.segment(image, self.rotate)
+        page = shared_out(segmented.page_on(image).lines, page)
+        page = _read_page(self.recogniser, View.of(ready_to_cut(image)), page, image)
+        return page.with_lines(
+            line if line.text and self._is_sure(line) else None for line in page.lines
         )
+
+    def _without_non_text(self, found: Segmentation, page: Page) -> Page:
+        are_writing = found.are_writing(page.lines)
+        return page.with_lines(
+            line if is_writing and self._is_sure(line) else None
+            for line, is_writing in zip(page.lines, are_writing, strict=True)
+        )
+
+    def _emptied_if_unsure(self, line: Line) -> Line:
+        is_kept = line.is_checked or self._is_sure(line)
+        return line if is_kept else line.with_text_of(Line(confidence=line.confidence))
 
     def _is_sure(self, line: Line) -> bool:
         return line.confidence >= self.min_confidence
@@ -110,6 +130,27 @@ class PageReader:
         return best
 
 
+def _read_page(
+    recogniser: Recogniser, view: View, page: Page, image: Array, keeps_checked: bool = False
+) -> Page:
+    """Read a page that lies in a view of `image`, and move it to `image` itself."""
+    lines = page.lines
+
+    def reread(chosen: Sequence[int], pattern: str) -> list[Line]:
+        return _read_lines(
+            recogniser.with_pattern(pattern), view, [lines[i] for i in chosen], image
+        )
+
+    moved = Move(view.to_original, _size_of(image)).page(page)
+    read = moved.with_lines(
+        place if place.is_checked and keeps_checked else place.with_text_of(reading)
+        for place, reading in zip(
+            moved.lines, _read_lines(recogniser, view, lines, image), strict=True
+        )
+    )
+    return with_numbers(read, reread) if read.tables else read
+
+
 def _read_lines(
     recogniser: Recogniser, view: View, lines: Sequence[Line], image: Array
 ) -> list[Line]:
@@ -127,19 +168,6 @@ def _mean_confidence(lines: Sequence[Line]) -> float:
     words = [word for line in lines for word in line.words]
     total = sum(word.confidence * (len(word.text) - 1) for word in words)
     return total / (sum(len(word.text) - 1 for word in words) + PRIOR_SYMBOLS)
-
-
-def _are_writing(lines: Sequence[Line], strokes_across: Sequence[int]) -> Array:
-    """Tell each line from a part of a drawing, whose outline cuts more strokes than it has letters.
-
-    On a page that is mostly drawing, no short line counts.
-    """
-    letters = np.array([sum(map(str.isalnum, line.text)) for line in lines])
-    is_drawn = np.array(strokes_across) > letters
-    is_sure = np.array([line.confidence for line in lines]) >= MIN_SHORT_LINE_CONFIDENCE
-    is_long = letters >= MIN_SAFE_LETTERS
-    trusts_short_lines = is_drawn.sum() <= max((is_long & ~is_drawn).sum(), 1)
-    return ~is_drawn & (is_long | (is_sure & (letters > 0) & trusts_short_lines))
 
 
 def _has_content(region: Region) -> bool:

@@ -22,6 +22,9 @@ class Recogniser(Protocol):
     def unconstrained(self) -> Self:
         """Give the same recogniser without any pattern or list of words."""
 
+    def with_pattern(self, pattern: str) -> Self:
+        """Give one that keeps to a regular expression, or this one if it cannot take another."""
+
 
 @dataclass(frozen=True)
 class ModelRecogniser:
@@ -38,3 +41,8 @@ class ModelRecogniser:
 
     def unconstrained(self) -> Self:
         return replace(self, decoder=None)
+
+    def with_pattern(self, pattern: str) -> Self:
+        if self.decoder and self.decoder.is_constrained:
+            return self
+        return replace(self, decoder=self.model.decoder(pattern))

@@ -39,6 +39,7 @@ class Decoders:
         self._language = language
         self._options = options
         self._constraint = constraint
+        self.is_constrained = constraint is not None
         self._made: dict[str, LineDecoder] = {}
 
     def __getitem__(self, code: str) -> LineDecoder:

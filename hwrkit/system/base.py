@@ -110,7 +110,7 @@ class BaseSystem(ABC):
             return self
         config = self.to_config()
         allowed = [f"model.{key}" for key in self.scorer_class.search_keys]
-        allowed += [*(f"search.{key}" for key in config["search"]), *self.changeable_keys]
+        allowed += [*(f"search.{key}" for key in config.get("search", ())), *self.changeable_keys]
         for dotted, value in settings.items():
             if dotted not in allowed:
                 raise HwrkitError(

@@ -75,7 +75,17 @@ LINES = Kind(
     trainer_path="hwrkit.training.lines.trainer:LineTrainer",
     public_path="hwrkit.api.lines:LineRecogniser",
 )
-KINDS = {kind.name: kind for kind in (CHARACTERS, LINES)}
+LAYOUT = Kind(
+    name="layout",
+    noun="layout",
+    subject="the layout of pages",
+    has_transcripts=False,
+    package="hwrkit.system.layout",
+    system_path="hwrkit.system.layout.system:LayoutSystem",
+    trainer_path="hwrkit.training.layout.trainer:LayoutTrainer",
+    public_path="hwrkit.api.layout:LineFinder",
+)
+KINDS = {kind.name: kind for kind in (CHARACTERS, LINES, LAYOUT)}
 
 
 def kind_named(name: object) -> Kind:

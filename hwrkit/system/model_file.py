@@ -15,7 +15,7 @@ from hwrkit.system.trained import TrainedModel
 M = TypeVar("M", bound=TrainedModel)
 
 MODEL_FILE = Container("model", version=1)
-BUILTIN = ("builtin:latin", "builtin:digits")
+BUILTIN = ("builtin:latin", "builtin:digits", "builtin:layout")
 _KIND_KEY = "model_kind"  # since `kind` tells a model file from a statistics file
 
 

@@ -11,6 +11,7 @@ FRONT_ENDS = {
     "line_pixels": "hwrkit.feats.lines.image_lines:LinePixels",
     "line_windows": "hwrkit.feats.lines.image_lines:LineWindows",
     "ink_path": "hwrkit.feats.ink.ink_lines:InkPath",
+    "page_pixels": "hwrkit.feats.page_pixels:PagePixels",
 }
 
 SCORERS = {
@@ -24,4 +25,5 @@ SCORERS = {
     "cnn": "hwrkit.models.nnet.cnn_scorer:CharacterNetwork",
     "hmm": "hwrkit.models.hmm.scorer:LineHmm",
     "ctc": "hwrkit.models.nnet.ctc_scorer:CtcNetwork",
+    "unet": "hwrkit.models.nnet.page_scorer:PageNetwork",
 }

@@ -15,11 +15,21 @@ _PLAIN_MARKS = {
     "\u2013": "-",
     "\u2014": " - ",
 }
+_FOLDED = str.maketrans(
+    "\u2019\u2018\u02bc\u201c\u201d\u201e\u2013\u2014\u00ac\u2e17\u017f",
+    "'''\"\"\"----s",
+    "^<>[]\u27e6\u27e7",
+)
 
 
 def tidy_text(text: str) -> str:
     """Put a text into NFC, with single spaces between its words and no control characters."""
     return " ".join(split_words(unicodedata.normalize("NFC", _CONTROLS.sub(" ", text))))
+
+
+def folded(text: str) -> str:
+    """Fold away what transcribers differ in: quotes, dashes, the long s and editors' brackets."""
+    return tidy_text(tidy_text(text).translate(_FOLDED))
 
 
 def composed(label: str) -> str:

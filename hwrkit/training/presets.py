@@ -8,17 +8,19 @@ from hwrkit.errors import located
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.data_dir import DataDir
 from hwrkit.system.base import BaseSystem
-from hwrkit.system.kinds import CHARACTERS, LINES, Kind, kind_of_config
+from hwrkit.system.kinds import CHARACTERS, LAYOUT, LINES, Kind, kind_of_config
 from hwrkit.system.trained import TrainedModel
 from hwrkit.training.trainer import trainer_of
 
 FINE_TUNING_MINUTES = 5
 
 
-def wants_transcripts(preset: StrPath | None, origin: TrainedModel | None = None) -> bool | None:
-    """Tell whether the labels must be transcripts or must not. None leaves it to the data."""
-    kind = origin.kind if origin else _kind_of_preset(preset)
-    return kind.has_transcripts if kind else None
+def wanted_kind(preset: StrPath | None, origin: TrainedModel | None = None) -> Kind | None:
+    """Tell which kind of model is to be trained. None leaves it to the data."""
+    kind = _kind_of_preset(preset)
+    if origin and kind and kind is not origin.kind:
+        raise origin.kind.refusal(f"the preset {preset}", kind)
+    return origin.kind if origin else kind
 
 
 def choose_system(
@@ -40,7 +42,8 @@ def choose_system(
                 origin.system.parse(config)
         with located(origin_of(settings)):
             return origin.system.parse(overridden(config, settings))
-    trainer = trainer_of(_kind_of_preset(preset) or (LINES if data.has_lines else CHARACTERS))
+    kind_of_data = LAYOUT if data.has_layouts else LINES if data.has_lines else CHARACTERS
+    trainer = trainer_of(_kind_of_preset(preset) or kind_of_data)
     return trainer.system_for(data, preset or trainer.default_preset(data), settings, minutes)
 
 

@@ -1,12 +1,15 @@
 """What training asks of every kind of model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from hwrkit.corpora.reader import ReadOptions, read_corpora
+from hwrkit.corpora.source import Source
 from hwrkit.io.atomic import StrPath
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.fingerprint import data_digest
+from hwrkit.io.samples import Record
 from hwrkit.kernels.arrays import Array
 from hwrkit.lm.automaton import Automaton
 from hwrkit.system.base import BaseSystem
@@ -44,6 +47,12 @@ class Language(NamedTuple):
 
 class Trainer(ABC, Generic[S, M]):
     """Trains the systems `S` of one kind into its models `M`. It holds no state."""
+
+    def records(
+        self, sources: Sequence[Source], options: ReadOptions, format_name: str | None
+    ) -> Iterator[Record]:
+        """Yield the labelled samples of some corpora."""
+        return read_corpora(sources, options, format_name)
 
     @abstractmethod
     def default_preset(self, data: DataDir) -> str:

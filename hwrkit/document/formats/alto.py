@@ -7,13 +7,12 @@ the product of its words'.
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element
 
 from hwrkit.document.elements import Cell, Document, Line, Page, Region, SourceFile, Word
 from hwrkit.document.formats.xml_editing import (
-    EditedFile,
-    changed_lines,
+    Editor,
     paired_words,
     remove_children,
     replace_children,
@@ -34,6 +33,7 @@ from hwrkit.document.formats.xml_writing import (
     ready_for_xml,
     spelled_confidence,
     spelled_points,
+    without_lines,
 )
 from hwrkit.document.geometry import Polygon, box_of, box_polygon, exact_polygon
 from hwrkit.errors import located
@@ -71,7 +71,7 @@ def read(content: bytes, name: str) -> Document:
 def write(document: Document) -> bytes:
     (page,) = document.pages
     if page.source and page.source.format == "alto":
-        return _edited(page, page.source.content)
+        return _Editor(page.source.content).edited(page)
     return _Writer().file_of(page)
 
 
@@ -100,6 +100,8 @@ class _Reader:
     def __init__(self, root: Element) -> None:
         self._tags = {tag.get("ID"): tag for tag in root.iterfind("Tags/*")}
         self._indices = {line: index for index, line in enumerate(root.iter("TextLine"))}
+        blocks = filter(_Editor.is_region, root.iter())
+        self._indices |= {block: index for index, block in enumerate(blocks)}
         self._blocks = 0
 
     def regions_in(self, parent: Element) -> Iterator[Region]:
@@ -128,6 +130,7 @@ class _Reader:
             lines=tuple(self._line(line, block) for line in block.iterfind("TextLine")),
             regions=tuple(self.regions_in(block)),
             cell=cell,
+            source_index=self._indices[block],
         )
 
     def _line(self, element: Element, block: Element) -> Line:
@@ -176,9 +179,9 @@ def _polygon(element: Element) -> Polygon:
 
 
 class _Writer:
-    def __init__(self) -> None:
-        self._ids = Ids("page")
-        self._tags = Element("Tags")
+    def __init__(self, ids: Ids | None = None, tags: Element | None = None) -> None:
+        self._ids = ids or Ids("page")
+        self._tags = Element("Tags") if tags is None else tags
         self._tag_ids: dict[tuple[str, str], str] = {}
 
     def file_of(self, page: Page) -> bytes:
@@ -192,12 +195,12 @@ class _Writer:
         )
         space = add(sheet, "PrintSpace", HPOS=0, VPOS=0, **size)
         for region in ready_for_xml(page, self._ids).regions:
-            self._add_region(space, region)
+            self.add_region(space, region)
         if len(self._tags):
             root.insert(1, self._tags)
         return encoded(root)
 
-    def _add_region(self, parent: Element, region: Region) -> None:
+    def add_region(self, parent: Element, region: Region) -> None:
         tag = "ComposedBlock" if region.regions else "TextBlock"
         if not (region.lines or region.regions):
             tag = next((t for t, kind in _TYPES_OF_BLOCKS.items() if kind == region.type), tag)
@@ -213,9 +216,9 @@ class _Writer:
             holder = add(block, "TextBlock", ID=self._ids.unique("", "block"))
             _set_place(holder, region.polygon)
         for line in region.lines:
-            _add_line(holder, line)
+            holder.append(_new_line(line))
         for inner in region.regions:
-            self._add_region(block, inner)
+            self.add_region(block, inner)
 
     def _tag(self, label: str, description: str) -> str:
         if (label, description) not in self._tag_ids:
@@ -224,21 +227,22 @@ class _Writer:
         return self._tag_ids[label, description]
 
 
-def _add_line(block: Element, line: Line) -> None:
+def _new_line(line: Line, has_shapes: bool = True) -> Element:
     element = add(
-        block,
+        Element("TextBlock"),
         "TextLine",
         ID=line.id,
-        BASELINE=spelled_points(line.baseline, " "),
+        BASELINE=spelled_points(line.baseline, " ") if has_shapes else None,
         LANG=line.language,
         BASEDIRECTION="rtl" if line.direction == "rtl" else None,
         CS="true" if line.is_checked else None,
     )
-    _set_place(element, line.polygon)
+    _set_place(element, line.polygon, has_shapes)
     for number, word in enumerate(line.words or [_as_one_word(line)]):
         if number:
             add(element, "SP")
-        _set_word(add(element, "String", ID=word.id), word, has_shape=True)
+        _set_word(add(element, "String", ID=word.id), word, has_shapes)
+    return element
 
 
 def _as_one_word(line: Line) -> Word:
@@ -266,17 +270,56 @@ def _set_place(element: Element, polygon: Polygon, has_shape: bool = True) -> No
         add(shape, "Polygon", POINTS=spelled_points(polygon, " "))
 
 
-def _edited(page: Page, content: bytes) -> bytes:
-    (stored,) = read(content, "").pages
-    file = EditedFile(content)
-    elements = list(file.root.iter("TextLine"))
-    word_ids = {each.get("ID") for each in file.root.iter("String")}
-    for index, line in changed_lines(page, stored):
-        _edit_line(elements[index], line, has_shapes=is_alto_4(content))
-    removed = word_ids - {each.get("ID") for each in file.root.iter("String")} - {None}
-    for group in file.root.iterfind(".//ElementRef/.."):
-        _drop_references(group, removed)
-    return file.encoded()
+class _Editor(Editor):
+    def __init__(self, content: bytes) -> None:
+        super().__init__(read(content, "").pages[0], content)
+        self._has_shapes = is_alto_4(content)
+        self._stored_ids = self._ids()
+        self._reordered: set[str | None] = set()  # the ids of their lines and words
+
+    @staticmethod
+    def is_region(element: Element) -> bool:
+        return element.tag in _TYPES_OF_BLOCKS
+
+    def set_text(self, element: Element, line: Line) -> None:
+        _edit_line(element, line, self._has_shapes)
+
+    def reshape(self, element: Element, line: Line) -> None:
+        _set_place(element, line.polygon, self._has_shapes or element.find("Shape") is not None)
+        element.attrib.pop("BASELINE", None)
+        if line.baseline and self._has_shapes:
+            element.set("BASELINE", spelled_points(line.baseline, " "))
+
+    def new_line(self, line: Line) -> Element:
+        return _new_line(line, self._has_shapes)
+
+    def add_region(self, region: Region) -> None:
+        root = self.file.root
+        sheet = only_page(root)
+        if (space := sheet.find("PrintSpace")) is None:
+            space = add(sheet, "PrintSpace")
+        tags = root.find("Tags")
+        own_tags = Element("Tags") if tags is None else tags
+        _Writer(self.file.ids, own_tags).add_region(space, without_lines(region))
+        if tags is None and len(own_tags):
+            later = (n for n, each in enumerate(root) if each.tag in ("ReadingOrder", "Layout"))
+            root.insert(next(later), own_tags)
+
+    def put_lines(self, region: Element, lines: Sequence[Element]) -> None:
+        if region.tag != "TextBlock" and lines:
+            block = add(region, "TextBlock", ID=self.file.ids.unique("", "block"))
+            _set_place(block, _polygon(region), self._has_shapes)
+            region = block
+        replace_children(region, [], lines, len(region))
+        self._reordered |= {each.get("ID") for line in lines for each in line.iter()}
+
+    def finish(self, changed: set[Element]) -> None:
+        removed = (self._stored_ids - self._ids() | self._reordered) - {None}
+        for group in self.file.root.iterfind(".//ElementRef/.."):
+            _drop_references(group, removed)
+
+    def _ids(self) -> set[str | None]:
+        return {each.get("ID") for each in self.file.root.iter()}
 
 
 def _edit_line(element: Element, line: Line, has_shapes: bool) -> None:
@@ -302,7 +345,7 @@ def _edit_line(element: Element, line: Line, has_shapes: bool) -> None:
 
 
 def _drop_references(group: Element, removed: set[str | None]) -> None:
-    """Take the ids of words that are gone out of a group of the reading order."""
+    """Take the ids of what is gone or has moved out of a group of the reading order."""
     for reference in group.findall("ElementRef"):
         if kept := [name for name in reference.get("REF", "").split() if name not in removed]:
             reference.set("REF", " ".join(kept))

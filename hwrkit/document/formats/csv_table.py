@@ -1,13 +1,42 @@
-"""Tables of text as CSV that is safe to open in a spreadsheet."""
+"""The tables of a document as CSV that is safe to open in a spreadsheet."""
 
 import csv
 import io
 from collections.abc import Iterable
+from dataclasses import replace
 
+from hwrkit.document.elements import Cell, Document, Line, Page, Region
 from hwrkit.io.text import decode_prose
+from hwrkit.text.normal_forms import tidy_text
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _AS_TEXT = "'"  # before a cell, it keeps a spreadsheet from running it
+
+
+def read(content: bytes, name: str) -> Document:
+    """Parse one table, whose cells have no places."""
+    cells = tuple(
+        Region(cell=Cell(row, column), lines=(Line(text=tidy_text(text)),) if text.strip() else ())
+        for row, texts in enumerate(read_rows(content, name))
+        for column, text in enumerate(texts)
+    )
+    page = Page(width=0, height=0, regions=(Region(type="table", regions=cells),))
+    return Document(pages=(page,), name=name)
+
+
+def write(document: Document) -> bytes:
+    """Write every table, with an empty row between two."""
+    tables = (as_csv(table.rows) for page in document.pages for table in page.tables)
+    return "\r\n".join(tables).encode(errors="replace")
+
+
+def parts(document: Document) -> list[Document]:
+    """Make a document of each table, for a file of its own."""
+    return [
+        replace(document, pages=(replace(page, regions=(table,)),))
+        for page in document.pages
+        for table in page.tables
+    ]
 
 
 def read_rows(content: bytes, name: str) -> list[list[str]]:

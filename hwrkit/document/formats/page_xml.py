@@ -6,14 +6,13 @@ the schema does not list, and that a line was checked.
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from xml.etree.ElementTree import Element
 
 from hwrkit.document.elements import Cell, Document, Line, Page, Region, SourceFile, Word
 from hwrkit.document.formats.xml_editing import (
-    EditedFile,
-    changed_lines,
+    Editor,
     paired_words,
     remove_children,
     replace_children,
@@ -34,6 +33,7 @@ from hwrkit.document.formats.xml_writing import (
     ready_for_xml,
     spelled_confidence,
     spelled_points,
+    without_lines,
 )
 from hwrkit.document.geometry import Polygon
 from hwrkit.document.placing import with_baseline
@@ -61,6 +61,7 @@ _LANGUAGES = {
 _LANGUAGE_CODES = {name: code for code, name in _LANGUAGES.items()}
 _CELL_ATTRIBUTES = ("rowIndex", "columnIndex", "rowSpan", "colSpan")
 _CHECKED = "checked {value:true;}"
+_CUSTOM_INDEX = re.compile(r"readingOrder\s*\{\s*index:\s*(\d{1,9})")
 _AFTER_TEXT = ("TextStyle", "UserDefined", "Labels")  # the children that follow a TextEquiv
 
 
@@ -82,18 +83,20 @@ def read(content: bytes, name: str) -> Document:
 def write(document: Document) -> bytes:
     (page,) = document.pages
     if page.source and page.source.format == "page":
-        return _edited(page, page.source.content)
+        return _Editor(page.source.content).edited(page)
     return _new_file(page)
 
 
 class _Reader:
     def __init__(self, root: Element) -> None:
         self._indices = {line: index for index, line in enumerate(root.iter("TextLine"))}
+        regions = filter(_Editor.is_region, root.iter())
+        self._indices |= {region: index for index, region in enumerate(regions)}
         self._blocks = 0
 
     def regions_in(self, parent: Element, skew: float) -> list[Region]:
         """`skew` is the `orientation` around it: the degrees clockwise that would set it level."""
-        found = [child for child in parent if child.tag.endswith(("Region", "TableCell"))]
+        found = [*filter(_Editor.is_region, parent)]
         skew = number_in(parent, "orientation", skew)
         # The index of a cell counts within its row, if it counts at all.
         found = found if parent.tag == "TableRegion" else sorted(found, key=_index_of)
@@ -114,6 +117,7 @@ class _Reader:
             lines=tuple(lines),
             regions=tuple(self.regions_in(element, skew)),
             cell=_cell_of(element),
+            source_index=self._indices[element],
         )
 
     def _line(self, element: Element, region: Element) -> Line:
@@ -139,7 +143,7 @@ class _Reader:
 
 def _index_of(element: Element) -> float:
     """Give an element's place among its like, by PAGE's attribute or by Transkribus's."""
-    custom = re.search(r"readingOrder\s*\{\s*index:\s*(\d{1,9})", element.get("custom", ""))
+    custom = _CUSTOM_INDEX.search(element.get("custom", ""))
     return number_in(element, "index", int(custom[1]) if custom else math.inf)
 
 
@@ -227,14 +231,14 @@ def _add_region(parent: Element, region: Region) -> None:
     for inner in region.regions:
         _add_region(element, inner)
     for line in region.lines:
-        _add_line(element, line)
+        element.append(_new_line(line))
     if region.lines:
         _set_text(element, "\n".join(line.text for line in region.lines))
 
 
-def _add_line(region: Element, line: Line) -> None:
+def _new_line(line: Line) -> Element:
     element = add(
-        region,
+        Element("TextRegion"),
         "TextLine",
         id=line.id,
         primaryLanguage=_LANGUAGES.get(line.language),
@@ -249,6 +253,7 @@ def _add_line(region: Element, line: Line) -> None:
         _set_coords(part, word.polygon)
         _set_text(part, word.text, word.confidence)
     _set_text(element, line.text, line.confidence)
+    return element
 
 
 def _set_coords(element: Element, polygon: Polygon, lists_points: bool = False) -> None:
@@ -283,18 +288,51 @@ def _index_before(element: Element, tags: tuple[str, ...]) -> int:
     return next((index for index, child in enumerate(element) if child.tag in tags), len(element))
 
 
-def _edited(page: Page, content: bytes) -> bytes:
-    (stored,) = read(content, "").pages
-    file = EditedFile(content)
-    elements = list(file.root.iter("TextLine"))
-    changed = set()
-    for index, line in changed_lines(page, stored):
-        _edit_line(elements[index], line, file.ids)
-        changed.add(elements[index])
-    for region in file.root.iterfind(".//TextLine/.."):
-        if _main_reading(region) is not None and not changed.isdisjoint(region):
-            _set_text(region, "\n".join(_text_of(each)[0] for each in region.iterfind("TextLine")))
-    return file.encoded()
+class _Editor(Editor):
+    def __init__(self, content: bytes) -> None:
+        super().__init__(read(content, "").pages[0], content)
+
+    @staticmethod
+    def is_region(element: Element) -> bool:
+        return isinstance(element.tag, str) and element.tag.endswith(("Region", "TableCell"))
+
+    def set_text(self, element: Element, line: Line) -> None:
+        _edit_line(element, line, self.file.ids)
+
+    def reshape(self, element: Element, line: Line) -> None:
+        lists_points = element.find("Coords/Point") is not None
+        _set_coords(element, line.polygon, lists_points)
+        remove_children(element, "Baseline")
+        if line.baseline and not lists_points:
+            baseline = Element("Baseline", points=spelled_points(line.baseline, ","))
+            element.insert(_index_before(element, ("Coords",)) + 1, baseline)
+
+    def new_line(self, line: Line) -> Element:
+        return _new_line(line)
+
+    def add_region(self, region: Region) -> None:
+        _add_region(only_page(self.file.root), without_lines(region))
+
+    def put_lines(self, region: Element, lines: Sequence[Element]) -> None:
+        if region.tag not in ("TextRegion", "TableCell") and lines:
+            inner = add(region, "TextRegion", id=self.file.ids.unique("", "block"))
+            _set_coords(inner, _points(region, "Coords"))
+            region = inner
+        is_indexed = any(_index_of(line) < math.inf for line in lines)
+        for index, line in enumerate(lines) if is_indexed else ():
+            if "index" in line.attrib:
+                line.set("index", str(index))
+            own = f"readingOrder {{index:{index}"
+            custom, count = _CUSTOM_INDEX.subn(own, line.get("custom", ""))
+            line.set("custom", custom if count else f"{own};}} {custom}".strip())
+        following = ("TextEquiv", "TextStyle", "CornerPts")
+        replace_children(region, [], lines, _index_before(region, following))
+
+    def finish(self, changed: set[Element]) -> None:
+        for region in changed:
+            if _main_reading(region) is not None:
+                texts = (_text_of(each)[0] for each in region.iterfind("TextLine"))
+                _set_text(region, "\n".join(texts))
 
 
 def _edit_line(element: Element, line: Line, ids: Ids) -> None:

@@ -1,5 +1,6 @@
-"""Put new texts into someone's ALTO or PAGE file, and leave all else in it as it is."""
+"""Put new texts and lines into someone's ALTO or PAGE file, and leave all else in it as it is."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from xml.etree.ElementTree import Element, TreeBuilder, tostring
@@ -8,11 +9,11 @@ from xml.parsers import expat
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from hwrkit.document.elements import Line, Page, Word
+from hwrkit.document.elements import Line, Page, Region, Word
 from hwrkit.document.formats.xml_reading import MAX_COORDINATE
-from hwrkit.document.formats.xml_writing import DECLARATION, Ids, as_utf8
+from hwrkit.document.formats.xml_writing import DECLARATION, Ids, as_utf8, ready_line, ready_region
 from hwrkit.document.geometry import Polygon, box_of
-from hwrkit.document.moving import Move
+from hwrkit.document.moving import Move, has_place
 from hwrkit.text.normal_forms import tidy_text
 from hwrkit.text.words import split_words
 
@@ -61,24 +62,115 @@ class EditedFile:
         self._doctype = f'<!DOCTYPE {name}{place} "{system}">\n' if system else ""
 
 
-def changed_lines(page: Page, stored: Page) -> Iterator[tuple[int, Line]]:
-    """Yield the `source_index` of each line whose text differs from the stored one's, and the line.
+class Editor(ABC):
+    """Changes a file to hold a page that came from it. A format supplies the elements."""
 
-    Its words are in the units of `stored`.
-    """
+    def __init__(self, stored: Page, content: bytes) -> None:
+        self.stored = stored
+        self.file = EditedFile(content)
+        self._lines = list(self.file.root.iter("TextLine"))
+        self._regions = [each for each in self.file.root.iter() if self.is_region(each)]
+        self._parents = {line: each for each in self._regions for line in each.iterfind("TextLine")}
 
-    def says(line: Line) -> object:
-        return line.text, line.is_checked, [(word.text, word.confidence) for word in line.words]
+    def edited(self, page: Page) -> bytes:
+        """Write the file with the page's texts, and with its lines in their places and order."""
+        page = self._in_stored_units(page)
+        before = {line.source_index: line for line in self.stored.lines}
+        changed = set()
+        for line in page.lines:
+            if line.source_index is not None:
+                element = self._lines[line.source_index]
+                if line.is_reshaped:
+                    self.reshape(element, line)
+                if _says(line) != _says(before[line.source_index]):
+                    self.set_text(element, line)
+                    changed.add(self._parents[element])
+        changed |= self._rearrange(page)
+        self.finish(changed)
+        return self.file.encoded()
 
-    before = {line.source_index: line for line in stored.lines}
-    if page.source and page.source.to_page is not None:
-        page = Move(np.linalg.inv(page.source.to_page), (MAX_COORDINATE,) * 2).page(page)
-    elif stored.width and stored.height and page.width and page.height:
-        scale = np.diag([stored.width / page.width, stored.height / page.height, 1])
-        page = Move(scale, (stored.width, stored.height)).page(page)
-    for line in page.lines:
-        if line.source_index is not None and says(line) != says(before[line.source_index]):
-            yield line.source_index, line
+    @staticmethod
+    @abstractmethod
+    def is_region(element: Element) -> bool: ...
+
+    @abstractmethod
+    def set_text(self, element: Element, line: Line) -> None: ...
+
+    @abstractmethod
+    def reshape(self, element: Element, line: Line) -> None: ...
+
+    @abstractmethod
+    def new_line(self, line: Line) -> Element:
+        """Make the element of a line that is ready for XML."""
+
+    @abstractmethod
+    def add_region(self, region: Region) -> None:
+        """Add a region that is ready for XML after the others, without its lines."""
+
+    @abstractmethod
+    def put_lines(self, region: Element, lines: Sequence[Element]) -> None:
+        """Put some lines into a region's element, which has none, so that they read in order."""
+
+    @abstractmethod
+    def finish(self, changed: set[Element]) -> None:
+        """Mend what else depends on the lines of those regions."""
+
+    def _in_stored_units(self, page: Page) -> Page:
+        stored = self.stored
+        if page.source and page.source.to_page is not None:
+            return Move(np.linalg.inv(page.source.to_page), (MAX_COORDINATE,) * 2).page(page)
+        if stored.width and stored.height and page.width and page.height:
+            scale = np.diag([stored.width / page.width, stored.height / page.height, 1])
+            return Move(scale, (stored.width, stored.height)).page(page)
+        return page
+
+    def _rearrange(self, page: Page) -> set[Element]:
+        """Add, remove and move lines. One without a place stays, since no page can hold it."""
+        wanted = {self._element_of(each): each.lines for each in self._with_elements(page)}
+        present = {line.source_index for line in page.lines}
+        before = {self._element_of(region): region.lines for region in self.stored.walk()}
+        new_contents = {}
+        for element in {**before, **wanted}:
+            old = before.get(element, ())
+            unplaced = [
+                each for each in old if not has_place(each) and each.source_index not in present
+            ]
+            new = [*wanted.get(element, ()), *unplaced]
+            if [each.source_index for each in wanted.get(element, ())] != [
+                each.source_index for each in old if each not in unplaced
+            ]:
+                new_contents[element] = new
+                replace_children(element, element.findall("TextLine"), [], 0)
+        for element, lines in new_contents.items():
+            self.put_lines(element, [*map(self._line_element, lines)])
+        return set(new_contents)
+
+    def _with_elements(self, page: Page) -> Iterator[Region]:
+        """Yield the page's regions, after adding those that the file lacks."""
+        by_id = {region.id: region.source_index for region in self.stored.walk()}
+        for region in page.regions:
+            if region.source_index is None and region.id in by_id:
+                region = replace(region, source_index=by_id[region.id])
+            if region.source_index is None:
+                region = ready_region(region, self.file.ids, with_lines=False)
+                self.add_region(region)
+            yield from region.walk()
+
+    def _element_of(self, region: Region) -> Element:
+        if region.source_index is not None:
+            return self._regions[region.source_index]
+        return next(
+            each for each in self.file.root.iter() if region.id in map(each.get, ("id", "ID"))
+        )
+
+    def _line_element(self, line: Line) -> Element:
+        if line.source_index is not None:
+            return self._lines[line.source_index]
+        return self.new_line(ready_line(line, self.file.ids))
+
+
+def _says(line: Line) -> object:
+    return line.text, line.is_checked, [(word.text, word.confidence) for word in line.words]
 
 
 def paired_words(line: Line, old: Sequence[Word]) -> list[tuple[Word, int | None]]:

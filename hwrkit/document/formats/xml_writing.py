@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from hwrkit.document.elements import Line, Page, Region, Word
+from hwrkit.document.elements import Line, Page, Region
 from hwrkit.document.geometry import Polygon, box_around
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -63,25 +63,32 @@ class Ids:
 
 def ready_for_xml(page: Page, ids: Ids) -> Page:
     """Give every region, line and word a unique id and a polygon, as the schemas demand."""
+    return replace(page, regions=tuple(ready_region(each, ids) for each in page.regions))
 
-    def of_word(word: Word, line: Line) -> Word:
-        name = ids.unique(word.id, f"{line.id}.word")
-        return replace(word, id=name, polygon=word.polygon or line.polygon)
 
-    def of_line(line: Line) -> Line:
-        polygon = line.polygon if len(line.polygon) > 2 else box_around([line.baseline or _ORIGIN])
-        line = replace(line, id=ids.unique(line.id, "line"), polygon=polygon)
-        return replace(line, words=tuple(of_word(word, line) for word in line.words))
+def ready_region(region: Region, ids: Ids, with_lines: bool = True) -> Region:
+    name = ids.unique(region.id, "block")
+    lines = tuple(ready_line(line, ids) for line in region.lines) if with_lines else region.lines
+    regions = tuple(ready_region(each, ids, with_lines) for each in region.regions)
+    parts = [*(line.polygon for line in lines), *(each.polygon for each in regions)]
+    polygon = (
+        region.polygon if len(region.polygon) > 2 else box_around(parts) or box_around([_ORIGIN])
+    )
+    return replace(region, id=name, polygon=polygon, lines=lines, regions=regions)
 
-    def of_region(region: Region) -> Region:
-        name = ids.unique(region.id, "block")
-        lines = tuple(map(of_line, region.lines))
-        regions = tuple(map(of_region, region.regions))
-        parts = [*(line.polygon for line in lines), *(each.polygon for each in regions)]
-        polygon = region.polygon if len(region.polygon) > 2 else box_around(parts or [_ORIGIN])
-        return replace(region, id=name, polygon=polygon, lines=lines, regions=regions)
 
-    return replace(page, regions=tuple(map(of_region, page.regions)))
+def ready_line(line: Line, ids: Ids) -> Line:
+    name = ids.unique(line.id, "line")
+    polygon = line.polygon if len(line.polygon) > 2 else box_around([line.baseline or _ORIGIN])
+    words = tuple(
+        replace(word, id=ids.unique(word.id, f"{name}.word"), polygon=word.polygon or polygon)
+        for word in line.words
+    )
+    return replace(line, id=name, polygon=polygon, words=words)
+
+
+def without_lines(region: Region) -> Region:
+    return replace(region, lines=(), regions=tuple(map(without_lines, region.regions)))
 
 
 _ORIGIN = ((0.0, 0.0),)  # stands in for a place that is not known

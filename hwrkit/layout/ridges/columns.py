@@ -1,17 +1,13 @@
 """Part the pieces of lines into columns, join them, and put them in reading order."""
 
-from itertools import pairwise
-
 import numpy as np
 
-from hwrkit.kernels.arrays import Array
+from hwrkit.layout.gutters import widest_gutter
 from hwrkit.layout.ridges.tracing import Ridge
 
 # In spacings:
 _MAX_GAP = 6.0  # within a line
 _MAX_STEP = 0.48  # up or down, from one piece to the next
-_MIN_COLUMN = 3.5  # of width; a narrower one, as of the numbers of a list, belongs to its lines
-_MIN_GUTTER = 7.0  # its width times its lines, which the spaces between words do not reach
 _MIN_INK = 0.012  # square spacings, below which a line is a speck
 
 
@@ -31,35 +27,10 @@ def into_blocks(pieces: list[Ridge], spacing: float) -> list[list[Ridge]]:
 
 
 def _widest_gutter(pieces: list[Ridge], spacing: float) -> tuple[float, float, float] | None:
-    """Find the x, top and bottom of the largest blank strip that has a column on each side."""
     left, right, y = np.array([(each.left, each.right, each.height) for each in pieces]).T / spacing
     is_speck = np.array([each.ink for each in pieces]) < 2 * _MIN_INK * spacing**2
-    best = None
-    best_area = _MIN_GUTTER
-    for x in sorted(set(np.floor(4 * left - 0.1) / 4)):
-        crossing = np.sort(y[(left < x) & (right > x) & ~is_speck])
-        for top, bottom in pairwise([-np.inf, *crossing, np.inf]):
-            if bottom - top < 3:
-                continue
-            between = (y > top + 0.5) & (y < bottom - 0.5) & ~is_speck
-            before, after = between & (right <= x), between & (left >= x)
-            aligned = _rows(y[after & (left < x + 1.5)])
-            if min(_rows(y[before]), aligned) < 3 or aligned < 0.6 * _rows(y[after]):
-                continue
-            start, end = right[before].max(), left[after].min()
-            is_wide = min(start - left[before].min(), right[after].max() - end) > _MIN_COLUMN
-            shared = min(y[before].max(), y[after].max()) - max(y[before].min(), y[after].min())
-            # A ragged column leaves more room than its longest line tells.
-            rows = min(_rows(y[before]), aligned, shared + 1)
-            area = min(end - start + 0.2, 2.5) * rows * (1 + rows / 20)
-            if is_wide and area > best_area:
-                best = (x * spacing, (top + 0.5) * spacing, (bottom - 0.5) * spacing)
-                best_area = area
-    return best
-
-
-def _rows(heights: Array) -> int:
-    return int((np.diff(np.sort(heights), prepend=-np.inf) > 0.5).sum())
+    gutter = widest_gutter(left[~is_speck], right[~is_speck], y[~is_speck])
+    return gutter and (gutter[0] * spacing, gutter[1] * spacing, gutter[2] * spacing)
 
 
 def _joined(pieces: list[Ridge], spacing: float) -> list[Ridge]:

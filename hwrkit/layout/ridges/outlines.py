@@ -1,14 +1,11 @@
-"""Give each line a polygon, by carving a seam through the paper above it and below it.
-
-A seam (Avidan and Shamir 2007) is the cheapest path along the line. It goes around ascenders and
-descenders where it can, and cuts lines that touch at the thinnest place.
-"""
+"""Give each ridge a baseline, and a polygon between two seams that its neighbours' spacing sets."""
 
 import numpy as np
 from PIL import Image
 
 from hwrkit.kernels.arrays import Array
 from hwrkit.kernels.filters import box_mean, gaussian
+from hwrkit.layout._seams import cheapest_paths
 from hwrkit.layout.ridges.tracing import Ridge
 
 _STEPS = 28  # of the seams' grid, in a spacing
@@ -31,26 +28,20 @@ def outline(lines: list[Ridge], marks: Array, spacing: float) -> list[tuple[Arra
     ink = box_mean(ink, 3) + ink / 2
     offsets = np.arange(_MIN_SEAM_DISTANCE * spacing, _MAX_SEAM_DISTANCE * spacing, cell)
     margin = _END_MARGIN * spacing
-    columns = [
-        np.arange(line.left - margin, line.right + margin, cell).clip(0, marks.shape[1] - 1)
-        for line in lines
-    ]
-    costs = np.zeros((max(map(len, columns)), len(lines), 2, len(offsets)), np.float32)
-    for number, (line, x) in enumerate(zip(lines, columns, strict=True)):
+    shapes = []
+    for line in lines:
+        x = np.arange(line.left - margin, line.right + margin, cell).clip(0, marks.shape[1] - 1)
+        costs = np.zeros((2, len(x), len(offsets)), np.float32)
         middle = line.at(x.astype(int))
         for side, sign in enumerate((-1, 1)):
             room = _room(line, lines, x.astype(int), sign, spacing)[:, None]
             usual = _USUAL_SEAM_DISTANCES[side] * np.minimum(room, 1.2 * spacing)
-            costs[: len(x), number, side] = (
+            costs[side] = (
                 _sampled(ink, x / cell, (middle[:, None] + sign * offsets) / cell)
                 + _STRAYING_COST * abs(offsets - usual) / spacing
                 + _FORBIDDEN * (offsets > np.maximum(room - _MIN_SEAM_DISTANCE * spacing, room / 2))
             )
-    seams = offsets[_cheapest_paths(costs)]
-    shapes = []
-    for number, (line, x) in enumerate(zip(lines, columns, strict=True)):
-        middle = line.at(x.astype(int))
-        above, below = seams[: len(x), number].T
+        above, below = offsets[cheapest_paths(costs, _BENDING_COST)]
         top, bottom = _thinned(x, middle, -above), _thinned(x, middle, below)
         shapes.append((np.vstack([top, bottom[::-1]]), _baseline(line, marks, spacing)))
     return shapes
@@ -76,25 +67,6 @@ def _sampled(image: Array, x: Array, y: Array) -> Array:
     rows = np.floor(y).astype(int)
     inside = rows.clip(0, len(image) - 1)
     return image[inside, x.astype(int).clip(0, image.shape[1] - 1)[:, None]] * (rows == inside)
-
-
-def _cheapest_paths(costs: Array) -> Array:
-    """Find the cheapest place in each column for all seams at once.
-
-    `costs` is (columns, ..., places).
-    """
-    ramp = _BENDING_COST * np.arange(costs.shape[-1], dtype=np.float32)
-    for column in range(1, len(costs)):
-        before = costs[column - 1]
-        rising = np.minimum.accumulate(before - ramp, axis=-1) + ramp
-        falling = np.minimum.accumulate((before + ramp)[..., ::-1], axis=-1)[..., ::-1] - ramp
-        costs[column] += np.minimum(rising, falling)
-    places = np.empty(costs.shape[:-1], int)
-    places[-1] = costs[-1].argmin(axis=-1)
-    for column in range(len(costs) - 2, -1, -1):
-        bending = abs(ramp - ramp[places[column + 1], None])
-        places[column] = (costs[column] + bending).argmin(axis=-1)
-    return places
 
 
 def _thinned(x: Array, middle: Array, offsets: Array) -> Array:

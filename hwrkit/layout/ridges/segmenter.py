@@ -1,7 +1,7 @@
 """The segmenter `ridges`."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Self
@@ -35,27 +35,32 @@ _MIN_CLEAR_RATIO = 1.8  # by which either must beat the other, to leave no doubt
 _RULE = 8  # scales; no stroke of the pen is level or upright for so long
 _SQUARE = 15  # scales; upright rules that are closer than this belong to squared paper
 _MAX_PIECES = 3000  # beyond which the marks are no writing
+# A line with fewer letters may be a blot or the paper's edge, and needs that much confidence.
+MIN_SAFE_LETTERS = 4
+MIN_SHORT_LINE_CONFIDENCE = 0.15
 
 
 class RidgeSegmenter:
     """A `Segmenter` for pages that have one direction and about one size of writing."""
 
-    def segment(self, image: Array) -> Segmentation:
-        return self._at_size(image, WORKING_SIDE)
+    def segment(self, image: Array, rotate: int | None = None) -> Segmentation:
+        return self._at_size(image, WORKING_SIDE, rotate)
 
-    def _at_size(self, image: Array, side: int) -> Segmentation:
+    def _at_size(self, image: Array, side: int, rotate: int | None) -> Segmentation:
         view = find_sheet(image, side)
+        if rotate:
+            view = view.levelled(-math.radians(rotate))
         view = view.levelled(skew_of(marks_of(darkness_of(view.image))))
         # The size of the writing is not known yet, so this takes away only the longest rules.
         rule_length = max(max(view.size) // 16, min(view.size) // 8, 60)
         marks = marks_of(without_rules(darkness_of(view.image), rule_length))
         scale, level_strength = ridge_scale(marks)
         upright_scale, upright_strength = ridge_scale(marks.T)
-        if upright_strength > _MIN_SIDEWAYS_RATIO * level_strength:
+        if rotate is None and upright_strength > _MIN_SIDEWAYS_RATIO * level_strength:
             view = view.levelled(math.pi / 2)
             scale = upright_scale
         if scale < _SMALL_SCALE and side == WORKING_SIDE and max(image.shape) > 1.5 * side:
-            return self._at_size(image, 2 * side)
+            return self._at_size(image, 2 * side, rotate)
         weaker, stronger = sorted([level_strength, upright_strength])
         view, marks = _without_paper_lines(view, scale)
         return _Ridges.trace(view, marks, scale, stronger > _MIN_CLEAR_RATIO * weaker)
@@ -82,7 +87,19 @@ class _Ridges(Segmentation):
             scale = ridge_scale(marks)[0] if quarters % 2 else self.scale
             yield self.trace(view, marks, scale, self.is_clearly_level)
 
-    def strokes_across(self, line: Line) -> int:
+    def are_writing(self, readings: Sequence[Line]) -> Sequence[bool]:
+        """Tell a line from a drawing, whose outline cuts more strokes than it has letters.
+
+        On a page that is mostly drawing, no short line counts.
+        """
+        letters = np.array([sum(map(str.isalnum, line.text)) for line in readings])
+        is_drawn = np.array([*map(self._strokes_across, self.page.lines)]) > letters
+        is_sure = np.array([line.confidence for line in readings]) >= MIN_SHORT_LINE_CONFIDENCE
+        is_long = letters >= MIN_SAFE_LETTERS
+        trusts_short_lines = is_drawn.sum() <= max((is_long & ~is_drawn).sum(), 1)
+        return (~is_drawn & (is_long | (is_sure & (letters > 0) & trusts_short_lines))).tolist()
+
+    def _strokes_across(self, line: Line) -> int:
         corners = as_points(line.polygon + line.polygon[:1]) @ (1, 1j)
         lengths = np.append(0, np.cumsum(abs(np.diff(corners))))
         points = np.interp(np.arange(lengths[-1]), lengths, corners)

@@ -4,7 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -16,6 +16,7 @@ from hwrkit.models.nnet.training.network import SHARES, scheduled_rate, training
 from hwrkit.runners.progress import progress
 from hwrkit.search.decoders import Decoders
 from hwrkit.system.lines.model import LineModel
+from hwrkit.training.clock import Clock
 from hwrkit.training.lines.stream import LineStream
 from hwrkit.training.lines.tuning import count_errors, some_scored
 
@@ -26,21 +27,6 @@ WATCHED_FRAMES = 12_000  # of dev, on which each round is measured
 FINE_TUNING_RATE = 0.4
 MIN_STRENGTH = 0.4  # of the distortions, for a line that is new
 MAX_STRENGTH = 1.3
-MIN_SECONDS = 2.0  # of training, however long the preparations took
-
-
-@dataclass
-class _Clock:
-    """How far training is: by its epochs or by its time, whichever is further."""
-
-    planned_lines: float
-    planned_seconds: float
-    lines: float = 0
-    seconds: float = 0
-
-    @property
-    def share(self) -> float:
-        return min(max(self.lines / self.planned_lines, self.seconds / self.planned_seconds), 1)
 
 
 def train_network(
@@ -53,8 +39,8 @@ def train_network(
     settings = model.system.training
     stream = LineStream(model, data)
     trainer = CtcTrainer(cast(CtcNetwork, model.scorer), model.trainer_state)
-    fresh = [settings.epochs * stream.epoch_size, max(deadline - time.monotonic(), MIN_SECONDS)]
-    clock = _Clock(*map(float, model.trainer_state.get("clock", fresh)))
+    planned_lines = settings.epochs * stream.epoch_size
+    clock = Clock.resumed(model.trainer_state, planned_lines, deadline - time.monotonic())
     rate = settings.rate * (FINE_TUNING_RATE if is_fine_tuning else 1)
     with training_threads() as pool:
         begun = time.monotonic() - clock.seconds
@@ -65,7 +51,7 @@ def train_network(
                 now = rate * scheduled_rate(clock.share)
                 loss, seen = trainer.step(sources, settings.batch, now, pool)
                 losses.append(loss)
-                clock.lines += sum(not example.is_excerpt for example in seen)
+                clock.work += sum(not example.is_excerpt for example in seen)
                 clock.seconds = time.monotonic() - begun
                 if clock.share >= 1:
                     break
@@ -73,16 +59,16 @@ def train_network(
                 model,
                 scorer=model.scorer.like(trainer.arrays()),
                 iteration=model.iteration + 1,
-                trainer_state={**trainer.state(), "clock": np.array([*vars(clock).values()])},
+                trainer_state={**trainer.state(), **clock.state()},
             )
-            summary = f"{clock.share:.0%}, epoch {clock.lines / stream.epoch_size:.1f}"
+            summary = f"{clock.share:.0%}, epoch {clock.work / stream.epoch_size:.1f}"
             log.info("%s: loss %.3f%s", summary, np.mean(losses), _dev_report(model, dev))
             yield model
     stream.skipped.report()
 
 
 def _strips(
-    model: LineModel, trainer: CtcTrainer, stream: LineStream, clock: _Clock, share: int
+    model: LineModel, trainer: CtcTrainer, stream: LineStream, clock: Clock, share: int
 ) -> Iterator[list[Example]]:
     """Yield one share's strips. The shares take turns at the lines, from where the clock stands."""
     settings = model.system.training
@@ -93,7 +79,7 @@ def _strips(
         return settings.distortion * min(rising, 0.6 + 4 * (1 - clock.share), MAX_STRENGTH)
 
     rng = np.random.default_rng([settings.seed, model.iteration, share])
-    examples = stream.examples(int(clock.lines) + share, SHARES, rng, strength)
+    examples = stream.examples(int(clock.work) + share, SHARES, rng, strength)
     return trainer.strips(examples, settings.batch)
 
 

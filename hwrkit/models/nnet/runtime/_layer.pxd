@@ -34,6 +34,7 @@ cdef class Layer:
     cdef const float[::1] bias
     cdef const int32_t[::1] starts  # of the patches of a chunk's term, in bytes
 
+    cdef lay_out(self, shape, Py_ssize_t channels, bint rectifies)
     cdef Py_ssize_t tiles(self, Py_ssize_t columns) noexcept nogil
     cdef Py_ssize_t first_column(self, Py_ssize_t tile) noexcept nogil
     cdef void apply(

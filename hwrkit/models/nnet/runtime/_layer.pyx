@@ -63,27 +63,33 @@ cdef class Layer:
 
         `weights` is (units, channels, height, width). `channels` is with any filling.
         """
-        height, self.width = shape.size
         if weights.shape != (shape.units, shape.channels, *shape.size) or len(bias) != shape.units:
             raise ValueError("the weights do not fit the layer")
-        self.rows, self.rows_out, self.dilation = shape.rows, shape.rows_out, shape.dilation
-        self.channels, self.units = channels, whole_vectors(shape.units)
-        self.stride, self.padding = shape.stride[1], shape.padding[1]
-        self.is_residual = rectifies and shape.is_residual
-        self.floor = 0 if rectifies else -CEILING
+        self.lay_out(shape, channels, rectifies)
         strips = (self.units + STRIP - 1) // STRIP
-        filled = np.zeros((self.width, strips * STRIP, height, channels), np.float32)
+        filled = np.zeros((self.width, strips * STRIP, shape.size[0], channels), np.float32)
         filled[:, :shape.units, :, :shape.channels] = weights.transpose(3, 0, 2, 1)
-        if self.width == 3 and self.stride == 1 and self.padding == self.dilation:
-            self.terms, self.tile, row = TERMS, TILE, channels
+        if self.tile > 1:
             by_term = WEIGHTS_OF_TERMS @ filled.reshape(3, -1)
         else:
-            self.terms, self.tile, row = 1, 1, self.width * channels
             by_term = filled.transpose(1, 2, 0, 3)
         by_term = by_term.reshape(self.terms, strips * STRIP, -1)
         self.strips, self.steps = in_strips(by_term)
         self.weights_of_terms = by_term[:, :self.units] if is_trained else None
         self.bias = np.append(bias, np.zeros(self.units - shape.units)).astype(np.float32)
+
+    cdef lay_out(self, shape, Py_ssize_t channels, bint rectifies):
+        """Work out the sizes of its tiles and terms. They depend on the rows, and no weight does."""
+        height, self.width = shape.size
+        self.rows, self.rows_out, self.dilation = shape.rows, shape.rows_out, shape.dilation
+        self.channels, self.units = channels, whole_vectors(shape.units)
+        self.stride, self.padding = shape.stride[1], shape.padding[1]
+        self.is_residual = rectifies and shape.is_residual
+        self.floor = 0 if rectifies else -CEILING
+        if self.width == 3 and self.stride == 1 and self.padding == self.dilation:
+            self.terms, self.tile, row = TERMS, TILE, channels
+        else:
+            self.terms, self.tile, row = 1, 1, self.width * channels
         self.top, self.run = shape.padding[0] * row, self.rows * row
         self.term_size = UNROLLED * whole_vectors((2 * self.top + self.run) // UNROLLED + 1)
         self.chunk = max(CHUNK // self.rows_out, 1)

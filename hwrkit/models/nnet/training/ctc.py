@@ -143,9 +143,13 @@ def ctc_slopes(
     slopes = torch.zeros_like(logits)
     total = 0.0
     for place, example in zip(places, strip, strict=True):
-        units, targets = map(torch.from_numpy, np.unique([-1, *example.symbols], return_inverse=True))
+        units, targets = map(
+            torch.from_numpy, np.unique([-1, *example.symbols], return_inverse=True)
+        )
         own = log_posteriors[place, units + 1].requires_grad_()
-        loss = functional.ctc_loss(own, targets[1:], (len(own),), (len(targets) - 1,), reduction="sum")
+        loss = functional.ctc_loss(
+            own, targets[1:], (len(own),), (len(targets) - 1,), reduction="sum"
+        )
         if loss.isfinite():
             total += loss.item()
             torch.exp(log_posteriors[place], out=slopes[place])

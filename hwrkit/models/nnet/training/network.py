@@ -133,7 +133,7 @@ class NetworkTrainer:
         return _affine(units, self._parameters["output"])
 
     def gradients(self, result: torch.Tensor, slopes: torch.Tensor | None = None) -> Gradients:
-        """Differentiate a loss by the parameters. With `slopes`, those are its gradient by `result`."""
+        """Differentiate a loss by the parameters: `result`, or one with those `slopes` by it."""
         return torch.autograd.grad(result, list(self._parameters.values()), slopes)
 
     def learn(self, shares: Sequence[Gradients], rate: float, pool: Executor) -> None:

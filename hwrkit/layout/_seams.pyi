@@ -1,0 +1,3 @@
+from hwrkit.kernels.arrays import Array
+
+def cheapest_paths(costs: Array, bending: float) -> Array: ...

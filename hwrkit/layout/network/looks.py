@@ -1,0 +1,215 @@
+"""Show a page to the network at the sizes and angles of its writing.
+
+A first *look* at a small copy tells where the writing is. The main look is at the whole page, level
+and at the size of most of it. Further looks are at the writing that is left over.
+"""
+
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import NamedTuple, Self
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from hwrkit.document.geometry import box_polygon, mapped
+from hwrkit.document.lighting import evenly_lit, has_light_ink
+from hwrkit.kernels._filters import label
+from hwrkit.kernels.arrays import Array
+from hwrkit.kernels.filters import running
+from hwrkit.layout.network.tracing import Traced, trace_lines, trace_rules
+from hwrkit.layout.tracks import Rules, Track, resampled, weighted_median
+from hwrkit.layout.view import View
+from hwrkit.models.nnet import page_scorer as index
+from hwrkit.models.nnet.page_scorer import COARSE_CELL, Maps, PageNetwork
+
+FIRST_PIXELS = 420**2
+BLIND_PIXELS = 900**2  # of the main look, if the first one has shown no writing
+MAX_PIXELS = 3000**2  # of any look
+MAX_ZOOM = 2.5
+READ_HEIGHT = 38  # pixels; a page is reduced by a whole factor while its lines stay so high
+MAX_FURTHER_LOOKS = 10
+# A look suits writing whose size and slope differ from its own by up to:
+MAX_RATIO = 1.7
+MAX_SLOPE = math.radians(30)
+_MAIN_RATIO = 1.3  # by which the main look's size may be wrong, before it is taken again
+_SLIGHT_SLOPE = math.radians(10)  # which is not worth the blur of turning the image
+# In square heights:
+_MIN_WRITING = 1.0  # to go by
+_MIN_LEFT_OVER = 1.2  # to take a look for
+_MARGIN = 2.5  # heights around it
+_COVER_SIDE = 600  # cells of the map of what has been traced
+
+
+class Look(NamedTuple):
+    """A part of the page, and the height and the angle of the lines to trace there."""
+
+    corners: Array  # in the page's pixels
+    height: float
+    angle: float  # clockwise, in radians; either way along it
+
+
+class Writing(NamedTuple):
+    """The coarse cells that have writing, each with its place, size and axis on the page."""
+
+    points: Array
+    heights: Array
+    axes: Array  # complex, at twice the angle
+    areas: Array  # in square heights
+    clusters: Array  # the same number for those that touch
+
+    def part(self, chosen: Array) -> Self:
+        return type(self)(*(each[chosen] for each in self))
+
+    def suited_to(self, look: Look) -> Array:
+        slopes = abs(np.angle(self.axes * cmath.rect(1, -2 * look.angle))) / 2
+        return (slopes < MAX_SLOPE) & (
+            abs(np.log(self.heights / look.height)) < math.log(MAX_RATIO)
+        )
+
+    def look(self) -> Look:
+        """Choose the look that suits most of it. A cell counts by the length of line in it."""
+        lengths = self.areas * self.heights
+        axis = complex(self.axes @ lengths)
+        angle = cmath.phase(self.axes @ (lengths * ((self.axes * axis.conjugate()).real >= 0))) / 2
+        square = round(angle / (math.pi / 2)) * math.pi / 2
+        height = weighted_median(self.heights, lengths)
+        margin = _MARGIN * height
+        box = box_polygon(*(self.points.min(axis=0) - margin), *(self.points.max(axis=0) + margin))
+        return Look(box, height, square if abs(angle - square) < _SLIGHT_SLOPE else angle)
+
+
+class Found(NamedTuple):
+    """What one look has added, in the page's pixels. Its tracks may still run backwards."""
+
+    lines: list[Traced]
+    rules: Rules
+
+
+class Looks:
+    """The looks at one grey image."""
+
+    def __init__(self, network: PageNetwork, line_height: float, image: Array) -> None:
+        self._network = network
+        self._line_height = line_height
+        self._page = View.of(image)
+        self._whole = box_polygon(0, 0, *self._page.size)
+        self._cover_cell = max(*image.shape, _COVER_SIDE) / _COVER_SIDE
+        self._cover = Image.new("1", [int(side / self._cover_cell) + 1 for side in self._page.size])
+        self._covered = np.asarray(self._cover)
+        self._has_light_ink: bool | None = None
+        self._lit = cache(self._reduced_and_lit)
+
+    def view_for(self, height: float) -> View:
+        """Light the page evenly, at a size that is large enough to read lines of that height."""
+        return self._lit(max(int(height / READ_HEIGHT), 1))
+
+    def take_all(self, angle: float | None = None) -> Iterator[Found]:
+        """Yield what each look finds, the main one first. `angle` is the main one's, if known."""
+        first = self._writing(*self._take(Look(self._whole, self._height_for(FIRST_PIXELS), 0)))
+        look = Look(self._whole, self._height_for(BLIND_PIXELS), 0)
+        if first.areas.sum() >= _MIN_WRITING:
+            look = first.look()
+        for is_last in (False, False, True):
+            look = self._within_limits(
+                Look(self._whole, look.height, look.angle if angle is None else angle)
+            )
+            view, maps = self._take(look)
+            writing = self._writing(view, maps)
+            if is_last or writing.areas.sum() < _MIN_WRITING:
+                break
+            better = self._within_limits(writing.look()._replace(corners=self._whole))
+            is_turned = angle is None and abs(math.sin(better.angle - look.angle)) > 0.4
+            if not is_turned and abs(math.log(better.height / look.height)) < math.log(_MAIN_RATIO):
+                break
+            look = better
+        rules = trace_rules(maps, self._line_height).moved(view.to_original)
+        yield Found(self._new_lines(view, maps), rules)
+        # Writing that is far too large for the main look shows better in the first.
+        large = first.part(first.heights > MAX_RATIO * look.height)
+        yield from self._further(
+            [writing.part(~writing.suited_to(look)), large], 3 * view.image.size
+        )
+
+    def _further(self, left_over: Sequence[Writing], pixels: float) -> Iterator[Found]:
+        """Look at the largest clusters that no line covers yet, while those `pixels` last."""
+        clusters = [
+            writing.part(writing.clusters == number)
+            for writing in left_over
+            for number in np.flatnonzero(
+                np.bincount(writing.clusters, writing.areas) > _MIN_LEFT_OVER
+            )
+        ]
+        pixels = max(pixels, BLIND_PIXELS)
+        looks = 0
+        for cluster in sorted(clusters, key=lambda each: -each.areas.sum()):
+            rest = cluster.part(~self._is_covered(cluster.points))
+            if rest.areas.sum() < max(_MIN_LEFT_OVER, cluster.areas.sum() / 3):
+                continue
+            view, maps = self._take(self._within_limits(rest.look()))
+            yield Found(self._new_lines(view, maps), Rules())
+            looks += 1
+            pixels -= view.image.size
+            if looks == MAX_FURTHER_LOOKS or pixels < 0:
+                return
+
+    def _take(self, look: Look) -> tuple[View, Maps]:
+        view = self.view_for(look.height)
+        view = view.cropped(view.from_original(look.corners))
+        view = view.scaled(self._line_height * view.to_original[0, 0] / look.height)
+        view = view.levelled(look.angle)
+        return view, self._network.maps(view.image)
+
+    def _writing(self, view: View, maps: Maps) -> Writing:
+        is_writing = maps.coarse[index.WRITING] > 0
+        rows, columns = np.nonzero(is_writing)
+        values = maps.coarse[:, rows, columns].astype(float)
+        heights = self._line_height * np.exp(values[index.LOG_SIZE].clip(-3, 3))
+        turn = complex(*view.to_original[:2, 0])
+        near = running(np.maximum, running(np.maximum, is_writing, 7, 0), 7, 1)
+        return Writing(
+            points=mapped(view.to_original, (np.column_stack([columns, rows]) + 0.5) * COARSE_CELL),
+            heights=heights * abs(turn),
+            axes=(1, 1j) @ values[index.AXIS] * (turn / abs(turn)) ** 2,
+            areas=(COARSE_CELL / heights) ** 2,
+            clusters=label(near, joins_corners=True)[0][rows, columns],
+        )
+
+    def _new_lines(self, view: View, maps: Maps) -> list[Traced]:
+        """Trace the lines that suit this look, apart from those that an earlier one has traced."""
+        turn = cmath.rect(1, cmath.phase(complex(*view.to_original[:2, 0])))
+        lines = [
+            Traced(line.track.moved(view.to_original), line.axis * turn**2, line.direction * turn)
+            for line in trace_lines(maps, self._line_height)
+            if abs(cmath.phase(line.axis)) / 2 < 1.3 * MAX_SLOPE
+        ]
+        lines = [line for line in lines if not self._is_traced(line.track)]
+        pen = ImageDraw.Draw(self._cover)
+        for track, _, _ in lines:
+            width = int(0.9 * track.height / self._cover_cell) + 1
+            pen.line((track.points / self._cover_cell).ravel().tolist(), 1, width)
+        self._covered = np.asarray(self._cover)
+        return lines
+
+    def _is_traced(self, track: Track) -> bool:
+        return bool(self._is_covered(resampled(track.points, track.height / 3)).mean() > 0.4)
+
+    def _is_covered(self, points: Array) -> Array:
+        x, y = (points / self._cover_cell).clip(0, np.subtract(self._cover.size, 1)).astype(int).T
+        return self._covered[y, x]
+
+    def _within_limits(self, look: Look) -> Look:
+        area = np.ptp(look.corners.clip(0, self._page.size), axis=0).prod()
+        zoom = min(MAX_ZOOM, math.sqrt(MAX_PIXELS / max(area, 1)))
+        return look._replace(height=max(look.height, self._line_height / zoom))
+
+    def _height_for(self, pixels: float) -> float:
+        """Give the height of the lines that a look of so many pixels at the whole page suits."""
+        return self._line_height * max(math.sqrt(self._page.image.size / pixels), 1 / MAX_ZOOM)
+
+    def _reduced_and_lit(self, factor: int) -> View:
+        view = self._page.reduced(factor)
+        if self._has_light_ink is None:  # settled once, so that all looks agree
+            self._has_light_ink = has_light_ink(view.image)
+        return view._replace(image=evenly_lit(~view.image if self._has_light_ink else view.image))

@@ -1,0 +1,6 @@
+from hwrkit.kernels.arrays import Array
+from hwrkit.models.nnet.runtime.layers import Shape
+
+class ImageLayer:
+    def __init__(self, shape: Shape, weights: Array, bias: Array, rectifies: bool) -> None: ...
+    def apply(self, values: Array) -> Array: ...

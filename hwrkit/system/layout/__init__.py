@@ -1,0 +1,1 @@
+"""The kind of model that finds the lines of a page."""
