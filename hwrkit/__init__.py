@@ -17,33 +17,44 @@ from hwrkit.version import VERSION as __version__  # noqa: N811
 
 if TYPE_CHECKING:
     from hwrkit.api.characters import CharacterRecogniser
+    from hwrkit.api.collections import align_text, evaluate, export, train_on_pages
     from hwrkit.api.forms import Form
+    from hwrkit.api.index import Index
     from hwrkit.api.layout import LineFinder
     from hwrkit.api.lines import LineRecogniser
     from hwrkit.api.model import Model, load
     from hwrkit.api.pages import load_pages, read, read_pages
     from hwrkit.api.training import train
+    from hwrkit.collection.evaluation.scores import Scores
+    from hwrkit.collection.index.searching import Hit
     from hwrkit.document.elements import Line, Page, Region, Word
     from hwrkit.models.ntuple.compression import compress_table
 
 __all__ = [
     "CharacterRecogniser",
     "Form",
+    "Hit",
     "HwrkitError",
+    "Index",
     "Line",
     "LineFinder",
     "LineRecogniser",
     "Model",
     "Page",
     "Region",
+    "Scores",
     "Word",
     "__version__",
+    "align_text",
     "compress_table",
+    "evaluate",
+    "export",
     "load",
     "load_pages",
     "read",
     "read_pages",
     "train",
+    "train_on_pages",
 ]
 _HOMES = {
     "CharacterRecogniser": "api.characters",
@@ -52,6 +63,10 @@ _HOMES = {
     "Model": "api.model",
     "load": "api.model",
     "Form": "api.forms",
+    "Index": "api.index",
+    "Hit": "collection.index.searching",
+    "Scores": "collection.evaluation.scores",
+    **dict.fromkeys(("align_text", "evaluate", "export", "train_on_pages"), "api.collections"),
     **dict.fromkeys(("load_pages", "read", "read_pages"), "api.pages"),
     "train": "api.training",
     **dict.fromkeys(("Line", "Page", "Region", "Word"), "document.elements"),

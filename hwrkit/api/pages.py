@@ -2,10 +2,10 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, NoReturn
 
 from hwrkit.api.model import Model, load
 from hwrkit.collection.jobs import read_page
@@ -17,7 +17,7 @@ from hwrkit.io.atomic import StrPath
 from hwrkit.io.given import as_sample, file_content
 from hwrkit.io.images import Scan, ScanFile
 from hwrkit.io.samples import Ink
-from hwrkit.layout.segmenter import checked_rotation
+from hwrkit.layout.segmenter import Segmenter, checked_rotation
 from hwrkit.reading.pages import PageReader
 from hwrkit.reading.recogniser import ModelRecogniser
 from hwrkit.reading.segmenters import open_segmenter
@@ -56,7 +56,11 @@ def read(
     Example:
         >>> print(hwrkit.read("page.jpg").text)
     """
-    reader = page_reader(model, segmenter, language, min_confidence, rotate)
+    return read_one(page_reader(model, segmenter, language, min_confidence, rotate), page)
+
+
+def read_one(reader: PageReader, page: Any) -> Page:
+    """Read what a caller gave as one page."""
     if isinstance(page, str | os.PathLike) and not os.path.isfile(page):
         raise HwrkitError(f"{page}: is not a file. Check the path.")
     (work, *others) = _works(reader, page)
@@ -144,12 +148,25 @@ def page_reader(
         model = _latin() if model is None else load(model)
     trained = LineModel.expected(model.trained, "read")
     recogniser = ModelRecogniser(trained.in_language(language) if language else trained)
-    finder = (
-        LayoutModel.expected(segmenter.trained, "a segmenter").segmenter
-        if isinstance(segmenter, Model)
-        else open_segmenter(segmenter)
-    )
+    finder = segmenter_of(segmenter)
     return PageReader(recogniser, finder, min_confidence, rotate=checked_rotation(rotate))
+
+
+def segmenter_of(given: Model | StrPath | None) -> Segmenter:
+    if isinstance(given, Model):
+        return LayoutModel.expected(given.trained, "a segmenter").segmenter
+    return open_segmenter(given)
+
+
+def paths_of(given: StrPath | Iterable[StrPath]) -> list[str]:
+    """List the one or more paths that a caller gave."""
+    if paths := [*map(os.fspath, [given] if isinstance(given, str | os.PathLike) else given)]:
+        return paths
+    raise HwrkitError("no path is given. Give a file, a folder or an archive.")
+
+
+def raise_error(error: Exception) -> NoReturn:
+    raise error
 
 
 def _works(reader: PageReader, given: Any) -> list[Work]:

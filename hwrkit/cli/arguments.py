@@ -4,6 +4,7 @@ import argparse
 import errno
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 from hwrkit.errors import HwrkitError, located, suggest
@@ -47,10 +48,7 @@ class Parser(argparse.ArgumentParser):
         """Add the options that `page_reader` takes."""
         self.add_argument("--model", default="builtin:latin", help="default: builtin:latin")
         self.add_overrides("change a search key, as in search.use_lm=false")
-        self.add_argument(
-            "--segmenter",
-            help="what finds the lines: a layout model, or ridges; default: builtin:layout",
-        )
+        self.add_segmenter()
         self.add_argument(
             "--rotate",
             choices=("auto", "0", "90", "180", "270"),
@@ -58,6 +56,27 @@ class Parser(argparse.ArgumentParser):
             help="the clockwise turn that makes the pages upright; default: auto",
         )
         self.add_language()
+
+    def add_segmenter(self) -> None:
+        self.add_argument(
+            "--segmenter",
+            help="what finds the lines: a layout model, or ridges; default: builtin:layout",
+        )
+
+    def add_output(self, is_required: bool = False) -> None:
+        self.add_argument(
+            "--output",
+            metavar="DIR",
+            type=_folder,
+            required=is_required,
+            help="write a file for each there",
+        )
+
+    def add_overwriting(self) -> None:
+        self.add_switch("--overwrite", "default: skip the pages whose files are in DIR")
+        self.add_switch(
+            "--discard-corrections", "also read checked lines, and replace edited results"
+        )
 
     def add_part(self) -> None:
         self.add_argument("--part", metavar="I/N", help="take only the I-th of each N inputs")
@@ -271,6 +290,12 @@ def _cause(error: Exception) -> str:
         remedy = "Free some space, and run it again" if is_full else "Check the path"
         return f"{place}{error.strerror}. {remedy}."
     return str(error)
+
+
+def _folder(text: str) -> Path:
+    if (path := Path(text)).exists() and not path.is_dir():
+        raise argparse.ArgumentTypeError(f"{path}: is a file. Give --output a folder")
+    return path
 
 
 def probability(text: str) -> float:

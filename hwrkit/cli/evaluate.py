@@ -43,9 +43,9 @@ def run(args: Namespace) -> None:
     pages = [each for each in compared if each]
     scores = Scores.of(pages)
     if args.html:
-        from hwrkit.report.page_report import render_page_report
+        from hwrkit.report.page_scores import render_page_scores
 
-        save_report(args.html, render_page_report(scores, truths, pages))
+        save_report(args.html, render_page_scores(scores, truths, pages))
     print(json.dumps(scores.as_dict(), ensure_ascii=False) if args.json else scores)
 
 

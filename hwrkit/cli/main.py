@@ -19,7 +19,7 @@ _FOLDER = Path(__file__).parent
 # In the order of --help. A program's module is its name, with _ for -.
 GROUPS = {
     "Start here": "read train recognize review pad copy-recipes",
-    "Collections": "evaluate",
+    "Collections": "export evaluate index search align-text",
     "Change a model": "update-model merge-models calibrate-model compress-tables model-info "
     "export-onnx",
     "Data": "prepare-data validate-data-dir subset-data-dir split-data-dir "

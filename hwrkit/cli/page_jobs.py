@@ -4,13 +4,16 @@ import logging
 import os
 import re
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
+from pathlib import Path
 from typing import Self, TypeVar
 
 from hwrkit.cli.arguments import explain, page_reader
+from hwrkit.collection.results import Results, Target
 from hwrkit.errors import HwrkitError
 from hwrkit.kernels.threads import thread_count
 from hwrkit.reading.pages import PageReader
@@ -105,3 +108,27 @@ def part_of(items: list[T], part: str | None) -> list[T]:
     if not found or not 0 < int(found[1]) <= int(found[2]):
         raise HwrkitError(f"--part is {part}. Give a job and the number of jobs, as in 2/8.")
     return items[int(found[1]) - 1 :: int(found[2])]
+
+
+def still_to_do(
+    targets: list[Target], results: Results, named: list[str], tally: Tally
+) -> list[Target]:
+    """Leave out the results that are done. Those whose places are taken fail."""
+    for path, count in Counter(map(results.path_of, targets)).most_common(1):
+        if count > 1:
+            raise HwrkitError(f"{path}: two inputs have this name. Give their common folder.")
+    left = []
+    done = 0
+    for target in targets:
+        path, place = results.path_of(target), target.source.place
+        # In a folder, a file that is its own target is one that an earlier run wrote.
+        if place in named and path.resolve() == Path(place).resolve() and not results.overwrites:
+            raise HwrkitError(f"{path}: is the input itself. Give --output another folder.")
+        with tally.trying():
+            if results.is_to_do(target):
+                left.append(target)
+            else:
+                done += 1
+    if done:
+        log.info("%d are done already; --overwrite reads them again", done)
+    return left

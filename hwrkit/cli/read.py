@@ -14,7 +14,6 @@ example:
 import logging
 import sys
 from argparse import Namespace
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -23,7 +22,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from hwrkit.cli.arguments import Parser, probability
-from hwrkit.cli.page_jobs import ReaderSettings, Tally, part_of
+from hwrkit.cli.page_jobs import ReaderSettings, Tally, part_of, still_to_do
 from hwrkit.collection.form_table import FormTable
 from hwrkit.collection.inputs import Input
 from hwrkit.collection.jobs import FormJob, read_page, row_name
@@ -44,11 +43,8 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument("inputs", metavar="INPUT", nargs="+")
     parser.add_page_reader()
     parser.add_argument("--format", choices=FORMATS, default="text", help="default: text")
-    parser.add_argument("--output", metavar="DIR", type=Path, help="write a file for each there")
-    parser.add_switch("--overwrite", "default: skip the pages whose files are in DIR")
-    parser.add_switch(
-        "--discard-corrections", "also read checked lines, and replace edited results"
-    )
+    parser.add_output()
+    parser.add_overwriting()
     parser.add_argument("--fields", metavar="FORM", help="read the boxes of this form into a CSV")
     parser.add_part()
     parser.add_argument(
@@ -63,8 +59,6 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(args: Namespace) -> None:
-    if args.output and args.output.exists() and not args.output.is_dir():
-        raise HwrkitError(f"{args.output}: is a file. Give --output a folder.")
     tally = Tally()
     with _listed(args) as inputs:
         (_read_forms if args.fields else _read_pages)(args, part_of(inputs, args.part), tally)
@@ -111,7 +105,7 @@ def _read_pages(args: Namespace, inputs: list[Input], tally: Tally) -> None:
     job = _Job(ReaderSettings.of(args, "read"), args.format, results)
     targets = _targets(inputs, args.format, tally)
     if results:
-        targets = _still_to_do(targets, results, args.inputs, tally)
+        targets = still_to_do(targets, results, args.inputs, tally)
     else:
         _check_printable(inputs, targets, args.format)
     read = tally.results(job, [(each, number) for each in targets for number in each.numbers])
@@ -145,29 +139,6 @@ def _targets(inputs: list[Input], format_name: str, tally: Tally) -> list[Target
             targets += targets_of(source, format_name)
             tally.pages += len(source.numbers) - 1
     return targets
-
-
-def _still_to_do(
-    targets: list[Target], results: Results, named: list[str], tally: Tally
-) -> list[Target]:
-    for path, count in Counter(map(results.path_of, targets)).most_common(1):
-        if count > 1:
-            raise HwrkitError(f"{path}: two inputs have this name. Give their common folder.")
-    left = []
-    done = 0
-    for target in targets:
-        path, place = results.path_of(target), target.source.place
-        # In a folder, a file that is its own target is one that an earlier run wrote.
-        if place in named and path.resolve() == Path(place).resolve() and not results.overwrites:
-            raise HwrkitError(f"{path}: is the input itself. Give --output another folder.")
-        with tally.trying():
-            if results.is_to_do(target):
-                left.append(target)
-            else:
-                done += 1
-    if done:
-        log.info("%d are done already; --overwrite reads them again", done)
-    return left
 
 
 def _check_printable(inputs: list[Input], targets: list[Target], format_name: str) -> None:

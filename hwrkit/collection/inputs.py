@@ -65,7 +65,7 @@ class Input:
     def page_count(self) -> int:
         """The pages of its image's file. A damaged one has 1, and is named when it is read."""
         with suppress(HwrkitError, OSError):
-            source, member = self._image
+            source, member = self.image_file
             if member.lower().endswith(BOOK_SUFFIXES) or "." not in member:
                 with source.open(member) as stream:
                     return count_pages(stream, member)
@@ -92,12 +92,12 @@ class Input:
 
     @property
     def image_name(self) -> str:
-        return posixpath.basename(self._image[1])
+        return posixpath.basename(self.image_file[1])
 
     def scan(self, number: int) -> Scan:
         if self.is_ink:
             raise HwrkitError(f"{self.place}: is ink, and this needs an image. Give a scan.")
-        source, member = self._image
+        source, member = self.image_file
         name = source.place(member) if self.is_layout else self.place
         version = _version_of(source.given if source.is_archive else source.place(member))
         return Scan(_scan_file(source.given, member, name, version), number)
@@ -127,7 +127,8 @@ class Input:
         return _opened(self.origin)
 
     @cached_property
-    def _image(self) -> tuple[Source, str]:
+    def image_file(self) -> tuple[Source, str]:
+        """Its image, as a source and its member."""
         if self.is_layout:
             return find_image(self._source, self.member, self.stored)
         return self._source, self.member

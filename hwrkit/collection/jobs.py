@@ -16,11 +16,16 @@ if TYPE_CHECKING:
 
 
 def read_page(
-    reader: PageReader, source: Input, number: int, proofread: Input | None = None
+    reader: PageReader,
+    source: Input,
+    number: int,
+    proofread: Input | None = None,
+    trusts_people: bool = False,
 ) -> tuple[Page, ...]:
     """Read one page of an input, or all those of a file of ink.
 
     An ALTO or PAGE file keeps its lines. So does `proofread`, which then stands in for the page.
+    If it `trusts_people`, all the texts that they wrote there count as checked.
     """
     if source.is_ink:
         return tuple(map(reader.read_ink, source.inks()))
@@ -28,6 +33,10 @@ def read_page(
         reader.check_reads_images()
     scan = source.scan(number)
     layout = placed_on(proofread.stored, scan, proofread.place) if proofread else source.layout
+    if layout and trusts_people:
+        layout = layout.with_lines(
+            replace(line, is_checked=line.is_by_a_person) for line in layout.lines
+        )
     image = scan.file.grey(number)
     page = reader.fill_in(image, layout) if layout else reader.read(image)
     lazily = partial(replace(source).scan, number)  # a copy has nothing cached

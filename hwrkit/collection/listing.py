@@ -23,6 +23,7 @@ _UNREADABLE_SUFFIXES = (
 )
 _TEXT_SUFFIXES = (".txt", ".xml", ".json", ".html", ".csv", ".log", ".inkml")
 _PAGE_NUMBER = re.compile(r"-\d{4,5}$")
+_DIGITS = re.compile(r"(\d{1,30})")
 _PAGE_IMAGE = re.compile(r"(.*?)(?:-(\d{4,5}))?\.png")
 
 
@@ -47,6 +48,25 @@ def list_inputs(
     return _with_own_stems(inputs, output)
 
 
+def pages_in(source: Source) -> list[Input]:
+    """List the inputs in one folder or archive, which may have none."""
+    return _with_own_stems(_pages_in(source, None, keeps_books=False), source.path)
+
+
+def is_report(source: Source, member: str) -> bool:
+    """Tell whether hwrkit made a file of many inputs, as `export --join` does."""
+    receipt = receipt_of(source, member)
+    return bool(receipt and not receipt.stem)
+
+
+def natural_key(name: str) -> list[list[str | int]]:
+    """Make the key that sorts paths as people do: folder by folder, with 2 before 10."""
+    return [
+        [int(run) if place % 2 else run for place, run in enumerate(_DIGITS.split(part))]
+        for part in name.casefold().split("/")
+    ]
+
+
 def _input(source: Source, member: str) -> Input:
     return Input(source.given, member, source.place(member), posixpath.splitext(member)[0])
 
@@ -57,6 +77,7 @@ def _pages_in(source: Source, output: Path | None, keeps_books: bool) -> list[In
     images = [member for member in members if _looks_like_a_page(source, member)]
     originals = dict(_originals(source, images))
     hidden = {m for m in originals if m.endswith(".pdf") or (keeps_books and inner == ".")}
+    hidden |= {m for m in images if m.endswith(".pdf") and is_report(source, m)}
     found: dict[tuple[str, int], Input] = {}  # by image and page; -1 is for the other pages
     for member, image, number in layouts_in(source, set(members)):
         if image not in hidden:

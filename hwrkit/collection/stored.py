@@ -13,25 +13,26 @@ from hwrkit.errors import located
 from hwrkit.io.atomic import StrPath
 
 # Those that hold the most come first. `review` saves NAME.alto.xml beside another's NAME.xml.
-_SUFFIXES = (".alto.xml", ".xml", ".json", ".html", ".hocr", ".txt", ".csv")
+SUFFIXES = (".alto.xml", ".xml", ".json", ".html", ".hocr", ".txt", ".csv")
+
+
+def parse_document(content: bytes, place: str) -> Document:
+    """Parse a file of any format, by its name."""
+    with located(place):
+        name = choose_format(place)
+    name = (layout_format(content) or name) if name == "alto" else name
+    return FORMATS[name].read(content, place)
 
 
 def load_document(path: StrPath) -> Document:
-    """Parse a file of any format."""
-    content = Path(path).read_bytes()
-    with located(path):
-        name = choose_format(path)
-    name = (layout_format(content) or name) if name == "alto" else name
-    return FORMATS[name].read(content, str(path))
+    return parse_document(Path(path).read_bytes(), str(path))
 
 
-def find_stored(
-    folder: Path, source: Input, number: int, suffixes: tuple[str, ...] = _SUFFIXES
-) -> Page | None:
+def find_stored(folder: Path, source: Input, number: int) -> Page | None:
     """Find a page in a folder of results: in a file of its own, or in that of its whole book."""
     own = page_name(source, number)
     for stem in dict.fromkeys((own, source.stem, posixpath.basename(own))):
-        for path in (folder / (stem + suffix) for suffix in suffixes):
+        for path in (folder / (stem + suffix) for suffix in SUFFIXES):
             if path.is_file():
                 pages = load_document(path).pages
                 index = number if stem == source.stem != own else 0

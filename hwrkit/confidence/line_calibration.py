@@ -55,6 +55,10 @@ class LineCalibration:
         """The share of dev's characters that were wrong."""
         return self.dev_errors / max(self.dev_characters, 1)
 
+    def unmeasured(self) -> Self:
+        """Keep the weights, for a model to which dev's errors no longer apply."""
+        return replace(self, dev_samples=0, dev_characters=0, dev_errors=0)
+
     def expectation(self) -> str:
         """Say in a line what error dev leads one to expect."""
         if not self.dev_characters:

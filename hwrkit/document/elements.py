@@ -91,6 +91,8 @@ class Line(TupleLike):
     # Which of the lines in the page's `source` it is, since ids may be missing or repeated.
     source_index: int | None = field(default=None, repr=False, compare=False)
     is_reshaped: bool = field(default=False, repr=False, compare=False)  # since it came from there
+    # What else its ink could say, if the recogniser was asked to keep that.
+    posteriorgram: Any = field(default=None, repr=False, compare=False)
 
     _fields: ClassVar[tuple[str, ...]] = (
         "text",
@@ -107,6 +109,11 @@ class Line(TupleLike):
         """Its text, and then its alternatives."""
         return [Guess(self.text, self.confidence), *self.alternatives]
 
+    @property
+    def is_by_a_person(self) -> bool:
+        """Whether a person checked its text, or wrote it: a stored guess has a confidence."""
+        return self.is_checked or (bool(self.text) and self.confidence == 1)
+
     def with_text_of(self, other: "Line") -> Self:
         """Make a line in this one's place that says what `other` says."""
         return replace(
@@ -117,6 +124,7 @@ class Line(TupleLike):
             alternatives=other.alternatives,
             language=self.language or other.language,
             is_checked=other.is_checked,
+            posteriorgram=other.posteriorgram,
         )
 
 

@@ -65,6 +65,12 @@ def has_place(line: Line) -> bool:
     return len(line.polygon) > 2 or len(line.baseline) > 1
 
 
+def resized(page: Page, size: tuple[int, int]) -> Page:
+    """Scale a page to a width and a height, and clip it to them. One without a size is not scaled."""
+    scale = np.divide(size, (page.width, page.height)) if page.width and page.height else np.ones(2)
+    return Move(np.diag([*scale, 1]), size, exact_polygon).page(page)
+
+
 def fitted_to(page: Page, image: Array) -> Page:
     """Scale a stored page to its image, which may have been resized, and clip it to that.
 

@@ -7,11 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from hwrkit.document.elements import Line, Page
-from hwrkit.document.geometry import as_points, exact_polygon
+from hwrkit.document.geometry import (
+    Polygon,
+    as_points,
+    as_polygon,
+    box_of,
+    box_polygon,
+    exact_polygon,
+)
 from hwrkit.document.moving import Move, has_place
 from hwrkit.errors import HwrkitError
 from hwrkit.io.images import Pixels, Scan
 from hwrkit.kernels.arrays import Array
+from hwrkit.text.words import word_spans
 
 log = logging.getLogger(__name__)
 
@@ -56,6 +64,18 @@ def with_baseline(line: Line, degrees: float) -> Line:
     (left, top), (right, bottom) = level.min(axis=0), level.max(axis=0)
     y = top + BASELINE_DEPTH * (bottom - top)
     return replace(line, baseline=exact_polygon(np.array([(left, y), (right, y)]) @ turn.T))
+
+
+def word_polygons(line: Line) -> list[Polygon]:
+    """Give a polygon for each word of a line's text. Words without one share its width."""
+    if line.words and all(word.polygon for word in line.words):
+        return [word.polygon for word in line.words]
+    left, top, right, bottom = box_of(line.polygon or line.baseline)
+    shares = np.array(word_spans(line.text)).reshape(-1, 2) / max(len(line.text), 1)
+    if line.direction == "rtl":
+        shares = 1 - shares[:, ::-1]
+    sides = left + (right - left) * shares
+    return [as_polygon(box_polygon(start, top, end, bottom)) for start, end in sides]
 
 
 def _matrix_to(pixels: Pixels, page: Page, name: str) -> Array | None:

@@ -69,7 +69,9 @@ def in_blocks(data: DataDir, per_class: int, seed: int) -> list[DataDir]:
     return [data.subset(keys) for keys in blocks.values()]
 
 
-def choose_held_out(data: DataDir, fraction: float, seed: int) -> list[str]:
+def choose_held_out(
+    data: DataDir, fraction: float, seed: int, min_writers: int = MIN_WRITERS_TO_HOLD_OUT
+) -> list[str]:
     """Choose about `fraction` of the keys, as whole writers where there are enough of them.
 
     No class gives more than half of its samples, so a tiny data set may give none.
@@ -77,7 +79,7 @@ def choose_held_out(data: DataDir, fraction: float, seed: int) -> list[str]:
     # Transcripts and layouts hardly recur, so they count as one class.
     labels = dict.fromkeys(data.keys, "") if data.has_lines or data.has_layouts else data.labels()
     writers = data.writers
-    by_writer = len(set(writers.values())) >= MIN_WRITERS_TO_HOLD_OUT
+    by_writer = len(set(writers.values())) >= min_writers
     groups = defaultdict(list)
     for key in data.keys:
         groups[writers[key] if by_writer else key].append(key)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -81,6 +82,16 @@ class PageReader:
         )
         width, height = np.ceil(ink.box or ink.points[:, :2].max(0)).astype(int).tolist()
         return Page(width=width, height=height, regions=(Region(lines=lines),))
+
+    def with_depth(self, depth: int) -> Self:
+        """Give a reader whose lines keep posteriorgrams of that depth."""
+        return replace(self, recogniser=self.recogniser.with_depth(depth))
+
+    @property
+    def identity(self) -> str:
+        """A name that changes with its models and its turn."""
+        finder = getattr(self.segmenter, "identity", type(self.segmenter).__name__)
+        return f"{self.recogniser.identity} {finder} {self.rotate}"
 
     def check_reads_images(self) -> None:
         self.recogniser.check(np.zeros((1, 1), np.uint8))

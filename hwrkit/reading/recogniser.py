@@ -8,6 +8,7 @@ from hwrkit.document.elements import Line
 from hwrkit.io.samples import Sample
 from hwrkit.search.decoders import Decoders
 from hwrkit.system.lines.model import LineModel
+from hwrkit.system.model_file import identity
 
 
 class Recogniser(Protocol):
@@ -25,16 +26,27 @@ class Recogniser(Protocol):
     def with_pattern(self, pattern: str) -> Self:
         """Give one that keeps to a regular expression, or this one if it cannot take another."""
 
+    def with_depth(self, depth: int) -> Self:
+        """Give one whose lines keep posteriorgrams of that depth, if it can make any."""
+
+    @property
+    def identity(self) -> int:
+        """A checksum of its model."""
+
 
 @dataclass(frozen=True)
 class ModelRecogniser:
-    """A model for lines as a `Recogniser`. `decoder` holds it to a pattern or a list of words."""
+    """A model for lines as a `Recogniser`.
+
+    `decoder` holds it to a pattern or a list of words. `depth` is as for `LineModel.read_page`.
+    """
 
     model: LineModel
     decoder: Decoders | None = None
+    depth: int = 0
 
     def read(self, samples: Sequence[Sample]) -> Iterable[Line]:
-        return self.model.read_page(samples, self.decoder)
+        return self.model.read_page(samples, self.decoder, self.depth)
 
     def check(self, sample: Sample) -> None:
         self.model.system.front_end.check(sample)
@@ -46,3 +58,10 @@ class ModelRecogniser:
         if self.decoder and self.decoder.is_constrained:
             return self
         return replace(self, decoder=self.model.decoder(pattern))
+
+    def with_depth(self, depth: int) -> Self:
+        return replace(self, depth=depth)
+
+    @property
+    def identity(self) -> int:
+        return identity(self.model)

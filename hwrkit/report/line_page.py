@@ -45,7 +45,12 @@ def render_line_page(data: DataDir, decodes: Sequence[tuple[str, list[LineOutcom
         confusions=confusions_of(wrong).most_common(MAX_CONFUSIONS),
         surest=surest_words(outcomes),
         worst=[
-            (line, _picture(samples[line.key]), differences(line.truth, line.text))
+            (
+                line.key,
+                line.errors,
+                line_picture(samples[line.key]),
+                differences(line.truth, line.text),
+            )
             for line in worst
         ],
     )
@@ -63,7 +68,8 @@ def _comparison(first: list[LineOutcome], second: list[LineOutcome]) -> dict[str
     return {"first": wins, "second": losses, "p": mcnemar(wins, losses)}
 
 
-def _picture(sample: Sample) -> str:
+def line_picture(sample: Sample) -> str:
+    """Draw a line small enough for a page of many, as a PNG in base 64."""
     if isinstance(sample, Ink):
         drawing = InkDrawing.of(sample)
         sample = drawing.image() if drawing else np.full((1, 1), 255, np.uint8)

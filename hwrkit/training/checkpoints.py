@@ -29,6 +29,10 @@ class Checkpoints:
         self._inputs = inputs
         self._files: list[Path] = []
 
+    def depend_on(self, digest: object) -> None:
+        """Add an input, for the trainings that follow."""
+        self._inputs = [*self._inputs, digest]
+
     def resumed(
         self,
         system: BaseSystem,

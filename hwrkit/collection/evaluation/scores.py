@@ -103,7 +103,13 @@ class Scores:
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
 
-    def __str__(self) -> str:
+    @property
+    def extent(self) -> str:
+        return f"{self.pages} pages, {self.lines} lines, {self.characters} characters"
+
+    def rows(self) -> list[tuple[str, str, str]]:
+        """List each score that is known for a reader: its name, its value, and what follows."""
+
         def errors(name: str, words: float | None = None) -> str:
             low, high = self.intervals.get(name, (0, 0))
             text = f"of characters wrong ({low:.1f} to {high:.1f})"
@@ -118,12 +124,11 @@ class Scores:
             ("word F", self.word_f, " ", ""),
             ("sure words", self.sure_words_right, "%", "are right"),
         ]
-        lines = [f"{self.pages} pages, {self.lines} lines, {self.characters} characters"]
-        lines += [
-            f"{name:10} {value:5.1f}{unit} {rest}".rstrip()
-            for name, value, unit, rest in rows
-            if value is not None
-        ]
+        return [(name, f"{x:.1f}{unit}", rest) for name, x, unit, rest in rows if x is not None]
+
+    def __str__(self) -> str:
+        lines = [self.extent]
+        lines += [f"{name:10} {value:>6} {rest}".rstrip() for name, value, rest in self.rows()]
         if listed := [f"{truth!r} as {text!r} {times}" for truth, text, times in self.confusions]:
             lines.append(f"confusions: {', '.join(listed)}")
         return "\n".join(lines)

@@ -24,7 +24,7 @@ from hwrkit.corpora.source import Source
 from hwrkit.document.elements import Page
 from hwrkit.document.formats import FORMATS
 from hwrkit.document.formats.csv_table import read_rows
-from hwrkit.document.moving import Move, fitted_to, with_polygons
+from hwrkit.document.moving import fitted_to, resized, with_polygons
 from hwrkit.errors import HwrkitError
 from hwrkit.io.images import is_image_name
 from hwrkit.kernels.arrays import Array
@@ -64,14 +64,13 @@ class Truth(NamedTuple):
         return replace(compared, true_lines=true_lines, sure_words=sure_words)
 
     def compared_with_results(self, folder: Path) -> Comparison:
-        """A page without a result counts as read blank."""
+        """Compare it with its result in a folder. A page without one counts as read blank."""
         true = _trusted(with_polygons(self.source.stored)) if self.source.is_layout else None
         if not (found := find_stored(folder, self.source, self.number)):
             log.warning("%s: has no result in %s, so all of it counts as missed", self.name, folder)
             return self._compared(true, Page(width=0, height=0))
         if true and true.width and true.height and found.width and found.height:
-            scale = np.diag([true.width / found.width, true.height / found.height, 1])
-            found = Move(scale, (true.width, true.height)).page(found)
+            found = resized(found, (true.width, true.height))
         compared = self._compared(true, found)
         if true and true.lines and _has_same_lines(true, found):
             true_lines, sure_words = of_true_lines(true.lines, found.lines)
@@ -143,8 +142,7 @@ def _trusted(page: Page) -> Page:
     if not any(line.is_checked for line in page.lines):
         return page
     return page.with_lines(
-        line if line.is_checked or line.confidence == 1 else replace(line, text="", words=())
-        for line in page.lines
+        line if line.is_by_a_person else replace(line, text="", words=()) for line in page.lines
     )
 
 

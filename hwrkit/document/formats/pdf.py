@@ -24,7 +24,7 @@ from hwrkit.document.geometry import (
     mapped,
     upright_turn,
 )
-from hwrkit.document.moving import Move
+from hwrkit.document.moving import resized
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.decoders.pdf import drawn_size, open_pdf, page_matrix
 from hwrkit.io.images import Pixels, Scan, ScanFile, suffix_for
@@ -105,7 +105,9 @@ def _with_words(original: ScanFile, pages: dict[int, Page]) -> bytes:
             typed = _text_layer(pdf[number])
             matrix = page_matrix(pdf[number])
             outline = mapped(matrix, box_polygon(0, 0, typed.width, typed.height))
-            words = font.shown(_apart_from(typed, _resized(page, typed)), matrix)
+            words = font.shown(
+                _apart_from(typed, resized(page, (typed.width, typed.height))), matrix
+            )
             layers.add_page(words, (*outline.min(axis=0), *outline.max(axis=0)), font.resources)
     try:
         reader = PdfReader(io.BytesIO(original.content[original.content.index(b"%PDF-") :]))
@@ -122,11 +124,6 @@ def _with_words(original: ScanFile, pages: dict[int, Page]) -> bytes:
     except Exception:  # pypdf raises many kinds
         raise HwrkitError("the PDF is too damaged to add to. Save it again in a viewer.") from None
     return result.getvalue()
-
-
-def _resized(page: Page, like: Page) -> Page:
-    size = like.width, like.height
-    return Move(np.diag([*np.divide(size, (page.width, page.height)), 1]), size).page(page)
 
 
 def _apart_from(typed: Page, page: Page) -> Page:
@@ -158,9 +155,9 @@ def _add_scanned_page(file: PdfFile, font: InvisibleType, page: Page, scan: Scan
     )
     matrix = np.array([[points, 0, 0], [0, -points, points * page.height], [0, 0, 1]])
     image, to_page = _add_image(file, scan, pixels)
-    resized = np.diag([*np.divide((page.width, page.height), pixels.page_size), 1])
+    scale = np.diag([*np.divide((page.width, page.height), pixels.page_size), 1])
     file.add_page(
-        f"q {spelled_matrix(matrix @ resized @ to_page)} cm /Scan Do Q\n{font.shown(page, matrix)}",
+        f"q {spelled_matrix(matrix @ scale @ to_page)} cm /Scan Do Q\n{font.shown(page, matrix)}",
         (0, 0, points * page.width, points * page.height),
         f"{font.resources} /XObject << /Scan {image} >>",
         upright_turn(line.baseline for line in page.lines),

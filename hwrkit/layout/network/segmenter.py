@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from hwrkit.document.elements import Page
+from hwrkit.io.container import checksum
 from hwrkit.kernels.arrays import Array
 from hwrkit.layout.dots import without_dots
 from hwrkit.layout.network.looks import Found, Looks
@@ -48,6 +49,11 @@ class NetworkSegmenter:
         tracks = [track for each in found for track in _directed(each, angle)]
         view = looks.view_for(usual_height(tracks))
         return _Tracks.arranged(view, tracks, found[0].rules, angle, is_sure)
+
+    @property
+    def identity(self) -> int:
+        """A checksum of its model."""
+        return checksum({"line_height": self.line_height}, self.network.arrays())
 
     def tracks(self, image: Array) -> list[Track]:
         """Find only the tracks, each in either direction."""

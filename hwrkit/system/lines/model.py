@@ -23,6 +23,7 @@ from hwrkit.search.decoders import Decoders
 from hwrkit.search.guesses import alternatives_of
 from hwrkit.search.line_decoder import NOTHING, Hypothesis
 from hwrkit.search.places import placed_words
+from hwrkit.search.spotting.posteriorgram import Posteriorgram
 from hwrkit.system.kinds import CHARACTERS, LINES
 from hwrkit.system.lines.system import LineSystem
 from hwrkit.system.trained import Ranker, TrainedModel
@@ -63,15 +64,20 @@ class LineModel(TrainedModel):
             frames = self.scorer.score(features)
             yield from self.read_frames(frames, count, decoder, normalised if with_places else None)
 
-    def read_page(self, samples: Iterable[Any], decoder: Decoders | None = None) -> list[Reading]:
-        """Recognise the lines of one page, all in the language that suits them best together."""
+    def read_page(
+        self, samples: Iterable[Any], decoder: Decoders | None = None, depth: int = 0
+    ) -> list[Reading]:
+        """Recognise the lines of one page, all in the language that suits them best together.
+
+        With a `depth`, a network's readings keep posteriorgrams that are so deep.
+        """
         decoder = decoder or self.decoder()
         scored = [(lines, self.scorer.score(each)) for lines, each in self._normalised(samples)]
         language = decoder.language_of([scores for _, frames in scored for scores in frames])
         return [
             reading
             for normalised, frames in scored
-            for reading in self.read_frames(frames, 1, decoder, normalised, language)
+            for reading in self.read_frames(frames, 1, decoder, normalised, language, depth)
         ]
 
     def predict(self, samples: Iterable[Any], decoder: Decoders) -> list[str]:
@@ -88,6 +94,7 @@ class LineModel(TrainedModel):
         decoder: Decoders | None = None,
         normalised: Sequence[NormalisedLine] | None = None,
         language: str | None = None,
+        depth: int = 0,
     ) -> list[Reading]:
         """Recognise lines from the scorer's frames.
 
@@ -106,12 +113,18 @@ class LineModel(TrainedModel):
             confidence = self.calibration.line_confidence(confidences)
             words = self._words(best, confidences, normalised[index] if normalised else None)
             gaps = decoder[code].rivals(best, count - 1)
+            posteriorgram = None
+            if depth and self.scorer.topology.is_ctc:
+                posteriorgram = Posteriorgram.of_scores(
+                    scores[index], self.labels, best.text, best.first_frames.astype(int), depth
+                )
             return Reading(
                 text=best.text,
                 confidence=confidence,
                 words=words,
                 alternatives=alternatives_of(confidence, gaps),
                 language=code,
+                posteriorgram=posteriorgram,
             )
 
         return map_in_threads(read, range(len(frames)))

@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 
 MAX_NAMED = 5  # of the lines that are skipped for one reason
 MAX_LANGUAGE_SYMBOLS = 4_000_000  # of transcripts, for the language model; more take gigabytes
+MIN_PAGES = 4  # or writers, from which whole ones are held out, since a page's lines look alike
 MAX_HELD_OUT = 400  # lines, which are plenty to tune and calibrate on
 
 
@@ -33,7 +34,7 @@ def hold_out(system: LineSystem, data: DataDir) -> tuple[DataDir, DataDir]:
     """
     share = min(system.training.held_out, MAX_HELD_OUT / len(data))
     lines = replace(data, has_lines=True)
-    dev, rest = partition(lines, choose_held_out(lines, share, system.training.seed))
+    dev, rest = partition(lines, choose_held_out(lines, share, system.training.seed, MIN_PAGES))
     unseen = choose_unseen(dev, rest)
     return partition(lines, unseen) if 3 * len(unseen) >= len(dev) else (dev, rest)
 

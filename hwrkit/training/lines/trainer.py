@@ -24,7 +24,7 @@ from hwrkit.text.symbols import SPACE_TOKEN
 from hwrkit.training.checkpoints import Checkpoints
 from hwrkit.training.lines import schedule, steps
 from hwrkit.training.lines.data import hold_out, usable_lines
-from hwrkit.training.lines.tuning import calibrate_on
+from hwrkit.training.lines.tuning import calibrate_on, compared_with
 from hwrkit.training.scheduling import last_of
 from hwrkit.training.statistics import Statistics
 from hwrkit.training.trainer import Language, Pass, Trainer
@@ -63,7 +63,10 @@ class LineTrainer(Trainer[LineSystem, LineModel]):
         def models(start: LineModel | None) -> Iterator[LineModel]:
             return schedule.train(system, data, dev, start, tuned)
 
-        return last_of(checkpoints.resumed(system, models))
+        model = last_of(checkpoints.resumed(system, models))
+        if tuned and (measured_on := hold_out(system, data)[0] if dev is None else dev):
+            compared_with(tuned, model, measured_on)
+        return model
 
     def hold_out(self, system: LineSystem, data: DataDir) -> tuple[DataDir, DataDir]:
         return hold_out(system, data)

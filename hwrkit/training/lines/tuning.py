@@ -59,6 +59,22 @@ def calibrate_on(model: LineModel, dev: DataDir) -> LineModel:
     return replace(model, calibration=replace(calibration, **counts))  # type: ignore[arg-type]
 
 
+def compared_with(origin: LineModel, tuned: LineModel, dev: DataDir) -> bool:
+    """Log the errors on dev before and after fine-tuning, and tell whether they have fallen.
+
+    `tuned` has been calibrated on that dev.
+    """
+    before = sum(count_errors(origin.decoder(), lines) for lines in _scored(origin, dev))
+    after = tuned.calibration
+    log.info(
+        "characters wrong on %d held-out lines: %.1f%% before, and %.1f%% after",
+        after.dev_samples,
+        100 * before / max(after.dev_characters, 1),
+        100 * after.dev_error_rate,
+    )
+    return after.dev_errors < before
+
+
 def some_scored(model: LineModel, dev: DataDir, frames: int) -> list[Scored]:
     """Score random lines, until they have about so many frames."""
     chosen: list[Scored] = []
