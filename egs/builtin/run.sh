@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Build the models that ship with hwrkit, as WORK/exp/{latin,digits}/final.mdl. digits needs latin.
+# Build the models that ship with hwrkit, as WORK/exp/{latin,digits,layout}/final.mdl. digits needs latin.
 # The corpus is --corpus or $HWRKIT_CORPORA: a folder with copiste, mnist and nist.
 # Its iam, cheques and everyday, which are for research only, measure the models and never train them.
 #
@@ -7,26 +7,29 @@
 #
 #   --collections DIR  where those of local/collections.txt are, or are to be cloned to
 #   --fonts DIR        where the fonts of local/fonts.txt are, or are to be downloaded to
-#   --generated N      lines to generate; default: 200000
+#   --generated N      lines to generate, of which the numbers of digits and pages follow; default: 200000
 set -euo pipefail
 recipe=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd)
-systems="latin digits" collections='' fonts='' generated=200000
+systems="latin digits layout" collections='' fonts='' generated=200000
 source "$recipe/../utils/recipe.sh"
 start_recipe "collections fonts generated" "$@"
 data=$work/data exp=$work/exp texts=$work/text
 collections=${collections:-$work/collections} fonts=${fonts:-$work/fonts}
 find_corpus . || die "no corpora. Give their folder as --corpus."
 [[ $generated =~ ^[1-9][0-9]+$ ]] || die "--generated is $generated. Use 10 or more."
-pages=$corpus/collections/pages.tsv
+pages=$work/pages everyday=$corpus/everyday
 
 # The n-grams of each language's model. `mul` is for all the other languages together.
 declare -A ngrams=([en]=500000 [fr]=500000 [de]=200000 [es]=180000 [it]=180000 [pt]=180000 [mul]=80000)
-copiste_weight=2 generated_weight=0.25
+copiste_weight=2 generated_weight=0.25 generated_page_weight=0.7
 
 wants() { [[ " $systems " == *" $1 "* ]]; }
 # collections_for USE FORMAT: print each such collection's name and weight, as printf would.
 collections_for() { awk -v use="$1" -v format="$2\n" '$2 == use { printf format, $1, $3 }' "$recipe/local/collections.txt"; }
 train() { before_training "$1" && "$steps/train.sh" --cmd "$cmd" --dev "$2" "$recipe/conf/$1.yaml" "$data/$1" "$3"; }
+
+# built SYSTEM: name its model, or the one that ships if it is not among the systems.
+built() { if wants "$1"; then echo "$exp/$1/final.mdl"; else echo "builtin:$1"; fi; }
 
 # once OUTPUT SCRIPT ARGUMENT...: run a local script, unless these same scripts have made OUTPUT so.
 once() {
@@ -35,26 +38,17 @@ once() {
   [[ -e $1 && -f $stamp && $(<"$stamp") == "$inputs" ]] || { run_local "${@:2}" && echo "$inputs" >"$stamp"; }
 }
 
-# prepare_to_measure SET: make $data/SET/NAME of Copiste, and of each collection that has pages in that set.
-prepare_to_measure() {
-  local name names chosen=()
-  names=$(collections_for "$1" %s)
-  if [[ -f $pages ]]; then
-    chosen=(--pages "$pages")
-    names=$(awk -F '\t' -v set="$1" '$1 == set && !seen[$2]++ { print $2 }' "$pages")
-  fi
-  for name in $names; do
-    once "$data/$1/$name" prepare_collection.py --measure="$1" "${chosen[@]}" "$name" "$collections/$name" "$data/$1/$name"
-  done
-  # Many of Copiste's writers copied the same notice, which would flatter the language model.
-  once "$data/copiste_$1" prepare_collection.py --measure="$1" copiste "$corpus/copiste/$1.zip" "$data/copiste_$1"
-  hwrkit subset-data-dir --unseen-in "$data"/{real/copiste,"copiste_$1","$1/copiste"}
+# prepare_copiste SET NAME: make $data/NAME. Many of its writers copied the same notice, which
+# would flatter the language model.
+prepare_copiste() {
+  once "$data/copiste_$1" prepare_collection.py --measure copiste "$corpus/copiste/$1.zip" "$data/copiste_$1"
+  hwrkit subset-data-dir --unseen-in "$data"/{real/copiste,"copiste_$1","$2"}
 }
 
 # measure SYSTEM SET SOURCE
 measure() {
   [[ -e $3 ]] || { say "$3 is missing, so $1 is not measured on it" && return; }
-  hwrkit prepare-data --kind=lines "$3" "$data/$2"
+  [[ $3 == "$data/$2" ]] || hwrkit prepare-data --kind=lines "$3" "$data/$2"
   "$steps/decode.sh" --nj "$nj" --cmd "$cmd" "$exp/$1/final.mdl" "$data/$2" "$exp/$1/decode_$2"
   systems=$1 show_line_results "$2" | sed "s/$/ on $2/"
 }
@@ -70,7 +64,12 @@ if stage 1 "Prepare the fonts, the texts and the real data"; then
   done
   once "$data/papers" papers.py "$data/papers" "${sources[@]}"
   once "$data/real/copiste" prepare_collection.py copiste "$corpus/copiste/train.zip" "$data/real/copiste"
-  prepare_to_measure dev
+  once "$pages" choose_pages.py "$corpus/collections/pages.tsv" "$collections" "$pages"
+  for folder in "$pages"/dev/*; do
+    name=${folder##*/}
+    once "$data/dev/$name" prepare_collection.py --measure "$name" "$folder" "$data/dev/$name"
+  done
+  prepare_copiste dev dev/copiste
   hwrkit combine-data-dirs "$data/latin_dev" "$data"/dev/*
 fi
 
@@ -102,10 +101,27 @@ if wants digits && stage 4 "Generate strings of digits, and train digits"; then
   train digits "$data/digits_dev" "$exp/digits"
 fi
 
-if stage 5 "Measure them"; then
+if wants layout && stage 5 "Generate pages, and train layout on them and the real ones"; then
+  once "$data/pages/copiste" prepare_layouts.py copiste "$corpus/copiste/train.zip" "$data/pages/copiste"
+  for name in $(collections_for lines %s); do
+    [[ $name == dhsd ]] || once "$data/pages/$name" prepare_layouts.py "$name" "$collections/$name" "$data/pages/$name"
+  done
+  once "$data/generated_pages" layout_pages.py --pages=$((generated * 3 / 400 + 1)) "$fonts" "$texts" \
+    "$data"/{papers,generated_pages}
+  hwrkit combine-data-dirs "$data/layout" "$data"/pages/* "$data/generated_pages:$generated_page_weight"
+  hwrkit prepare-data --kind=layout "$pages"/dev/* "$data/layout_dev"
+  train layout "$data/layout_dev" "$exp/layout"
+fi
+
+if stage 6 "Measure them"; then
+  if wants latin || wants layout; then
+    run_local strangers.py --segmenter="$(built layout)" "$(built latin)" \
+      "$pages"/test/* "$everyday"/{photos,tables,capitals.zip}
+  fi
   if wants latin; then
-    prepare_to_measure test
-    run_local strangers.py --everyday="$corpus/everyday" "$exp/latin/final.mdl" "$data"/test/*
+    run_local measure_search.py --segmenter="$(built layout)" --model="$(built latin)" "$exp/search" "$pages"/test/*
+    prepare_copiste test test_copiste
+    measure latin test_copiste "$data/test_copiste"
     measure latin iam "$corpus/iam/test.zip"
   fi
   if wants digits; then
@@ -114,7 +130,7 @@ if stage 5 "Measure them"; then
   fi
 fi
 
-if wants latin && [[ -e $corpus/iam ]] && stage 6 "Measure a copy of latin that learns one more hand"; then
+if wants latin && [[ -e $corpus/iam ]] && stage 7 "Measure a copy of latin that learns one more hand"; then
   hwrkit prepare-data "$corpus/iam/train.zip" "$data/iam_train"
   run_local one_hand.py "$exp/latin/final.mdl" "$data/iam_train"
 fi

@@ -23,7 +23,8 @@ score_pages() {
     out=$work/exp/$2/read_${pages_of}_$kind
     rm -rf -- "$out"
     "$steps/read.sh" --nj "$nj" --cmd "$cmd" --model "$1" --format alto "$work/$pages_of/$kind" "$out"
-    run_local score_pages.py "$work/$pages_of/${kind}_truth" "$out" | sed "s/$/ $2, $kind/" | tee "$out/scores"
+    echo "$2, $kind:"
+    hwrkit evaluate --results="$out" "$work/$pages_of/${kind}_truth" | tee "$out/scores"
   done
 }
 

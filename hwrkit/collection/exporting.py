@@ -40,7 +40,8 @@ class Export:
         ]
         lines = [line for page in self._pages for line in page.lines if line.text]
         self.unchecked = sum(not line.is_by_a_person for line in lines)
-        self.summary = f"{len(self._pages)} pages, {len(lines)} lines, of which nobody has checked {self.unchecked}"
+        extent = f"{len(self._pages)} pages and {len(lines)} lines"
+        self.summary = f"{extent}, of which nobody has checked {self.unchecked}"
         if joins_words:
             self._pages = with_words_joined(self._pages)
 

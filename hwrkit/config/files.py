@@ -1,7 +1,7 @@
 """Read a system's YAML file, with what it extends and what the command line overrides."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +15,19 @@ from hwrkit.io.text import read_text
 _PRESET_FOLDER = Path(__file__).with_name("presets")
 PRESETS = sorted(path.stem for path in _PRESET_FOLDER.glob("*.yaml"))
 
+_TAG = "tag:yaml.org,2002:"
+_GUESSED_TAGS = [_TAG + name for name in ("bool", "int", "float", "timestamp")]
+
 Overrides = Iterable[str] | Mapping[str, object]
 
 
 class _StrictLoader(yaml.SafeLoader):
-    """PyYAML keeps the last of two equal keys, and expands aliases without limit."""
+    """PyYAML keeps the last of two equal keys, and expands aliases without limit.
+
+    It also takes the key `no` for False, and `010` for 8.
+    """
+
+    as_written: Sequence[str] = ()  # the keys whose values are text too
 
     def compose_node(self, parent: Any, index: Any) -> Any:
         if self.check_event(yaml.AliasEvent):
@@ -28,7 +36,10 @@ class _StrictLoader(yaml.SafeLoader):
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
         seen = set()
-        for key, _ in node.value:
+        for key, value in node.value:
+            for each in (key, value) if key.value in self.as_written else (key,):
+                if each.tag in _GUESSED_TAGS or (each is key and each.tag == f"{_TAG}null"):
+                    each.tag = f"{_TAG}str"
             if str(key.value) in seen:
                 raise yaml.MarkedYAMLError(None, None, f"{key.value} is set twice", key.start_mark)
             seen.add(str(key.value))
@@ -82,8 +93,9 @@ def parse_overrides(overrides: Iterable[str]) -> CommandLineSettings:
     return values
 
 
-def read_yaml(path: Path) -> Any:
-    return _parse_yaml(read_text(path), path, path.parent)
+def read_yaml(path: Path, text_keys: Sequence[str] = ()) -> Any:
+    """Read a YAML file. The values of `text_keys` stay as they are written, as all keys do."""
+    return _parse_yaml(read_text(path), path, path.parent, text_keys)
 
 
 def _read_config(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
@@ -110,11 +122,11 @@ def _extended(config: dict[str, Any], path: Path, children: tuple[Path, ...]) ->
     return _merged(_read_config(parent, (*children, path.resolve())), config)
 
 
-def _parse_yaml(text: str, place: object, folder: Path) -> Any:
+def _parse_yaml(text: str, place: object, folder: Path, text_keys: Sequence[str] = ()) -> Any:
     """Parse YAML strictly. `!file NAME` stands for the text of that file in `folder`."""
 
     class Loader(_StrictLoader):
-        pass
+        as_written = text_keys
 
     Loader.add_constructor("!file", lambda _, node: read_text(folder / str(node.value)))
     try:

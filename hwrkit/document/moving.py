@@ -66,7 +66,7 @@ def has_place(line: Line) -> bool:
 
 
 def resized(page: Page, size: tuple[int, int]) -> Page:
-    """Scale a page to a width and a height, and clip it to them. One without a size is not scaled."""
+    """Scale a page to a width and a height, if it has a size, and clip it to them."""
     scale = np.divide(size, (page.width, page.height)) if page.width and page.height else np.ones(2)
     return Move(np.diag([*scale, 1]), size, exact_polygon).page(page)
 
@@ -77,9 +77,8 @@ def fitted_to(page: Page, image: Array) -> Page:
     A line that has only a baseline gets a polygon, and one that has neither is left out.
     """
     size = image.shape[1], image.shape[0]
-    scale = np.divide(size, (page.width, page.height)) if page.width and page.height else np.ones(2)
-    move = Move(np.diag([*scale, 1]), size, exact_polygon)
-    return move.page(with_polygons(page, max(size) / scale[1]))
+    scale = size[1] / page.height if page.width and page.height else 1
+    return resized(with_polygons(page, max(size) / scale), size)
 
 
 def with_polygons(page: Page, longer_side: float | None = None) -> Page:

@@ -13,6 +13,7 @@ from hwrkit.kernels.arrays import Array
 
 FORM_VERSION = 1
 _KEYS = ("version", "image", "fields")
+_TEXT_KEYS = ("image", "model", "pattern", "words")
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,13 @@ class Field:
     model: str | None = None
     pattern: str | None = None
     words: str | None = None
+    letters: Annotated[int, Between(1, 500)] | None = None
 
     def __post_init__(self) -> None:
         if len(self.box) != 4 or min(self.box[2:]) < 4:
             raise HwrkitError("box is not [left, top, width, height] in pixels. Correct it.")
-        if self.type == "tick" and (self.model or self.pattern or self.words):
-            raise HwrkitError("a tick box has no model, pattern or words. Remove them.")
+        if self.type == "tick" and (self.model or self.pattern or self.words or self.letters):
+            raise HwrkitError("a tick box has no model, pattern, words or letters. Remove them.")
 
 
 class Form(NamedTuple):
@@ -40,7 +42,7 @@ class Form(NamedTuple):
 
     @classmethod
     def read(cls, path: StrPath) -> Self:
-        content = read_yaml(Path(path))
+        content = read_yaml(Path(path), _TEXT_KEYS)
         folder = Path(path).parent
         with located(path):
             _check_keys(content)

@@ -28,50 +28,51 @@ _SURE_MATCH = 0.93  # the share from which no other way up is tried
 class Registration:
     """Lines scans up with one empty form.
 
-    `view` is the empty form, in whose pixels the results are.
+    `view` is the empty form, in whose pixels the results are, and `printed` its marks.
     """
 
     def __init__(self, empty_form: Array) -> None:
         view = View.of(empty_form).reduced(round(max(empty_form.shape) / SIDE))
         self.view = view._replace(image=ready_to_cut(view.image))
-        self._print = _marks(self.view)
-        if np.count_nonzero(self._print) < 100:
+        self.printed = _marks(self.view)
+        if np.count_nonzero(self.printed) < 100:
             raise HwrkitError("its image is blank. Give one of the empty form, with its print.")
-        self._skew = skew_of(self._print)
+        self._skew = skew_of(self.printed)
         self._slack = 2 * max(round(max(self.view.size) / 900), 1) + 1  # pixels
 
-    def handwriting(self, scan: Array) -> Array:
-        """Measure how dark the writing is at each pixel of the form, as uint8, without the form's
-        print.
+    def compared(self, scan: Array) -> tuple[Array, Array]:
+        """Measure how dark a scan's writing is at each pixel of the form, without the form's print.
+
+        Returns that as uint8, and where the scan has any mark nearby.
         """
         sheet = find_sheet(scan, max(*self.view.size, 1000))
         matches = []
         for guess in self._guesses(_marks(sheet)):
             aligned = self._refined(sheet, guess)
             seen = _widened(_marks(aligned), self._slack) > 60
-            matches.append((seen[self._print > 127].mean(), aligned))
+            matches.append((seen[self.printed > 127].mean(), aligned, seen))
             if matches[-1][0] >= _SURE_MATCH:
                 break
-        match, aligned = max(matches, key=lambda each: each[0])
+        match, aligned, seen = max(matches, key=lambda each: each[0])
         if match < _MIN_MATCH:
             raise HwrkitError(
                 f"shows only {match:.0%} of the form's print. Check that it is the whole form."
             )
         darkness = darkness_of(aligned.image)
-        rest = darkness * (_widened(self._print, self._slack) < 40)
+        rest = darkness * (_widened(self.printed, self._slack) < 40)
         # Where a stroke crosses the print, ink lies on both sides of the gap.
         reach = self._slack + 6
         bridged = [
             running(np.minimum, running(np.maximum, rest, reach, axis), reach, axis)
             for axis in (0, 1)
         ]
-        return np.minimum(darkness, np.maximum(*bridged))
+        return np.minimum(darkness, np.maximum(*bridged)), seen
 
     def _guesses(self, marks: Array) -> Iterator[Array]:
         """Yield matrices from the form to the scan: the best for each way up, best first."""
         cell = max(self.view.size) / _COARSE_SIDE
         to_form, size = turning(self._skew, self.view.size)
-        form = _coarse(self._print, to_form, size, cell)
+        form = _coarse(self.printed, to_form, size, cell)
         guesses = []
         skew = skew_of(marks)
         for quarters in range(4):
@@ -96,9 +97,9 @@ class Registration:
             marks = np.pad(_marks(sheet.warped(to_scan, self.view.size)), reach)
             sources = []
             shifts = []
-            for top, left in np.ndindex(*(-(-length // side) for length in self._print.shape)):
+            for top, left in np.ndindex(*(-(-length // side) for length in self.printed.shape)):
                 top, left = top * side, left * side
-                patch = self._print[top : top + side, left : left + side]
+                patch = self.printed[top : top + side, left : left + side]
                 around = marks[top : top + side + 2 * reach, left : left + side + 2 * reach]
                 # A patch with only one straight line could slide along it.
                 if min(np.count_nonzero(np.diff(patch > 127, axis=axis)) for axis in (0, 1)) > 30:

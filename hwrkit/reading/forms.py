@@ -1,25 +1,30 @@
 """Read the boxes of filled-in forms into rows of a table."""
 
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy import ndimage
 
 from hwrkit.confidence.logistic import logistic
+from hwrkit.document.cropping import cut_line
 from hwrkit.document.elements import Guess
+from hwrkit.document.geometry import as_points
 from hwrkit.document.lighting import PAPER
 from hwrkit.errors import HwrkitError, located
 from hwrkit.io.text import read_prose
 from hwrkit.kernels.arrays import Array
+from hwrkit.layout import fields
 from hwrkit.layout.form import Field, Form
 from hwrkit.layout.registration import Registration
+from hwrkit.reading.segmenters import open_segmenter
 from hwrkit.system.model_file import load_model
 from hwrkit.system.trained import Ranker, TrainedModel
 
-_INK = 30  # grey levels below the paper
-_OVERFLOW = 0.35  # of a box's height, by which its writing may leave it
-_MARK = 0.2  # of its shorter side; ink that is smaller both ways is dust, unless it has company
-_TICKED = 0.03  # the share of a tick box that is inked, at which both answers are as likely
+TICKED = 0.03  # the share of a tick box that is inked, at which both answers are as likely
+WRITTEN = 3  # pixels of curved print in a field, for each of its height, that could be writing
+BLANK = Guess("", 1.0)
 
 
 class FormReader:
@@ -28,58 +33,100 @@ class FormReader:
     def __init__(self, path: str, default_model: str) -> None:
         form = Form.read(path)
         load = cache(load_model)
-        self._fields = form.fields
-        self._readers = {}
+        self._path = path
+        self._boxes = {}
+        self._texts = {}
         with located(path):
             self._registration = Registration(form.image)
-            if len(set(self.header)) < len(self.header):
-                raise HwrkitError("two columns would have one name. Rename a field.")
+            printed = self._registration.printed
+            shrinkage = self._registration.view.to_original[0, 0]
             for name, field in form.fields.items():
+                box = np.rint(np.divide(field.box, shrinkage)).astype(int).tolist()
+                self._boxes[name] = box
                 if field.type == "text":
                     with located(f"fields.{name}"):
-                        self._readers[name] = _ranker(load(field.model or default_model), field)
+                        letters = fields.letter_boxes(printed, box, field.letters)
+                        model = load(field.model or default_model)
+                        self._texts[name] = _TextField.of(model, field, letters)
+            if len(set(self.header)) < len(self.header):
+                raise HwrkitError("two columns would have one name. Rename a field.")
+        curved = {name: fields.curved_print(printed, self._boxes[name]) for name in self._texts}
+        self._hints = [
+            np.nonzero(marks)
+            for name, marks in curved.items()
+            if marks.sum() > WRITTEN * self._boxes[name][3]
+        ]
 
     @property
     def header(self) -> list[str]:
-        return ["file", *(name + end for name in self._fields for end in ("", "_confidence"))]
+        return ["file", *(name + end for name in self._boxes for end in ("", "_confidence"))]
 
     def read(self, scan: Array) -> dict[str, Guess]:
-        darkness = self._registration.handwriting(scan)
-        shrinkage = self._registration.view.to_original[0, 0]
+        darkness, is_seen = self._registration.compared(scan)
         answers = {}
-        for name, field in self._fields.items():
-            box = np.rint(np.divide(field.box, shrinkage)).astype(int)
-            ink, share = _written_in(darkness, *box.tolist())
-            if field.type == "tick":
-                chance = float(logistic(4 * np.log(np.array(share / _TICKED + 1e-3))))
-                answers[name] = Guess(str(chance > 0.5).lower(), max(chance, 1 - chance))
+        for name, box in self._boxes.items():
+            ink, left, share = fields.written_in(darkness, box)
+            if name in self._texts:
+                answers[name] = self._texts[name].read(ink, left) if share else BLANK
             else:
-                image = PAPER - np.minimum(ink, PAPER)
-                answers[name] = self._readers[name]([image], 1)[0][0] if share else Guess("", 1.0)
+                chance = float(logistic(4 * np.log(np.array(share / TICKED + 1e-3))))
+                answers[name] = Guess(str(chance > 0.5).lower(), max(chance, 1 - chance))
+        self._check_form_is_empty(is_seen, all(answers[name] is BLANK for name in self._texts))
         return answers
 
+    def _check_form_is_empty(self, is_seen: Array, is_blank: bool) -> None:
+        """Refuse a form whose boxes hold marks that a scan lacks, or that are all that it has."""
+        lacking = sum(is_seen[marks].mean() < 0.6 for marks in self._hints)
+        if 2 * (len(self._hints) if is_blank else lacking) >= max(len(self._texts), 1):
+            raise HwrkitError(
+                f"the image of {self._path} seems to be filled in. Give it one of the empty form."
+            )
 
-def _ranker(model: TrainedModel, field: Field) -> Ranker:
-    words = read_prose(field.words).splitlines() if field.words else None
-    return model.ranker(field.pattern or None, words)
+
+@dataclass(frozen=True)
+class _TextField:
+    rank: Ranker
+    letter_boxes: Array
+    reads_lines: bool
+    is_constrained: bool
+
+    @classmethod
+    def of(cls, model: TrainedModel, field: Field, letter_boxes: Array) -> "_TextField":
+        words = read_prose(field.words).splitlines() if field.words else None
+        rank = model.ranker(field.pattern or None, words)
+        return cls(rank, letter_boxes, model.kind.has_transcripts, bool(field.pattern or words))
+
+    def read(self, ink: Array, left: int) -> Guess:
+        """Read the field's strokes, whose image starts at that column of the form."""
+        if len(self.letter_boxes):
+            letters = fields.letters_in(ink, self.letter_boxes - left)
+            if all(letter is None for letter in letters):
+                return BLANK
+            if self.reads_lines:
+                return self._best(_on_paper(fields.side_by_side(letters)))
+            padded = (None if each is None else np.pad(each, 4) for each in letters)
+            return _joined(
+                Guess(" ", 1) if each is None else self._best(_on_paper(each)) for each in padded
+            )
+        image = _on_paper(ink)
+        if self.reads_lines and not self.is_constrained and fields.may_be_several_lines(ink):
+            found = open_segmenter().segment(np.pad(image, 16, constant_values=PAPER), 0)
+            rows = [as_points(line.baseline)[:, 1].mean() for line in found.page.lines]
+            if rows and np.ptp(rows) > 0.2 * len(found.view.image):
+                guesses = (
+                    self._best(cut_line(found.view.image, each).image) for each in found.page.lines
+                )
+                return _joined(guesses, " ")
+        return self._best(image)
+
+    def _best(self, image: Array) -> Guess:
+        return self.rank([image], 1)[0][0]
 
 
-def _written_in(
-    darkness: Array, left: int, top: int, width: int, height: int
-) -> tuple[Array, float]:
-    """Find the strokes that lie mostly in the box, and the share of it that they ink."""
-    margin = int(_OVERFLOW * height)
-    above = min(margin, top)
-    before = min(margin, left)
-    around = darkness[top - above : top + height + margin, left - before : left + width + margin]
-    parts, count = ndimage.label(around > _INK, np.ones((3, 3)))
-    inside = np.bincount(
-        parts[above : above + height, before : before + width].flat, None, count + 1
-    )
-    is_own = inside > 0.4 * np.bincount(parts.flat)
-    is_own[0] = False
-    sizes = [max(side.stop - side.start for side in box) for box in ndimage.find_objects(parts)]
-    if not (np.array(sizes)[is_own[1:]] > _MARK * min(width, height)).any():
-        return around, 0.0
-    own = ndimage.binary_dilation(is_own[parts], iterations=2)
-    return around * own, inside[is_own].sum() / (width * height)
+def _on_paper(ink: Array) -> Array:
+    return PAPER - np.minimum(ink, PAPER)
+
+
+def _joined(guesses: Iterable[Guess], separator: str = "") -> Guess:
+    texts, confidences = zip(*guesses, strict=True)
+    return Guess(" ".join(separator.join(texts).split()), math.prod(confidences))

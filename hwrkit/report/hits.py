@@ -32,7 +32,7 @@ def render_hits(found: Mapping[str, Sequence[Hit]]) -> str:
         try:
             image = _image_of(key)
         except (HwrkitError, OSError):
-            log.warning("%s: cannot be read any more, so its hits have no pictures", key.place)
+            log.warning("%s: cannot be read any more, so its hits have no pictures", key.place())
             continue
         strips |= {id(hit): _strip(image, hit) for hit in hits}
     results = [(query, [(h, strips.get(id(h))) for h in hits]) for query, hits in found.items()]
@@ -41,7 +41,7 @@ def render_hits(found: Mapping[str, Sequence[Hit]]) -> str:
 
 def _image_of(key: PageKey) -> Image.Image:
     content = Source(key.file).read(key.member or os.path.basename(key.file))
-    return Image.fromarray(ScanFile(content, key.place).grey(key.number))
+    return Image.fromarray(ScanFile(content, key.place()).grey(key.number))
 
 
 def _strip(page: Image.Image, hit: Hit) -> str:

@@ -59,15 +59,6 @@ def test_one_convention(local, collection, theirs, ours):
     assert local("conventions").conventional(theirs, collection) == ours
 
 
-def test_the_scores(local):
-    scores = local("scores")
-    assert scores.line_error_rate(["l\u2019an^e", "ab"], ["l'ane", "ax"]) == 1 / 7
-    pages = [(["two eggs", "milk"], "buy mjlk\ntwo egs now")]
-    assert scores.stretch_error_rate(pages) == 2 / 12
-    assert scores.word_f(pages) == 2 * 1 / (3 + 5)
-    assert scores.stretch_error_rate([(["milk"], "")]) == 1
-
-
 def copied_recipe(collections):
     """With the scripts that it shares, and its own lists."""
     shutil.copytree(ROOT / "egs/builtin", "egs/builtin", ignore=shutil.ignore_patterns("work"))
@@ -156,11 +147,16 @@ def test_every_stage():
     for name in ("latin", "digits"):
         settings = "training: {epochs: 1, batch: 512, learns_empty: true}\nlanguage: {order: 0}\n"
         write(recipe / f"conf/{name}.yaml", network + settings)
+    layout = "extends: preset:layout\nmodel: {levels: [16, 16, 16]}\ntraining: {iterations: 3}\n"
+    write(recipe / "conf/layout.yaml", layout)
     options = ["--corpus=corpora", "--collections=collections", "--fonts=fonts", "--generated=150"]
     result = script(recipe / "run.sh", "--work=w", *options)
 
-    measured = re.findall(r"(\w+): [\d.]+% of characters wrong in (\d) lines", result.stdout)
-    assert measured == [("copiste", "1"), ("deeds", "7")]
+    assert "deeds: 1 pages, 7 lines" in result.stdout
+    assert "deeds: mean average precision" in result.stdout
+    assert re.search(r"%CER .* / 5\b.* on test_copiste", result.stdout)
+    assert len(DataDir.read("w/data/layout")) == 4
+    assert isinstance(hwrkit.load("w/exp/layout/final.mdl"), hwrkit.LineFinder)
     assert "the 1st of May" in DataDir.read("w/data/real/wills").transcripts().values()
     data = DataDir.read("w/data/latin")
     assert not {writer.split("/")[0] for writer in data.writers.values()} & {"megv", "deeds"}

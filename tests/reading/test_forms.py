@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw
+from rapidfuzz.distance import Levenshtein
 
 import hwrkit
 from hwrkit.document.formats.csv_table import as_csv
@@ -72,6 +73,61 @@ def test_a_word_list_and_a_name_that_looks_like_a_formula(run):
     assert as_csv([["+1", "-1", "@a", "a=", 'b,"']]) == '\'+1,\'-1,\'@a,a=,"b,"""\r\n'
 
 
+def form_with(fields, draw_print=None):
+    """The example's image with room below it, and its YAML."""
+    empty = Image.new("L", (1000, 1000), 255)
+    empty.paste(Image.open(EXAMPLE / "empty.png").convert("L"))
+    if draw_print:
+        draw_print(ImageDraw.Draw(empty))
+    empty.save("empty.png")
+    write("f.yaml", f"image: empty.png\nfields: {fields}")
+    return empty, ImageDraw.Draw(empty)
+
+
+@pytest.mark.parametrize("is_printed", [True, False])
+def test_a_box_for_each_letter(is_printed):
+    def boxes(pen):
+        for left in range(60, 900, 70) if is_printed else ():
+            pen.rectangle((left, 760, left + 70, 830), outline=0, width=2)
+
+    count = "" if is_printed else ", letters: 12"
+    image, pen = form_with(f"{{name: {{box: [60, 760, 842, 72]{count}}}}}", boxes)
+    for place, letter in enumerate("the house"):
+        pen.text((80 + 70 * place, 765), letter, 0, toy_lines.font(48))
+    assert hwrkit.Form("f.yaml").read(np.asarray(image))["name"].label == "the house"
+
+
+def test_a_field_of_several_lines():
+    image, pen = form_with("{note: {box: [60, 740, 800, 200]}}")
+    for top, text in ((760, "the house is open"), (840, "from ten to four")):
+        pen.text((80, top), text, 0, toy_lines.font(44))
+    answer = hwrkit.Form("f.yaml").read(np.asarray(image))["note"]
+    assert Levenshtein.distance(answer.label, "the house is open from ten to four") <= 2
+
+
+@pytest.mark.parametrize("scan", ["ann", "bea"])
+def test_a_filled_form_given_as_the_empty_one(run, scan):
+    def written(name):
+        image = Image.open(EXAMPLE / "empty.png")
+        ImageDraw.Draw(image).text(
+            (80 if name == "ann" else 190, 185), name * 2, 0, toy_lines.font(50)
+        )
+        image.save(f"{name}.png")
+        return f"{name}.png"
+
+    write("f.yaml", f"image: {written('ann')}\nfields: {{a: {{box: [60, 170, 340, 76]}}}}")
+    assert "seems to be filled in" in run.refuses("read", "--fields=f.yaml", written(scan))
+
+
+def test_names_stay_as_written(run):
+    write("007", "1\n")
+    box = "box: [60, 170, 340, 76]"
+    fields = {"no": ", pattern: 010", "010": ", words: 007", "1.50": "", "null": ""}
+    form_with("".join(f"\n  {name}: {{{box}{more}}}" for name, more in fields.items()))
+    header = run("read", "--fields=f.yaml", "empty.png").splitlines()[0]
+    assert header.split(",")[1::2] == ["no", "010", "1.50", "null"]
+
+
 def test_the_print_goes_and_the_writing_stays_in_a_photo():
     empty = Image.open(EXAMPLE / "empty.png")
     filled = empty.copy()
@@ -79,7 +135,7 @@ def test_the_print_goes_and_the_writing_stays_in_a_photo():
     corners = np.array([[200, 150], [1650, 230], [1600, 1150], [120, 1120]])
     matrix = tuple(homography(corners, box_polygon(0, 0, *empty.size)).flat)[:8]
     photo = filled.transform((1800, 1300), Image.PERSPECTIVE, matrix, Image.BICUBIC, fillcolor=70)
-    written = Registration(np.asarray(empty)).handwriting(np.asarray(photo)) > 60
+    written = Registration(np.asarray(empty)).compared(np.asarray(photo))[0] > 60
     assert written[152:268, 197:205].any(axis=1).all()
     written[145:275, 194:208] = False
     assert written[10:-10, 10:-10].sum() < 30

@@ -15,7 +15,7 @@ from toy_pages import TEXTS, page
 
 
 class HalfSizeTable:
-    def segment(self, image):
+    def segment(self, image, rotate=None):
         cells = tuple(
             Region(id=f"c{n}", cell=Cell(0, n), lines=(Line(polygon=box(left, 10, right, 20)),))
             for n, (left, right) in enumerate([(10, 20), (30, 49)])

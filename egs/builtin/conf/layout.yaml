@@ -1,6 +1,6 @@
-# Trains in about forty minutes, with PyTorch.
+# Trains in half an hour to an hour, with PyTorch.
 extends: preset:layout
 
 training:
   minutes: null
-  iterations: 12000
+  iterations: 6000

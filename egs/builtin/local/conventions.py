@@ -68,13 +68,3 @@ def _plain(symbol: str) -> str:
         return symbol
     parts = unicodedata.normalize("NFKD", symbol)
     return "".join(part for part in parts if not unicodedata.combining(part))
-
-
-_FOLDED = str.maketrans(
-    "\u2019\u2018\u02bc\u201c\u201d\u201e\u2013\u2014¬⸗ſ", "'''\"\"\"----s", "^<>[]⟦⟧"
-)
-
-
-def folded(text: str) -> str:
-    """Fold away what transcribers differ in. Scoring does this to both sides, and nothing else."""
-    return tidy_text(tidy_text(text).translate(_FOLDED))

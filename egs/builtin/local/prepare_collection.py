@@ -1,8 +1,7 @@
 """Cut the lines out of one collection, as it is published, into a data directory.
 
-For training, its transcripts follow our convention. For measuring, they are only folded, every line
-that has a text stays, and PAGES may choose the pages: a TSV with `set`, `collection`, `xml` and
-`image`.
+For training, its transcripts follow our convention. For measuring, they are only folded, and every
+line that has a text stays.
 """
 
 import argparse
@@ -12,18 +11,15 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from conventions import conventional, folded
+from conventions import conventional
 
 from hwrkit.corpora.reader import ReadOptions, read_corpus
 from hwrkit.corpora.source import Source
-from hwrkit.document.cropping import cut_line
-from hwrkit.document.formats.layout_files import read_layout
-from hwrkit.document.lighting import ready_to_cut
-from hwrkit.document.moving import fitted_to
 from hwrkit.io.data_dir import create_data_dir
 from hwrkit.io.images import decode_image
 from hwrkit.io.samples import Record
 from hwrkit.runners.progress import progress
+from hwrkit.text.normal_forms import folded
 
 
 def published_lines(name: str, source: Path) -> Iterator[Record]:
@@ -36,32 +32,15 @@ def published_lines(name: str, source: Path) -> Iterator[Record]:
         yield from read_corpus(Source(source), ReadOptions(skip_bad=True), "pages")
 
 
-def chosen_lines(name: str, source: Path, pages: Path, wanted: str) -> Iterator[Record]:
-    """Cut lines as `read` does, so at their full size."""
-    with open(pages, encoding="utf-8") as table:
-        rows = [*csv.DictReader(table, delimiter="\t", quoting=csv.QUOTE_NONE)]
-    for row in rows:
-        if (row["set"], row["collection"]) == (wanted, name):
-            image = decode_image((source / row["image"]).read_bytes(), row["image"])
-            page = fitted_to(read_layout((source / row["xml"]).read_bytes(), row["xml"]), image)
-            lit = ready_to_cut(image)
-            for number, line in enumerate(page.lines, 1):
-                yield Record(f"{number:04}", cut_line(lit, line).image, line.text, row["xml"])
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--measure", metavar="SET", choices=("dev", "test"))
-    parser.add_argument("--pages", metavar="PAGES", type=Path)
+    parser.add_argument("--measure", action="store_true")
     parser.add_argument("name")
     parser.add_argument("source", type=Path)
     parser.add_argument("out", metavar="DATA_OUT")
     args = parser.parse_args()
     logging.disable(logging.WARNING)  # hundreds of pages are published without their images
-    if args.pages:
-        lines = chosen_lines(args.name, args.source, args.pages, args.measure)
-    else:
-        lines = published_lines(args.name, args.source)
+    lines = published_lines(args.name, args.source)
 
     def records() -> Iterator[Record]:
         for line in progress(lines, "lines"):

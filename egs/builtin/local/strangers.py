@@ -1,107 +1,88 @@
 """Measure a model, or RapidOCR, on writing of a kind that it has never seen.
 
-Each DATA_DIR has the true lines of one collection, with a page for a writer. For RapidOCR, install
-rapidocr and onnxruntime, and give `rapidocr` as the model.
+Each TRUTH is a folder as `hwrkit evaluate` takes it, or a zip of names in block capitals. For
+RapidOCR, install rapidocr and onnxruntime, and give `rapidocr` as the model.
 """
 
 import argparse
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from conventions import folded
-from scores import line_error_rate, stretch_error_rate, word_f
 
-import hwrkit
+from hwrkit.api.pages import page_reader
+from hwrkit.collection.evaluation.comparing import Comparison, of_transcript
+from hwrkit.collection.evaluation.scores import Scores
+from hwrkit.collection.evaluation.truths import list_truths
 from hwrkit.corpora.reader import ReadOptions, read_corpus
 from hwrkit.corpora.source import Source
-from hwrkit.io.data_dir import DataDir
-from hwrkit.io.images import is_image_name
+from hwrkit.document.elements import Line, Page, regions_of
+from hwrkit.document.geometry import exact_polygon
 from hwrkit.kernels.arrays import Array
-from hwrkit.search.text_errors import right_words
-
-SURE = 0.8  # the confidence from which a word counts as sure
+from hwrkit.reading.pages import PageReader
 
 
-class Hwrkit:
-    def __init__(self, path: str) -> None:
-        self._model = hwrkit.load(path)
-
-    def lines(self, images: Sequence[Array]) -> list[hwrkit.Line]:
-        return self._model.trained.read_page(images)
-
-    def page(self, path: Path) -> str:
-        return hwrkit.read(path, self._model).text
-
-
-class RapidOcr:
-    """With the models that its package holds, and its defaults."""
+class RapidLines:
+    """RapidOCR's recogniser, with the models that its package holds and its defaults."""
 
     def __init__(self) -> None:
         from rapidocr import RapidOCR
 
-        self._engine = RapidOCR(params={"Global.log_level": "error"})
+        self.engine = RapidOCR(params={"Global.log_level": "error"})
 
-    def lines(self, images: Sequence[Array]) -> list[hwrkit.Line]:
-        found = (self._engine.recognize_txt([np.dstack([image] * 3)]) for image in images)
-        return [hwrkit.Line(text=each.txts[0]) for each in found]
+    def read(self, samples: Sequence[Array]) -> list[Line]:
+        found = (self.engine.recognize_txt([np.dstack([image] * 3)]) for image in samples)
+        return [Line(text=each.txts[0]) for each in found]
 
-    def page(self, path: Path) -> str:
-        return "\n".join(self._engine(path).txts or ())
+    def check(self, sample: Array) -> None:
+        pass
 
-
-def measure_collection(reader: Hwrkit | RapidOcr, data: DataDir) -> str:
-    pages = defaultdict(list)
-    for key, page in data.writers.items():
-        pages[page].append(key)
-    truths, lines = [], []
-    for keys in pages.values():
-        truths += map(data.transcript, keys)
-        lines += reader.lines([image for _, image in data.samples(keys)])
-    rate = line_error_rate(truths, [line.text for line in lines])
-    result = f"{rate:.1%} of characters wrong in {len(lines)} lines"
-    if sure := [right for pair in zip(truths, lines, strict=True) for right in sure_words(*pair)]:
-        result += f"; of {len(sure)} sure words, {np.mean(sure):.1%} are right"
-    return result
+    def with_pattern(self, pattern: str) -> "RapidLines":
+        return self
 
 
-def sure_words(truth: str, line: hwrkit.Line) -> list[bool]:
-    """Tell whether each sure word is right."""
-    words = [word for word in line.words if folded(word.text)]
-    rights = right_words(truth, " ".join(folded(word.text) for word in words))
-    return [right for word, right in zip(words, rights, strict=True) if word.confidence >= SURE]
+@dataclass(frozen=True)
+class RapidPages(PageReader):
+    """Reads true lines as they are cut for hwrkit, and whole pages by its own detector."""
+
+    recogniser: Any = field(default_factory=RapidLines)
+
+    def read(self, image: Array) -> Page:
+        found = self.recogniser.engine(np.dstack([image] * 3))
+        boxes = () if found.boxes is None else found.boxes
+        lines = [
+            Line(text=text, polygon=exact_polygon(box))
+            for text, box in zip(found.txts or (), boxes, strict=True)
+        ]
+        return Page(width=image.shape[1], height=image.shape[0], regions=regions_of(lines))
 
 
-def measure_capitals(reader: Hwrkit | RapidOcr, path: Path) -> str:
-    """The labels leave out the form's print, and are in capitals whatever was written."""
-    records = list(read_corpus(Source(path), ReadOptions()))
-    names = [([each.label], reader.lines([each.sample])[0].text.upper()) for each in records]
-    return f"{stretch_error_rate(names):.1%} of characters wrong in {len(names)} names"
-
-
-def measure_photos(reader: Hwrkit | RapidOcr, folder: Path) -> str:
-    pages = [
-        (path.with_suffix(".txt").read_text("utf-8").splitlines(), reader.page(path))
-        for path in sorted(folder.iterdir())
-        if is_image_name(path.name)
-    ]
-    rates = f"{stretch_error_rate(pages):.1%} of characters wrong, and a word F of"
-    return f"{rates} {100 * word_f(pages):.0f}, in {len(pages)} photos"
+def capitals(reader: PageReader, path: Path) -> Iterator[Comparison]:
+    """Compare names, whose labels are in capitals and leave out the form's print."""
+    for record in read_corpus(Source(path), ReadOptions()):
+        lines = (
+            replace(each, text=each.text.upper())
+            for each in reader.recogniser.read([record.sample])
+        )
+        page = Page(width=0, height=0, regions=regions_of(lines))
+        yield of_transcript(record.name, [record.label or ""], page)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--everyday", type=Path, help="has capitals.zip and photos/")
+    parser.add_argument("--segmenter")
     parser.add_argument("model", metavar="MODEL")
-    parser.add_argument("collections", metavar="DATA_DIR", nargs="*", type=Path)
+    parser.add_argument("truths", metavar="TRUTH", nargs="+", type=Path)
     args = parser.parse_args()
-    reader = RapidOcr() if args.model == "rapidocr" else Hwrkit(args.model)
-    for path in args.collections:
-        print(f"{path.name}: {measure_collection(reader, DataDir.read(path))}", flush=True)
-    if args.everyday and args.everyday.is_dir():
-        print(f"capitals: {measure_capitals(reader, args.everyday / 'capitals.zip')}", flush=True)
-        print(f"photos: {measure_photos(reader, args.everyday / 'photos')}")
+    reader = RapidPages() if args.model == "rapidocr" else page_reader(args.model, args.segmenter)
+    for path in filter(Path.exists, args.truths):
+        if path.suffix == ".zip":
+            pages = list(capitals(reader, path))
+        else:
+            pages = [truth.compared_with_model(reader) for truth in list_truths([str(path)])]
+        print(f"{path.stem}: {Scores.of(pages)}", flush=True)
 
 
 if __name__ == "__main__":

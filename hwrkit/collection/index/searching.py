@@ -1,7 +1,8 @@
 """Answer a query from an index."""
 
 import math
-from collections.abc import Iterator, Sequence
+from bisect import bisect
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
@@ -13,7 +14,15 @@ from hwrkit.confidence.logistic import logistic
 from hwrkit.errors import HwrkitError
 from hwrkit.kernels.arrays import Array
 from hwrkit.search.spotting.chain import Chain, Match
-from hwrkit.search.spotting.posteriorgram import A_WALL, FLOOR, STEPS, Posteriorgram, pack, unpack
+from hwrkit.search.spotting.posteriorgram import (
+    A_WALL,
+    FLOOR,
+    STEPS,
+    WALL,
+    entries_of_text,
+    pack,
+    unpack,
+)
 from hwrkit.search.spotting.trigrams import trigram_ranges
 from hwrkit.text.search_form import WILDCARD, query_form
 from hwrkit.text.words import split_words
@@ -23,9 +32,10 @@ MIN_CONFIDENCE = 0.01  # likewise
 MAX_QUERY = 200  # symbols
 CANDIDATES = 2000  # lines that are matched, if the trigrams name so many
 CANDIDATES_PER_HIT = 5  # the same for a high limit
+SPARE_MATCHES = 20
 MAX_COST = 0.6 * FLOOR  # of a match, for each symbol
 # Of the logistic regression on `evidence`, by egs/builtin/local/measure_search.py --fit.
-WEIGHTS = np.array([1.0, -0.3, -1.0, 0.5, -2.0, 1.0, 0.0, 0.0])
+WEIGHTS = np.array([-0.81, -0.06, -1.16, 2.04, -3.79, -0.02, -0.56, -0.17])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,9 +78,12 @@ def search(
         count = max(CANDIDATES, CANDIDATES_PER_HIT * limit)
         scroll = _Scroll(store.lines(_candidates(store, wanted, count)))
         # More than are wanted, since the evidence changes their order.
-        matches = chain.matches(scroll.entries, 2 * limit + LIMIT, MAX_COST * (length + 1))
+        matches = chain.matches(
+            scroll.entries, limit + limit // 2 + SPARE_MATCHES, MAX_COST * (length + 1)
+        )
         places = [*filter(None, map(scroll.place_of, matches))]
         key_of = cache(store.key_of)
+        name_of = cache(PageKey.place)
         hits = []
         for place, edits in zip(places, _edits(chain, places), strict=True):
             line = place.line
@@ -81,7 +94,7 @@ def search(
                 hits.append(
                     Hit(
                         query=query,
-                        image=key.place,
+                        image=name_of(key),
                         page=key.number + 1,
                         box=_box_around(place.words),
                         confidence=confidence,
@@ -126,7 +139,7 @@ class _Place(NamedTuple):
     cost: int
     page: int
     line: StoredLine
-    words: Array  # of that line, as it stores them
+    words: list[list[int]]  # of that line, as it stores them
     readings: list[str]  # of its words in each line
     is_checked: bool  # all its lines
 
@@ -147,27 +160,28 @@ class _Scroll:
         packed = [part[1].entries if part else wall for part in self._parts]
         whole = b"".join(packed)
         self.entries = unpack(whole)
-        # Each frame has one cost of 0, and a blank has a 0 too.
+        # The byte of each cost, since UTF-8 gives the symbols between them several lengths.
         codes = np.frombuffer(whole, np.uint8)
         places = np.flatnonzero(codes & 0xC0 != 0x80)[1::2]
         starts = np.cumsum([0, *map(len, packed)])
-        self._first_frames = np.searchsorted(places[self.entries[:, 1] == 0], starts)
+        self._first_frames = np.searchsorted(places[self.entries[:, 1] == 0], starts).tolist()
 
     def place_of(self, match: Match) -> _Place | None:
         """Find the words of a match, unless it crosses a wall."""
-        first, last = np.searchsorted(self._first_frames, (match.start, match.end - 1), "right") - 1
+        first, last = (bisect(self._first_frames, at) - 1 for at in (match.start, match.end - 1))
         found = []
         for index in range(first, last + 1):
             if not (part := self._parts[index]):
                 return None
             page, line = part
             words = _words_of(line)
-            start, end = np.subtract((match.start, match.end), self._first_frames[index])
-            chosen = np.flatnonzero((words[:, 1] >= start) & (words[:, 0] < end))
-            if len(chosen) or first == last:
-                chosen = chosen if len(chosen) else abs(words[:, :1] - start).argmin(axis=0)
-                reading = " ".join(split_words(line.text)[chosen[0] : chosen[-1] + 1])
-                found.append((line, words[chosen], reading))
+            start, end = (frame - self._first_frames[index] for frame in match[1:])
+            chosen = [n for n, word in enumerate(words) if word[1] >= start and word[0] < end]
+            if not chosen and first == last:
+                chosen = [min(range(len(words)), key=lambda n: abs(words[n][0] - start))]
+            if chosen:
+                own = slice(chosen[0], chosen[-1] + 1)
+                found.append((line, words[own], " ".join(split_words(line.text)[own])))
         if not found:
             return None
         lines, words_of_each, readings = zip(*found, strict=True)
@@ -175,15 +189,17 @@ class _Scroll:
         return _Place(match.cost, page, lines[0], words_of_each[0], [*readings], is_checked)
 
 
-def _edits(chain: Chain, places: Sequence[_Place]) -> Iterator[int]:
+def _edits(chain: Chain, places: Sequence[_Place]) -> list[int]:
     """Count the edits from each place's reading to the query."""
-
-    @cache
-    def count(*readings: str) -> int:
-        entries = np.vstack([A_WALL, *(Posteriorgram.of_text(each).entries for each in readings)])
-        return round(chain.ends(entries)[:, 0].min() / FLOOR)
-
-    return (count(*place.readings) for place in places)
+    parts = [
+        [(WALL, 0), *(entry for text in place.readings for entry in entries_of_text(text)[0])]
+        for place in places
+    ]
+    if not parts:
+        return []
+    costs = chain.ends(np.array([entry for part in parts for entry in part]))[:, 0]
+    firsts = np.cumsum([0, *(sum(not cost for _, cost in part) for part in parts[:-1])])
+    return np.rint(np.minimum.reduceat(costs, firsts) / FLOOR).astype(int).tolist()
 
 
 def _evidence(cost: float, length: int, edits: int, sureness: float) -> Array:
@@ -203,13 +219,10 @@ def _evidence(cost: float, length: int, edits: int, sureness: float) -> Array:
     )
 
 
-def _words_of(line: StoredLine) -> Array:
-    return np.frombuffer(line.words, "<i4").reshape(-1, 6)
+def _words_of(line: StoredLine) -> list[list[int]]:
+    return np.frombuffer(line.words, "<i4").reshape(-1, 6).tolist()
 
 
-def _box_around(words: Array) -> tuple[int, int, int, int]:
-    (left, top), (right, bottom) = (
-        words[:, 2:4].min(axis=0).tolist(),
-        words[:, 4:].max(axis=0).tolist(),
-    )
-    return left, top, right - left, bottom - top
+def _box_around(words: list[list[int]]) -> tuple[int, int, int, int]:
+    _, _, lefts, tops, rights, bottoms = zip(*words, strict=True)
+    return min(lefts), min(tops), max(rights) - min(lefts), max(bottoms) - min(tops)

@@ -43,9 +43,8 @@ class PageKey(NamedTuple):
     member: str  # in that file, if it is an archive
     number: int  # from 0
 
-    @property
     def place(self) -> str:
-        """Its name for a user, which starts at the current folder if it lies below that."""
+        """Name it for a user, from the current folder if it lies below that."""
         path = Path(self.file, self.member)
         return str(path.relative_to(here) if path.is_relative_to(here := Path.cwd()) else path)
 
@@ -66,7 +65,7 @@ class StoredLine(NamedTuple):
 
 
 class Store:
-    """An open index. Any number of processes may have it open, and each write is whole or absent."""
+    """An open index. Many processes may have it open, and each write is whole or absent."""
 
     def __init__(self, connection: sqlite3.Connection, folder: Path) -> None:
         self._db = connection
@@ -146,7 +145,7 @@ class Store:
         return blocks * BLOCK + values // PATHS, values % PATHS + 1
 
     def lines(self, numbers: Sequence[int]) -> list[tuple[int, int, StoredLine]]:
-        """Fetch those of some lines that are still there, in order, with their numbers and pages."""
+        """Fetch those of some lines that are still there, in order, with number and page."""
         rows = self._db.execute(
             "SELECT * FROM lines WHERE id IN (SELECT value FROM json_each(?)) ORDER BY id",
             (json.dumps(numbers),),

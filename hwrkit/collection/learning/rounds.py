@@ -51,7 +51,7 @@ class PageTraining:
         segmenter: Segmenter,
         target: StrPath | None = None,
     ) -> LineModel:
-        """Train on the pages at some paths. With a `target`, save there, and resume from beside it."""
+        """Train on the pages at some paths. With a `target`, keep checkpoints and save there."""
         tuned = LineModel.expected(origin, "training on pages") if origin else None
         pages = list(Gatherer(segmenter, self.self_trains, self.skips_bad).pages_at(paths))
         log.info("%d lines on %d pages", sum(len(page.images) for page in pages), len(pages))

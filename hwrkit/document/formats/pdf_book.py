@@ -20,7 +20,7 @@ def bound(pages: Sequence[Page], titles: Sequence[str]) -> bytes:
         for sheet in [sheets[scan.number] for scan in scans] if file.is_pdf else sheets:
             writer.add_page(sheet)
     for number, title in enumerate(titles):
-        writer.add_outline_item(title.encode(errors="replace").decode(), number)
+        writer.add_outline_item(title=title.encode(errors="replace").decode(), page_number=number)
     writer.page_mode = "/UseOutlines"
     writer.write(result := io.BytesIO())
     return result.getvalue()

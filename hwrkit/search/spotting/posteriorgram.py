@@ -20,7 +20,7 @@ from hwrkit.text.words import word_spans
 BLANK, WALL, SPACE = 0, 1, ord(" ")  # symbols; the others are code points. No match crosses a wall
 STEPS = 8  # in a nat
 FLOOR = 10 * STEPS  # the cost of a symbol that a frame does not list
-INDEX_DEPTH = 10  # entries for each symbol of a reading, apart from the frames' best
+INDEX_DEPTH = 8  # entries for each symbol of a reading, apart from the frames' best
 UNMARKED_SPLIT = 0.01  # the chance that a word is split with no hyphen
 HYPHEN_SPLITS = 0.8  # the chance that a hyphen at the end of a line is part of no word
 
@@ -46,8 +46,8 @@ class Posteriorgram(NamedTuple):
         # A symbol that folds to two gets a second frame.
         best = scores.argmax(axis=1)
         doubled = np.flatnonzero(fold.second[best] * (best != np.append(best[1:], -1)))
-        seconds = np.eye(folded.shape[1])[fold.second[best[doubled]]] if len(doubled) else 0
-        folded = np.insert(folded, doubled + 1, seconds, axis=0) if len(doubled) else folded
+        seconds = fold.second[best[doubled], None] == np.arange(folded.shape[1])
+        folded = np.insert(folded, doubled + 1, seconds, axis=0)
         origins = np.insert(np.arange(len(scores) + 1), doubled + 1, doubled)
 
         logs = np.log(folded + 1e-30)
@@ -64,20 +64,25 @@ class Posteriorgram(NamedTuple):
     @classmethod
     def of_text(cls, text: str) -> Self:
         """Make the posteriorgram that says just this text. Each edit then costs the floor."""
-        is_split = len(text) > 1 and text[-1] in HYPHENS and not text[-2].isspace()
-        symbols = [BLANK]
-        firsts = []
-        for symbol in text[:-1] if is_split else text.lstrip(HYPHENS).rjust(len(text), "\u200d"):
-            firsts.append(len(symbols))
-            for letter in search_form_of(symbol):
-                symbols += [ord(letter), BLANK]
-        firsts += [len(symbols)] * 2
-        entries = [(symbol, 0) for symbol in symbols]
-        entries += [(BLANK, 0), (SPACE, 1)] if is_split else [(SPACE, 0)]
+        entries, firsts = entries_of_text(text)
         spans = [
             (firsts[start], max(firsts[end] - 2, firsts[start])) for start, end in word_spans(text)
         ]
         return cls(np.array(entries, np.uint32), np.array(spans, int).reshape(-1, 2))
+
+
+def entries_of_text(text: str) -> tuple[list[tuple[int, int]], list[int]]:
+    """Spell a line as entries. Also gives the first frame of each symbol, and of the line's end."""
+    is_split = len(text) > 1 and text[-1] in HYPHENS and not text[-2].isspace()
+    hyphens = {len(text) - 1 if is_split else -1, 0 if text.startswith(tuple(HYPHENS)) else -1}
+    entries = [(BLANK, 0)]
+    firsts = []
+    for place, symbol in enumerate(text):
+        firsts.append(len(entries))
+        for letter in "" if place in hyphens else search_form_of(symbol):
+            entries += [(ord(letter), 0), (BLANK, 0)]
+    firsts.append(len(entries))
+    return entries + ([(BLANK, 0), (SPACE, 1)] if is_split else [(SPACE, 0)]), firsts
 
 
 def count_frames(entries: Array) -> int:

@@ -21,17 +21,17 @@ from hwrkit.text.search_form import HYPHENS, search_form, search_form_of
 
 DEPTH = 60  # of the posteriorgrams
 # Costs, in nats:
-SKIP_LINE = 7.0
-JUMP_ON = 11.0  # over some of the transcript
-JUMP_BACK = 16.0
+SKIP_LINE = 18.0
+JUMP_ON = 16.0  # over some of the transcript
+JUMP_BACK = 22.0
+INTO_WORD = 30.0  # more, for a jump that lands in the middle of one
 OFF_BREAK = 3.0  # for ending a line where a transcript that keeps the lines does not
-# A line's log odds of being right:
-ODDS = -2.0
-ODDS_OF_GAIN = 0.12  # for each nat by which it beats the backward transcript
-ODDS_OF_NEIGHBOUR = 1.9  # for each side on which the transcript goes straight on
-ODDS_OF_MISFIT = -7.0  # for the log of the ratio of its length to its reading's
+# The log odds that a line's text is right. They were fitted on the dev pages of egs/builtin, to 1,
+# its gain, that of the other lines in its run, its neighbours there, and the misfit of its length.
+WEIGHTS = np.array([-3.5, 0.9, 0.45, 2.6, -9.3])
+GAIN_SCALE = 10.0  # nats, above which a gain counts by its logarithm
 MIN_SURE = 0.5
-MIN_PAGE_GAIN = 0.06  # nats for each symbol of the shorter of the page and the transcript
+MIN_SURE_SHARE = 0.06  # of the page or of the transcript, for it to be that page's
 
 
 class Placement(NamedTuple):
@@ -62,20 +62,25 @@ def lay_transcript(
     keeps_lines = 2 * len(text.breaks) > len(lines) + 2
     spans = _without_repeats(_best_path(lines, text, keeps_lines))
     lengths = [len(search_form(reading)) for reading in readings]
-    gain = sum(span.gain for span in spans.values()) - JUMP_ON * _count_runs(spans)
-    if gain < MIN_PAGE_GAIN * min(sum(lengths), len(text.form)):
-        return [Placement()] * len(lines)
-    starts = {text.cut_after(span.start) for span in spans.values()} | {len(text.text)}
-    ends = {text.cut_after(span.end) for span in spans.values()} | {0}
     placements = [Placement()] * len(lines)
-    for index, span in spans.items():
-        start, end = text.cut_after(span.start), text.cut_after(span.end)
-        misfit = abs(np.log((span.end - span.start + 4) / (lengths[index] + 5)))
-        odds = ODDS + ODDS_OF_GAIN * span.gain + ODDS_OF_MISFIT * misfit
-        odds += ODDS_OF_NEIGHBOUR * ((start in ends) + (end in starts))
-        if words := text.between(start, end, readings[index]):
-            placements[index] = Placement(words, float(logistic(odds)))
-    return placements
+    sure_symbols = 0
+    for run in _runs(spans, text):
+        gain = sum(spans[index].gain for index in run)
+        for index in run:
+            span = spans[index]
+            start, end = text.cut_after(span.start), text.cut_after(span.end)
+            neighbours = (index != run[0] or not start) + (
+                index != run[-1] or end == len(text.text)
+            )
+            misfit = abs(np.log((span.end - span.start + 4) / (lengths[index] + 5)))
+            gains = np.arcsinh(np.divide((span.gain, gain - span.gain), GAIN_SCALE))
+            confidence = float(logistic(WEIGHTS @ (1, *gains, neighbours, misfit)))
+            if words := text.between(start, end, readings[index]):
+                placements[index] = Placement(words, confidence)
+            if confidence >= MIN_SURE:
+                sure_symbols += span.end - span.start
+    is_own = sure_symbols >= MIN_SURE_SHARE * min(sum(lengths), len(text.form))
+    return placements if is_own else [Placement()] * len(lines)
 
 
 class _Transcript:
@@ -126,24 +131,25 @@ def _best_path(lines: Sequence[Array], text: _Transcript, keeps_lines: bool) -> 
     here = np.arange(len(text.form) + 2)
     tolls = np.full(len(here), OFF_BREAK * STEPS * keeps_lines)
     tolls[text.breaks] = 0
+    landings = tolls + INTO_WORD * STEPS * (np.array([*f" {text.form} "]) != " ")
     totals = np.where(here, IMPOSSIBLE, 0)
     steps = []
     for entries in lines:
         null = backward.through(entries, np.zeros(len(here)))[0].min()
-        entering, sources = _after_jumps(totals, tolls)
+        entering, sources = _after_jumps(totals, landings)
         read, starts = chain.through(entries, entering)
         skipped = totals + null + SKIP_LINE * STEPS
         gains = (null - read + entering[starts]) / STEPS
         read = np.where(starts < here, read + tolls, IMPOSSIBLE)
         steps.append((read < skipped, starts, sources, gains))
         totals = np.minimum(read, skipped)
-    place = int(_after_jumps(totals, tolls)[1][-1])
+    place = int(_after_jumps(totals, landings)[1][-1])
     spans = {}
     for index, (is_read, starts, sources, gains) in reversed([*enumerate(steps)]):
         if is_read[place]:
             spans[index] = _Span(int(starts[place]), place, float(gains[place]))
             place = int(sources[starts[place]])
-    return dict(sorted(spans.items()))
+    return spans
 
 
 def _after_jumps(totals: Array, tolls: Array) -> tuple[Array, Array]:
@@ -168,9 +174,16 @@ def _without_repeats(spans: dict[int, _Span]) -> dict[int, _Span]:
         )
         if shared <= 1:
             kept[index] = span
-    return dict(sorted(kept.items()))
+    return kept
 
 
-def _count_runs(spans: dict[int, _Span]) -> int:
-    ends = {span.end for span in spans.values()}
-    return sum(span.start not in ends for span in spans.values())
+def _runs(spans: dict[int, _Span], text: _Transcript) -> list[list[int]]:
+    """Group the lines of which each goes on in the transcript where the one before has ended."""
+    runs: list[list[int]] = []
+    end = None
+    for index, span in sorted(spans.items(), key=lambda item: item[1].start):
+        if text.cut_after(span.start) != end:
+            runs.append([])
+        runs[-1].append(index)
+        end = text.cut_after(span.end)
+    return runs

@@ -47,14 +47,14 @@ def likely_trigrams(lines: Sequence[Array]) -> Array:
 
 
 def trigram_ranges(query: str) -> Iterator[tuple[int, int]]:
-    """Yield the first and the last trigram for each part of a query. A wildcard makes them differ."""
+    """Yield a range of trigrams for each part of a query. Only a wildcard makes one wide."""
     for word in query.split():
         for run in f" {word} ".split(WILDCARD):
             symbols = np.array([*map(ord, run)], np.int64)
             if len(run) > 2:
                 yield from ((each, each) for each in _trigrams_of(symbols).tolist())
             elif run.strip():
-                # No trigram starts with a letter and a space, so such a run is sought by its letter.
+                # No trigram starts with a letter and a space, so the letter alone is sought.
                 start = run.rstrip()
                 padded = (start.ljust(3, filler) for filler in ("\0", "\U0010ffff"))
                 low, high = (int(_trigrams_of(np.array([*map(ord, each)]))[0]) for each in padded)
