@@ -20,6 +20,7 @@ MODULES = {
     "ketos": "training_vs_kraken",
     "pages": "page_vs_kraken",
     "ink": "ink_line_vs_torch",
+    "search": "search_vs_rapidfuzz",
     "scale": "start_up recognize_start_up tenfold_samples two_threads",
 }
 ROWS = {row: module for module, rows in MODULES.items() for row in rows.split()}

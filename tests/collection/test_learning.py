@@ -6,10 +6,11 @@ import pytest
 from toy_boxes import scan, stored
 
 import hwrkit
-from hwrkit.io.data_dir import DataDir
+from hwrkit.io.data_dir import DataDir, in_memory
+from hwrkit.training.lines.steps import inherit
 
 from helpers import write
-from toy_pages import TEXTS
+from toy_pages import TEXTS, page
 
 OTHER = "It is a truth universally acknowledged, that a single man must be in want of a wife."
 
@@ -36,8 +37,8 @@ def test_align_text_writes_alto_that_train_learns(run):
 
 def test_a_split_word_keeps_its_hyphen():
     scan("a.png", [TEXTS[0], "when we left the lit-", "tle house by the river"])
-    page = hwrkit.align_text("a.png", f"{TEXTS[0]} {TEXTS[1]} by the river")
-    assert [line.text for line in page.lines][1:] == [
+    found = hwrkit.align_text("a.png", f"{TEXTS[0]} {TEXTS[1]} by the river")
+    assert [line.text for line in found.lines][1:] == [
         "when we left the lit-",
         "tle house by the river",
     ]
@@ -94,3 +95,10 @@ def test_self_training_that_harms_the_true_lines_is_undone(run):
     result = run.attempt("train", "--from=builtin:latin", "--self-train", *harsh, "box", "m.mdl")
     assert "has not helped" in result.err
     assert hwrkit.read("box/0.png", "m.mdl").lines[0].text == TEXTS[0]
+
+
+def test_a_new_symbol_does_not_drown_the_old_ones():
+    line = page()[60:120]
+    model = hwrkit.load("builtin:latin").trained
+    grown = inherit(model.system, in_memory([line], ["ĕ"], has_lines=True), model)
+    assert next(grown.read([line])).text == TEXTS[0]

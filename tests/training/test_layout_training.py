@@ -10,7 +10,7 @@ from toy_boxes import stored
 import hwrkit
 from hwrkit.io.data_dir import DataDir
 from hwrkit.models.nnet import page_scorer
-from hwrkit.models.nnet.page_scorer import Maps, as_maps, as_outputs, through_levels
+from hwrkit.models.nnet.page_scorer import as_maps, as_outputs, through_levels
 from hwrkit.training.layout.labels import labels_of
 
 from helpers import write
@@ -57,7 +57,7 @@ def test_tiles_give_the_lines_of_the_whole(network, monkeypatch):
 
 def test_maps_and_outputs_are_the_same_numbers():
     outputs = np.random.default_rng(0).random((3, 2, page_scorer.OUTPUTS))
-    assert isinstance(maps := as_maps(outputs), Maps)
+    maps = as_maps(outputs)
     np.testing.assert_array_equal(as_outputs(maps), outputs)
 
 

@@ -13,8 +13,6 @@ from hwrkit.models.hmm.topology import Topology
 from hwrkit.models.nnet.runtime.layers import CtcOptions, shapes_of
 from hwrkit.models.nnet.runtime.network import ConvNetwork
 
-NEW_SYMBOL_BIAS = -6.0
-
 
 class CtcNetwork(FrameScorer):
     """The first output of its `network` is the blank."""
@@ -40,8 +38,8 @@ class CtcNetwork(FrameScorer):
 
     def with_classes(self, places: Array, classes: int) -> Arrays:
         old = self.arrays()["output"]
-        output = np.zeros((classes + 1, old.shape[1]), np.float32)
-        output[:, -1] = NEW_SYMBOL_BIAS
+        # A new symbol starts with the mean of the old logits, which never wins.
+        output = np.tile(old.mean(axis=0), (classes + 1, 1))
         output[np.append(0, places + 1)] = old
         return {**self.arrays(), "output": output}
 
