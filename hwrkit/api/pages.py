@@ -160,7 +160,8 @@ def segmenter_of(given: Model | StrPath | None) -> Segmenter:
 
 def paths_of(given: StrPath | Iterable[StrPath]) -> list[str]:
     """List the one or more paths that a caller gave."""
-    if paths := [*map(os.fspath, [given] if isinstance(given, str | os.PathLike) else given)]:
+    listed = [given] if isinstance(given, str | os.PathLike) else given
+    if paths := [os.fspath(each) for each in listed]:
         return paths
     raise HwrkitError("no path is given. Give a file, a folder or an archive.")
 

@@ -52,7 +52,7 @@ def train(
     if origin and origin.kind is not LINES:
         raise origin.kind.refusal("start", LINES)
     kind = wanted_kind(preset, origin)
-    data = in_memory(samples, labels, writers, kind and kind.has_transcripts, lm_text)
+    data = in_memory(samples, labels, writers, kind.has_transcripts if kind else None, lm_text)
     if lm_text and not data.has_lines:
         raise HwrkitError("the labels are classes, and lm_text is for lines. Leave it out.")
     system = choose_system(data, preset, settings or {}, minutes, origin)

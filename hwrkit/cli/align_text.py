@@ -38,7 +38,7 @@ def add_arguments(parser: Parser) -> None:
 def run(args: Namespace) -> None:
     inputs = list_inputs(args.inputs, args.output, keeps_books=True)
     tally = Tally(len(inputs))
-    pages = {}
+    pages: dict[Target, str] = {}
     for source in part_of(inputs, args.part):
         with tally.trying():
             texts = transcripts_of(source)

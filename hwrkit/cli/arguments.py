@@ -1,7 +1,6 @@
 """Option parsing, and the options that several programs share."""
 
 import argparse
-import errno
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -14,8 +13,6 @@ if TYPE_CHECKING:
     from hwrkit.corpora.reader import ReadOptions
     from hwrkit.reading.pages import PageReader
     from hwrkit.system.trained import TrainedModel
-
-_NO_MEMORY = ("allocate memory", "bad_alloc", "start new thread", "failed to map segment")
 
 
 class Parser(argparse.ArgumentParser):
@@ -266,30 +263,6 @@ def read_options(args: argparse.Namespace) -> "ReadOptions":
         encoding=args.encoding,
         space_symbol=getattr(args, "space_symbol", None),
     )
-
-
-def explain(error: Exception) -> str:
-    """Describe bad input in one line."""
-    return _cause(error).replace("\n", "\\n")
-
-
-def is_out_of_memory(error: Exception) -> bool:
-    """Tell whether an error means that memory ran out.
-
-    Libraries each have their own way to say so.
-    """
-    return isinstance(error, MemoryError) or any(sign in str(error).lower() for sign in _NO_MEMORY)
-
-
-def _cause(error: Exception) -> str:
-    if not isinstance(error, HwrkitError) and is_out_of_memory(error):
-        return "out of memory. Free some, or use fewer jobs or a smaller model, and run it again."
-    if isinstance(error, OSError) and error.strerror:
-        place = f"{error.filename}: " if error.filename else ""
-        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        remedy = "Free some space, and run it again" if is_full else "Check the path"
-        return f"{place}{error.strerror}. {remedy}."
-    return str(error)
 
 
 def _folder(text: str) -> Path:

@@ -10,8 +10,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
-from hwrkit.cli.arguments import Parser, explain, is_out_of_memory
-from hwrkit.errors import HwrkitError, suggest
+from hwrkit.cli.arguments import Parser
+from hwrkit.errors import HwrkitError, explain, is_out_of_memory, suggest
 from hwrkit.runners.processes import silence_decoders
 from hwrkit.version import VERSION
 
@@ -85,6 +85,8 @@ def _parse_and_run(name: str, words: Sequence[str]) -> None:
     # Kernels bring their own threads. BLAS on one thread also keeps its sums in one order.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Threads that spin while they wait crawl when other programs use the cores.
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
     silence_decoders()
     gc.disable()  # importing makes many objects, and no garbage
     try:

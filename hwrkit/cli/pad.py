@@ -1,7 +1,8 @@
 """Serve a page on this machine, on which to write, see a model's guesses, and teach it.
 
 A model for lines reads as you write. Without MODEL, builtin:latin does, and the symbols start
-empty. What you teach or correct is saved only under the names that you give.
+empty. What you teach or correct is saved only under the names that you give, and the same command
+goes on from it.
 
 example:
   pad --save=taught.mdl --samples=taught.jsonl final.mdl

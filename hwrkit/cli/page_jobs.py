@@ -12,9 +12,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Self, TypeVar
 
-from hwrkit.cli.arguments import explain, page_reader
+from hwrkit.cli.arguments import page_reader
 from hwrkit.collection.results import Results, Target
-from hwrkit.errors import HwrkitError
+from hwrkit.errors import HwrkitError, explain
 from hwrkit.kernels.threads import thread_count
 from hwrkit.reading.pages import PageReader
 from hwrkit.runners.processes import outcomes
@@ -46,7 +46,8 @@ class ReaderSettings:
     @classmethod
     def of(cls, args: Namespace, program: str) -> Self:
         given = {each.name: getattr(args, each.name) for each in fields(cls) if each.name in args}
-        settings = cls(**given | {"program": program, "set": tuple(args.set)})
+        given.update(program=program, set=tuple(args.set))
+        settings = cls(**given)
         _opened(settings)  # so that a bad model is refused once
         return settings
 

@@ -73,7 +73,7 @@ def prepare(args: Namespace, path: StrPath, kind: Kind | None, labelled: bool = 
     """Write the data directory for a kind of model. Without one, the readers tell."""
     lm_text = read_lm_text(args)
     records = read_records(args, labelled, kind)
-    return create_data_dir(records, path, kind and kind.has_transcripts, lm_text)
+    return create_data_dir(records, path, kind.has_transcripts if kind else None, lm_text)
 
 
 def read_lm_text(args: Namespace) -> str:

@@ -13,7 +13,7 @@ from pathlib import Path
 from hwrkit.cli.arguments import Parser, page_reader
 from hwrkit.collection.listing import list_inputs
 from hwrkit.web.guards import serve
-from hwrkit.web.review.proofs import open_proofs
+from hwrkit.web.review.folder import Folder
 from hwrkit.web.review.server import make_app
 
 
@@ -23,11 +23,10 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument(
         "--output", metavar="DIR", type=Path, help="save there, with copies of the images"
     )
+    parser.add_argument("--minutes", type=float, help="for Learn; default: by the lines, up to 5")
     parser.add_port(8643)
 
 
 def run(args: Namespace) -> None:
-    proofs = open_proofs(
-        list_inputs(args.inputs, args.output), page_reader(args, "review"), args.output
-    )
-    serve(make_app(proofs), args.port)
+    folder = Folder(list_inputs(args.inputs, args.output), page_reader(args, "review"), args.output)
+    serve(make_app(folder, args.minutes), args.port)

@@ -67,6 +67,7 @@ def run(args: Namespace) -> None:
         kind = wanted_kind(args.preset, origin)
     if args.self_train and not (origin and origin.kind is LINES):
         raise HwrkitError("--self-train goes on from a model for lines. Add --from=builtin:latin.")
+    model: TrainedModel
     may_be_pages = kind in (None, LINES) and not (args.format or args.only)
     if args.self_train or (may_be_pages and has_plain_transcripts(args.sources)):
         training = PageTraining(

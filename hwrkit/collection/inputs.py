@@ -45,7 +45,8 @@ class Input:
     def is_ink(self) -> bool:
         if not self.member.lower().endswith(".xml"):
             return has_suffix(self.member, _INK_SUFFIXES)
-        return is_inkml(start := start_of(self.content())) or is_whiteboard(start)
+        with self._source.open(self.member) as stream:
+            return is_inkml(start := start_of(stream.read(1 << 16))) or is_whiteboard(start)
 
     @property
     def layout(self) -> Page | None:

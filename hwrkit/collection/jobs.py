@@ -67,7 +67,7 @@ class FormJob:
 
 def row_name(source: Input, number: int) -> str:
     """Name a page in the first cell of its row."""
-    is_one_of_several = source.page_count > 1 and not source.is_layout
+    is_one_of_several = not source.is_layout and source.page_count > 1
     return f"{source.place}:{number + 1:04}" if is_one_of_several else source.place
 
 

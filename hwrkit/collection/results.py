@@ -90,7 +90,11 @@ class Results:
         """Find the file here in which a person has checked lines of a page."""
         stem = self.folder / page_name(source, number)
         paths = () if self.discards_corrections else _layout_paths(stem)
-        if not (path := next(filter(_checked_texts, paths), None)):
+        if not (
+            path := next(
+                (each for each in paths if is_proofread(each) or _checked_texts(each)), None
+            )
+        ):
             return None
         if (image := Path(f"{stem}.png")).exists() and _is_book(source):
             checked_on = ScanFile(image.read_bytes(), str(image)).grey(0)
@@ -103,7 +107,10 @@ class Results:
     def save(self, target: Target, pages: Sequence[Page], is_whole: bool = True) -> None:
         """Write a result. A page's second table goes into NAME.table2.csv, and so on."""
         path = self.path_of(target)
-        receipt = _receipt_for(target.source)._replace(is_whole=is_whole)
+        stays_proofread = is_proofread(path) and not self.discards_corrections
+        receipt = _receipt_for(target.source)._replace(
+            is_whole=is_whole, is_proofread=stays_proofread
+        )
         image = path.with_suffix(".png")
         png = io.BytesIO()
         if target.has_own_image:
@@ -115,7 +122,7 @@ class Results:
         )
         paths = (path.with_suffix(f".table{n}{path.suffix}") if n > 1 else path for n in count(1))
         files = [*zip(contents, paths, strict=False)]
-        kept = Counter(line.text for page in pages for line in page.lines if line.is_checked)
+        kept = Counter(line.text for page in pages for line in page.lines if line.is_corrected)
         with locked(path) if path.parent.exists() or files else nullcontext():
             # Asked again, since a person may have saved it while the page was being read.
             for content, own in files:
@@ -142,7 +149,7 @@ class Results:
             receipt = Receipt.of(path)
             if not (receipt and receipt.image == source.image_name):
                 return
-            if is_untouched(path) and not _checked_texts(path):
+            if is_untouched(path) and not (receipt.is_proofread or _checked_texts(path)):
                 for each in filter(is_untouched, (path, path.with_suffix(".png"))):
                     each.unlink()
 
@@ -168,35 +175,48 @@ class Results:
             raise HwrkitError(f"{path}: has text that hwrkit did not write. {_DISCARD}")
 
 
-def correction_path(source: Input, output: Path | None) -> Path:
+def correction_path(source: Input, number: int, output: Path | None) -> Path:
     """Choose where `review` saves a page: NAME.xml, or NAME.alto.xml if that is of another kind."""
     if not (output or os.path.exists(source.place)):
         raise HwrkitError(f"{source.origin}: is an archive. Name a folder with --output.")
     folder = (output / source.stem if output else Path(source.place)).parent
-    other, usual = _layout_paths(folder / PurePath(source.stem).name)
-    return other if usual.exists() and not alto.is_alto_4(usual.read_bytes()) else usual
+    other, usual = _layout_paths(folder / PurePath(page_name(source, number)).name)
+    return other if usual.exists() and not alto.is_alto_4(_start_of(usual)) else usual
+
+
+def is_proofread(path: Path) -> bool:
+    """Tell whether `review` has saved a file."""
+    receipt = Receipt.of(path)
+    return bool(receipt and receipt.is_proofread and path.exists())
+
+
+def _start_of(path: Path) -> bytes:
+    with open(path, "rb") as stream:
+        return stream.read(4096)
 
 
 def save_extended(path: Path, content: bytes, source: Input | None = None) -> None:
-    """Write a file anew, with all that it had and more, as a corrected page or a longer table.
+    """Write a file anew, with all that it had and more, as a longer table or a corrected page.
 
-    If it was a person's file, it stays theirs.
+    A page has its `source`. If it was a person's file, it stays theirs.
     """
-    receipt = Receipt.of(path)
-    if not path.exists():
-        _write(path, content, _receipt_for(source) if source else Receipt("", ""))
-    elif receipt and is_untouched(path):
+    old = Receipt.of(path) if path.exists() else None
+    receipt = old or (_receipt_for(source) if source else Receipt("", ""))
+    receipt = receipt._replace(is_proofread=bool(source))
+    if not path.exists() or (old and is_untouched(path)):
         _write(path, content, receipt)
     else:
+        if source and (old or not bears_our_mark(path.read_bytes())):
+            receipt.write_for(path)
         with atomic_write(path) as stream:
             stream.write(content)
 
 
-def save_report(path: Path, content: str | bytes) -> None:
+def save_report(path: Path, content: str | bytes, made_from: str = "") -> None:
     """Write a file that a user has named. It replaces only one that is as hwrkit wrote it."""
     if path.exists() and path.stat().st_size and not is_untouched(path):
         raise HwrkitError(f"{path}: hwrkit did not write it so, and it stays. Give another name.")
-    _write(path, content.encode() if isinstance(content, str) else content, Receipt("", ""))
+    _write(path, content.encode() if isinstance(content, str) else content, Receipt("", made_from))
 
 
 def _is_book(source: Input) -> bool:
@@ -209,7 +229,7 @@ def _is_in(source: Input, format_name: str) -> bool:
 
 def page_name(source: Input, number: int) -> str:
     """Name the results of one page, below their folder and without a suffix."""
-    is_one_of_several = source.page_count > 1 and not source.is_layout
+    is_one_of_several = not source.is_layout and source.page_count > 1
     return f"{source.stem}-{number + 1:04}" if is_one_of_several else source.stem
 
 
@@ -233,7 +253,7 @@ def _checked_texts(path: Path) -> Counter[str]:
     if path.suffix == ".xml":
         with suppress(HwrkitError, FileNotFoundError):
             lines = read_layout(path.read_bytes(), str(path)).lines
-            return Counter(line.text for line in lines if line.is_checked)
+            return Counter(line.text for line in lines if line.is_corrected)
     return Counter()
 
 

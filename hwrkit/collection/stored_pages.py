@@ -80,8 +80,9 @@ def list_stored(paths: Sequence[str]) -> list[StoredPage]:
         taken.update((text.origin, text.stem) for text, _ in found)
         if image.member.lower().endswith(".pdf") and not found and _pages_of(image)[number].lines:
             found = [(image, number)]
-        found = [(text, n) for text, n in found[:1] if n < len(_pages_of(text))]
-        return StoredPage(name, image, number, *(found or [(None, 0)])[0])
+        if found and found[0][1] < len(_pages_of(found[0][0])):
+            return StoredPage(name, image, number, *found[0])
+        return StoredPage(name, image, number, None)
 
     pages = [[paired(each, n) for each in images for n in each.numbers] for images, _ in files]
     for own, (images, listed) in zip(pages, files, strict=True):

@@ -55,11 +55,16 @@ def read(source: Source, options: ReadOptions) -> Iterator[Record]:
             yield record
 
 
-def format_line(ink: Ink, label: str) -> str:
+def format_line(ink: Ink, label: str, key: str | None = None) -> str:
     """Write one sample as `read` takes it, with its line feed."""
     fields = {"label": label, "strokes": [stroke.tolist() for stroke in ink.strokes]}
     box = {"box": ink.box} if ink.box else {}
-    return json.dumps(fields | box, ensure_ascii=False, separators=(",", ":")) + "\n"
+    return (
+        json.dumps(
+            fields | box | ({"key": key} if key else {}), ensure_ascii=False, separators=(",", ":")
+        )
+        + "\n"
+    )
 
 
 def _members(source: Source) -> list[str]:

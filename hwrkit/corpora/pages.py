@@ -15,7 +15,7 @@ from hwrkit.corpora.reader import ReadOptions
 from hwrkit.corpora.source import Source
 from hwrkit.corpora.xml_files import starts_of
 from hwrkit.document.elements import Page
-from hwrkit.document.formats.layout_files import layout_format, read_layout
+from hwrkit.document.formats.layout_files import layout_format, read_heading, read_layout
 from hwrkit.document.moving import fitted_to
 from hwrkit.document.placing import number_in_file, placed_on
 from hwrkit.document.receipts import Receipt, bears_our_mark, receipt_name
@@ -58,7 +58,7 @@ def layouts_in(source: Source, members: Container[str]) -> Iterator[tuple[str, s
     for member in layout_members(source):
         if member in members:
             try:
-                layout = read_layout(source.read(member), member)
+                layout = read_heading(source.read(member), member)
                 home, image = find_image(source, member, layout)
                 is_later = layout.image_number > 1 and home is source
                 number = number_in_file(layout, page_count(image), member) if is_later else 0

@@ -47,6 +47,7 @@ class Word(TupleLike):
         characters: Each symbol with its own polygon, if a model has placed them.
         strokes: In ink, the numbers of its strokes, from 0.
         id: The one that its file gave it, or "".
+        is_typed: Whether a person has corrected it, in a line that is not checked yet.
     """
 
     text: str
@@ -55,6 +56,7 @@ class Word(TupleLike):
     characters: tuple[Character, ...] = ()
     strokes: tuple[int, ...] = ()
     id: str = ""
+    is_typed: bool = False
 
     _fields = ("text", "confidence", "polygon", "characters", "strokes")
 
@@ -108,6 +110,11 @@ class Line(TupleLike):
     def guesses(self) -> list[Guess]:
         """Its text, and then its alternatives."""
         return [Guess(self.text, self.confidence), *self.alternatives]
+
+    @property
+    def is_corrected(self) -> bool:
+        """Whether a person has checked it, or typed in it. No guess replaces such a line."""
+        return self.is_checked or any(word.is_typed for word in self.words)
 
     @property
     def is_by_a_person(self) -> bool:

@@ -29,6 +29,7 @@ class Receipt(NamedTuple):
     image: str  # the name of the file that was read
     versions: tuple[str, ...] = ()  # its digest, and while it is being replaced the former one
     is_whole: bool = True  # not if a page of it could not be read
+    is_proofread: bool = False  # so that its lines are a person's, even if none is checked
 
     @classmethod
     def parse(cls, content: bytes) -> Self | None:
@@ -36,7 +37,8 @@ class Receipt(NamedTuple):
         with suppress(ValueError, KeyError, TypeError):
             fields = json.loads(content)
             versions = tuple(map(str, fields["versions"]))
-            return cls(str(fields["stem"]), str(fields["image"]), versions, fields["is_whole"])
+            flags = fields["is_whole"], bool(fields.get("is_proofread"))
+            return cls(str(fields["stem"]), str(fields["image"]), versions, *flags)
         return None
 
     @classmethod

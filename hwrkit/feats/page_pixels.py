@@ -41,9 +41,13 @@ class PagePixels(FrontEnd):
         return PageImage()
 
     def extract(self, samples: Sequence[Sample]) -> Batch:
-        if any(isinstance(sample, Ink) for sample in samples):
-            raise HwrkitError("a layout model takes images, and this is ink. Give it a scan.")
-        return Batch.of([darkness(ready_to_cut(sample)) for sample in samples], np.float32)
+        return Batch.of([darkness(ready_to_cut(as_scan(each))) for each in samples], np.float32)
+
+
+def as_scan(sample: Sample) -> Array:
+    if isinstance(sample, Ink):
+        raise HwrkitError("a layout model takes images, and this is ink. Give it a scan.")
+    return sample
 
 
 def darkness(lit: Array) -> Array:

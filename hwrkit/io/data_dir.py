@@ -276,7 +276,7 @@ def create_data_dir(
     labels = {}
     writers = {}
     boxes = {}
-    layouts = {}
+    layouts: dict[str, str] = {}
     with tempfile.TemporaryFile(dir=next(filter(Path.is_dir, (folder, *folder.parents)))) as draft:
         table = TableWriter(draft, os.fspath(path))
         script = ""

@@ -13,7 +13,7 @@ from hwrkit.kernels.arrays import Array
 
 FORM_VERSION = 1
 _KEYS = ("version", "image", "fields")
-_TEXT_KEYS = ("image", "model", "pattern", "words")
+TEXT_KEYS = ("image", "model", "pattern", "words")
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Form(NamedTuple):
 
     @classmethod
     def read(cls, path: StrPath) -> Self:
-        content = read_yaml(Path(path), _TEXT_KEYS)
+        content = read_yaml(Path(path), TEXT_KEYS)
         folder = Path(path).parent
         with located(path):
             _check_keys(content)

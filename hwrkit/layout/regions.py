@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterator, Sequence
-from itertools import count, pairwise
+from itertools import compress, count, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -107,9 +107,9 @@ def _arranged(tracks: Sequence[Track], rules: Sequence[Array], quarters: int) ->
         )
         if len(inside := np.flatnonzero(is_inside & is_free)):
             is_free[inside] = False
-            tables.append(_table(grid, [tracks[index] for index in inside], spans[inside], frame))
+            tables.append(_table(grid, [tracks[n] for n in inside.tolist()], spans[inside], frame))
             table_spans.append((grid.ys[0], grid.xs[0], grid.xs[-1]))
-    items: list[Track | _Plan] = [*(tracks[index] for index in np.flatnonzero(is_free)), *tables]
+    items: list[Track | _Plan] = [*compress(tracks, is_free), *tables]
     for block in blocks_of(np.vstack([spans[is_free], *table_spans])):
         run: list[Track] = []
         for item in (*(items[index] for index in block.lines), None):

@@ -68,6 +68,10 @@ class PageReader:
         page = _read_page(self.recogniser, view, page, image, self.keeps_checked)
         return page.with_lines(map(self._emptied_if_unsure, page.lines))
 
+    def read_lines(self, lit: Array, lines: Sequence[Line]) -> list[Line]:
+        """Read some lines of a page that is evenly lit already."""
+        return _read_lines(self.recogniser, View.of(lit), lines, lit)
+
     def read_ink(self, ink: Ink) -> Page:
         """Group strokes into lines, and read them. Points stay in the ink's own units."""
         strokes = ink.strokes
@@ -118,7 +122,7 @@ class PageReader:
         )
 
     def _emptied_if_unsure(self, line: Line) -> Line:
-        is_kept = line.is_checked or self._is_sure(line)
+        is_kept = line.is_corrected or self._is_sure(line)
         return line if is_kept else line.with_text_of(Line(confidence=line.confidence))
 
     def _is_sure(self, line: Line) -> bool:
@@ -154,7 +158,7 @@ def _read_page(
 
     moved = Move(view.to_original, _size_of(image)).page(page)
     read = moved.with_lines(
-        place if place.is_checked and keeps_checked else place.with_text_of(reading)
+        place if place.is_corrected and keeps_checked else place.with_text_of(reading)
         for place, reading in zip(
             moved.lines, _read_lines(recogniser, view, lines, image), strict=True
         )

@@ -42,7 +42,7 @@ def with_numbers(page: Page, reread: Reread) -> Page:
 
 def _may_be_misread(line: Line, longest_number: int) -> bool:
     is_odd = any(map(str.isalpha, line.text)) or bool(re.search(r"[|\\()\[\]!]", line.text))
-    is_open = line.confidence < SURE and not line.is_checked
+    is_open = line.confidence < SURE and not line.is_corrected
     return is_odd and is_open and len(line.text) <= longest_number + 1
 
 
@@ -54,7 +54,7 @@ def _columns(page: Page) -> Iterator[list[int]]:
         return bool(region.cell and region.cell.row and region.cell.column_span == 1)
 
     for table in page.tables:
-        columns = defaultdict(list)
+        columns: defaultdict[int, list[int]] = defaultdict(list)
         for region in filter(is_in_body, table.regions):
             assert region.cell
             columns[region.cell.column] += [places[id(line)] for line in region.lines if line.text]

@@ -27,7 +27,7 @@ def render_hits(found: Mapping[str, Sequence[Hit]]) -> str:
     by_page = defaultdict(list)
     for hit in (hit for hits in found.values() for hit in hits):
         by_page[hit.key].append(hit)
-    strips = {}
+    strips: dict[int, str] = {}
     for key, hits in by_page.items():
         try:
             image = _image_of(key)

@@ -8,7 +8,7 @@ from flask import Flask, Response, abort, jsonify, request
 from werkzeug.exceptions import HTTPException
 from werkzeug.serving import BaseWSGIServer, make_server
 
-from hwrkit.errors import HwrkitError
+from hwrkit.errors import HwrkitError, explain
 
 log = logging.getLogger(__name__)
 
@@ -19,6 +19,10 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
+
+
+class ConflictError(HwrkitError):
+    """What a request would change is no longer as its sender saw it."""
 
 
 def serve(app: Flask, port: int) -> None:
@@ -67,11 +71,15 @@ def guarded_app(first_page: str) -> Flask:
     def explain_http(error: HTTPException) -> tuple[Response, int]:
         return jsonify(error=error.description), error.code or 400
 
+    @app.errorhandler(ConflictError)
+    def explain_conflict(error: ConflictError) -> tuple[Response, int]:
+        return jsonify(error=str(error)), 409
+
     @app.errorhandler(HwrkitError)
     @app.errorhandler(OSError)
     @app.errorhandler(RecursionError)
-    def explain(error: Exception) -> tuple[Response, int]:
-        return jsonify(error=str(error)), 400
+    def explain_bad_input(error: Exception) -> tuple[Response, int]:
+        return jsonify(error=explain(error)), 400
 
     @app.get("/")
     def page() -> Response:
@@ -81,6 +89,6 @@ def guarded_app(first_page: str) -> Flask:
 
 
 def field_of(body: Any, name: str, kind: type) -> Any:
-    if not (isinstance(body, dict) and isinstance(body.get(name), kind)):
+    if not (isinstance(body, dict) and type(body.get(name)) is kind):
         raise HwrkitError(f"the request lacks '{name}'. Reload the page.")
     return body[name]

@@ -45,6 +45,60 @@ def test_an_image_model_learns_a_correction_into_new_files(toy):
     assert toy.model.read_bytes() == before
 
 
+def test_a_lesson_is_replaced_taken_back_and_found_again(toy):
+    def started():
+        return make_app(Session(toy.model, "new.mdl", "ink.jsonl")).test_client()
+
+    client = started()
+    for sample, label in [("a", "wrong"), ("a", "می\u200cروم"), ("b", "regretted")]:
+        client.post("/teach", json={"strokes": strokes("e"), "label": label, "sample": sample})
+    assert client.post("/take-back", json={"sample": "b"}).json["taught"] == 1
+    assert started().get("/status").json["labels"] == 4
+    assert [record.label for record in read_records("ink.jsonl")] == ["می\u200cروم"]
+    assert set(hwrkit.load("new.mdl").labels) == {"01", "a b", "十", "می\u200cروم"}
+
+
+def test_words_and_symbols_lie_apart():
+    client = make_app(Session(None, None, "ink.jsonl")).test_client()
+    client.post("/teach", json={"strokes": strokes("e"), "label": "e"})
+    client.post("/correct", json={"strokes": strokes("l"), "label": "life"})
+    labels = [[each.label for each in read_records(f"ink{end}.jsonl")] for end in ("", ".words")]
+    assert labels == [["e"], ["life"]]
+
+
+def test_wiped_ink_comes_back_and_the_text_is_copied(page):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    with subprocess.Popen([ROOT / "bin/pad", "--port=0"], stdout=subprocess.PIPE, text=True) as pad:
+        try:
+            page.set_viewport_size({"width": 390, "height": 700})
+            page.goto(pad.stdout.readline())
+            page.locator("#writing.wide").wait_for()
+            top = page.locator("#pad").bounding_box()["y"]
+            for stroke in shaky_strokes("e", RNG):
+                page.evaluate(REPLAY, (50 * stroke + (60, top + 20)).tolist())
+            word = page.locator("#text [role=button]")
+            text = word.text_content()
+            for wipe in ("#clear", "#shape"):
+                page.click(wipe)
+                word.wait_for(state="detached")
+                page.reload()
+                page.locator("#status", has_text="No labels").wait_for()
+                page.click("#undo")
+                assert word.text_content() == text
+            page.click("#copy")
+            assert page.evaluate("navigator.clipboard.readText()") == text
+            word.click()
+            page.fill("#correction", "mine")
+            page.dblclick("#correct button")
+            page.locator("#status", has_text="1 words corrected").wait_for()
+            page.screenshot(path="phone.png")
+            page.click("#take-back")
+            page.locator("#status", has_text="0 words corrected").wait_for()
+            assert word.text_content() == text
+        finally:
+            pad.terminate()
+
+
 def test_it_overwrites_nothing(run, toy):
     assert "overwrites no model" in run.refuses("pad", f"--save={toy.model}", toy.model)
     assert "not JSON Lines" in run.refuses("pad", "--samples", write("notes", "mine"))
@@ -183,14 +237,14 @@ def test_real_lines_are_read_as_they_are_written(page, corpus):
             assert error_rate(texts[-1:], [" ".join(record.label for record in records)]) < 0.2
             wait_for_text(partial(page.click, "#undo"))
             assert texts[-1] == texts[-3]
-            page.locator("#text button").first.click()
+            page.locator("#text [role=button]").first.click()
             other = page.locator("#readings button").first.text_content()
             page.screenshot(path="pad.png")
             page.locator("#readings button").first.click()
             page.locator("#status", has_text="1 words corrected").wait_for()
-            assert page.locator("#text button").first.text_content() == other
+            assert page.locator("#text [role=button]").first.text_content() == other
         finally:
             pad.terminate()
-    (saved,) = read_records("ink.jsonl")
+    (saved,) = read_records("ink.words.jsonl")
     assert saved.label == other
     assert 0 < len(saved.sample.strokes) < len(records[0].sample.strokes) / 2

@@ -49,7 +49,7 @@ def aligned(page: Page, transcript: str) -> Page:
 
 
 def _with_text(line: Line, placement: Placement) -> Line:
-    if line.is_checked:
+    if line.is_corrected:
         return line
     is_sure = placement.confidence >= MIN_SURE
     confidence = 1.0 if is_sure else placement.confidence
@@ -69,11 +69,9 @@ def _placed(texts: Sequence[str], reading: Line) -> list[Word]:
     if not texts or not polygons or len(polygons) != len(read):
         return []
     places = []  # of each symbol of the texts in what was read
-    for _, start, end, read_start, read_end in Levenshtein.opcodes("".join(texts), read):
-        places += [
-            min(read_start + (read_end - read_start) * n // (end - start), len(read) - 1)
-            for n in range(end - start)
-        ]
+    for block in Levenshtein.opcodes("".join(texts), read):
+        count, span = block.src_end - block.src_start, block.dest_end - block.dest_start
+        places += [min(block.dest_start + span * n // count, len(read) - 1) for n in range(count)]
     words = []
     first = 0
     for text in texts:

@@ -165,6 +165,7 @@ def _word(element: Element) -> Word:
         confidence=number_in(element, "WC", 1.0),
         polygon=_polygon(element),
         id=element.get("ID", ""),
+        is_typed=element.get("CS") in ("true", "1"),
     )
 
 
@@ -257,6 +258,8 @@ def _set_word(element: Element, word: Word, has_shape: bool) -> None:
             element.attrib.pop(attribute, None)
     element.set("CONTENT", word.text)
     element.set("WC", spelled_confidence(word.confidence))
+    if word.is_typed:
+        element.set("CS", "true")
     if word.polygon:
         _set_place(element, word.polygon, has_shape)
 

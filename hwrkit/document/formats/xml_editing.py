@@ -170,7 +170,7 @@ class Editor(ABC):
 
 
 def _says(line: Line) -> object:
-    return line.text, line.is_checked, [(word.text, word.confidence) for word in line.words]
+    return line.text, line.is_checked, [(w.text, w.confidence, w.is_typed) for w in line.words]
 
 
 def paired_words(line: Line, old: Sequence[Word]) -> list[tuple[Word, int | None]]:

@@ -9,6 +9,7 @@ from hwrkit.document.elements import Line, Page, Region
 from hwrkit.document.geometry import Polygon, box_around
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+NEARLY_SURE = 0.9999
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _VALID_ID = re.compile(r"[A-Za-z_][\w.-]*", re.ASCII)
 
@@ -24,7 +25,8 @@ def add(parent: Element, tag: str, text: str | None = None, /, **attributes: obj
 
 
 def spelled_confidence(confidence: float) -> str:
-    return f"{confidence:.4f}"
+    """Round a confidence, but never up to 1, which stands for a person's text."""
+    return f"{min(confidence, NEARLY_SURE) if confidence < 1 else 1:.4f}"
 
 
 def spelled_points(points: Polygon, within_a_point: str) -> str:

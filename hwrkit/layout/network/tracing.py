@@ -111,15 +111,10 @@ def _joined(
     if not pieces:
         return
     reach = int(_SLOPE_REACH * height / FINE_CELL)
-    starts, after_starts, before_ends, ends = (
-        np.array([each[place(len(each) - 1), :2] for each in pieces]) / height
-        for place in (
-            lambda _: 0,
-            lambda n: min(reach, n),
-            lambda n: max(n - reach, 0),
-            lambda n: n,
-        )
-    )
+    corners = [
+        each.take([0, reach, len(each) - 1 - reach, len(each)], 0, mode="clip") for each in pieces
+    ]
+    starts, after_starts, before_ends, ends = np.stack(corners, axis=1)[..., :2] / height
     pairs = []
     for one, (x, y) in enumerate(ends):
         first, end = np.searchsorted(starts[:, 0], (x - 0.6, x + max_gap))

@@ -86,7 +86,7 @@ def entries_of_text(text: str) -> tuple[list[tuple[int, int]], list[int]]:
 
 
 def count_frames(entries: Array) -> int:
-    return len(entries) - np.count_nonzero(entries[:, 1])
+    return len(entries) - int(np.count_nonzero(entries[:, 1]))
 
 
 def pack(entries: Array) -> bytes:

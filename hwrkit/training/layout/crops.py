@@ -99,7 +99,7 @@ class Crops:
 def _middle(image: Array, labels: Labels, rng: np.random.Generator) -> Array:
     """Choose a crop's middle: mostly near a line, and as often a short one as a long one."""
     if labels.tracks and (labels.is_partial or rng.random() < 0.7):
-        track = labels.tracks[rng.integers(len(labels.tracks))]
+        track = labels.tracks[int(rng.integers(len(labels.tracks)))]
         points = resampled(track.points, track.height)
         near = points[rng.integers(len(points))] + rng.normal(0, 1.5 * track.height, 2)
         return near.clip(0, image.shape[::-1])

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import reduce
 
+from hwrkit.feats.page_pixels import as_scan
 from hwrkit.io.data_dir import DataDir
 from hwrkit.layout.scores import LineMatches, match_lines
 from hwrkit.layout.tracks import usual_height
@@ -16,7 +17,7 @@ def calibrated(model: LayoutModel, dev: DataDir) -> LayoutModel:
     for key, image in dev.samples():
         labels = labels_of(dev, key)
         if labels.tracks and not labels.is_partial:
-            found = [track.points for track in model.segmenter.tracks(image)]
+            found = [track.points for track in model.segmenter.tracks(as_scan(image))]
             true = [track.points for track in labels.tracks]
             matches.append(match_lines(found, true, usual_height(labels.tracks)))
     total = reduce(LineMatches.plus, matches, LineMatches())

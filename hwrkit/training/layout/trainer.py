@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from hwrkit.config.files import path_of_preset
 from hwrkit.config.options import parse_options
@@ -90,7 +90,7 @@ class LayoutTrainer(Trainer[LayoutSystem, LayoutModel]):
     def calibrate(self, model: LayoutModel, dev: DataDir) -> LayoutModel:
         return calibrated(model, _checked(dev))
 
-    def _refuse(self, *arguments: object) -> NoReturn:
+    def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
         raise HwrkitError("the model finds lines, and has no such step. Use train or train-model.")
 
     align = alignment_checker = accumulate = estimate = with_language = _refuse

@@ -64,7 +64,7 @@ def compared_with(origin: LineModel, tuned: LineModel, dev: DataDir) -> bool:
 
     `tuned` has been calibrated on that dev.
     """
-    before = sum(count_errors(origin.decoder(), lines) for lines in _scored(origin, dev))
+    before = errors_on(origin, dev)
     after = tuned.calibration
     log.info(
         "characters wrong on %d held-out lines: %.1f%% before, and %.1f%% after",
@@ -73,6 +73,11 @@ def compared_with(origin: LineModel, tuned: LineModel, dev: DataDir) -> bool:
         100 * after.dev_error_rate,
     )
     return after.dev_errors < before
+
+
+def errors_on(model: LineModel, dev: DataDir) -> int:
+    """Count the characters that a model gets wrong."""
+    return sum(count_errors(model.decoder(), lines) for lines in _scored(model, dev))
 
 
 def some_scored(model: LineModel, dev: DataDir, frames: int) -> list[Scored]:

@@ -1,23 +1,24 @@
-"""The model behind the pad, and the files that keep what it is taught."""
+"""The model behind the pad."""
 
 import os
 import threading
 from collections.abc import Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
-from hwrkit.corpora.json_lines import format_line
+from hwrkit.collection.results import is_untouched, save_report
+from hwrkit.document.receipts import Receipt
 from hwrkit.errors import HwrkitError
-from hwrkit.io.atomic import locked, write_text
-from hwrkit.io.data_dir import in_memory
+from hwrkit.io.data_dir import DataDir, in_memory
 from hwrkit.io.samples import Ink
-from hwrkit.io.text import read_text
 from hwrkit.system.characters.model import CharacterModel
 from hwrkit.system.lines.model import LineModel
 from hwrkit.system.model_file import load_model, load_model_of, save_model
 from hwrkit.training.characters.updating import update_on
 from hwrkit.training.presets import choose_system
 from hwrkit.training.trainer import train_in_memory
+from hwrkit.web.pad.lessons import Lesson, Lessons
 
 CANDIDATES = 10  # for each letter
 WORDS = 5
@@ -38,34 +39,34 @@ class Session:
             raise HwrkitError(
                 f"{model_path}: the model reads lines, and learns no symbols. Give --samples."
             )
-        if save_path and os.path.lexists(save_path):
+        if save_path and os.path.lexists(save_path) and not _is_a_pads(save_path, samples_path):
             raise HwrkitError(
                 f"{save_path}: exists, and the pad overwrites no model. Name a new file."
             )
         if samples_path and save_path and Path(samples_path).resolve() == Path(save_path).resolve():
             raise HwrkitError("--samples and --save name the same file. Use two.")
-        if (
-            samples_path
-            and os.path.exists(samples_path)
-            and read_text(samples_path).lstrip()[:1] not in "{"
-        ):
-            raise HwrkitError(f"{samples_path}: is not JSON Lines of ink. Name a new file.")
+        self._origin = self._model
         self._save_path = save_path
         self._samples_path = samples_path
-        self._taught: list[tuple[Ink, str]] = []
-        self._corrected = 0
-        self._starts_empty = self._model is None
+        self._symbols = Lessons(samples_path if self._reads_symbols else None, "symbol")
+        # Beside symbols, words have a file of their own, or `train` would take each for one more.
+        if samples_path and self._reads_symbols:
+            samples_path = f"{samples_path.removesuffix('.jsonl')}.words.jsonl"
+        self._words = Lessons(samples_path if self._reads_text else None, "word")
         self._lock = threading.Lock()
+        if self._symbols.by_name:
+            self._learn()
 
     def status(self) -> dict[str, Any]:
         return {
             "labels": len(self._model.labels) if self._model else 0,
-            "taught": len(self._taught),
-            "corrected": self._corrected,
+            "taught": len(self._symbols.by_name),
+            "corrected": len(self._words.by_name),
             "reads_symbols": self._reads_symbols,
             "reads_text": self._reads_text,
             "saves_model": bool(self._save_path),
             "saves_to": [path for path in (self._save_path, self._samples_path) if path],
+            "saves_words_to": self._words.path if self._reads_symbols else None,
         }
 
     def read(self, letters: Sequence[Ink], fixed: Sequence[str | None]) -> dict[str, Any]:
@@ -89,13 +90,12 @@ class Session:
         self._line_model = self._line_model or load_model_of(LineModel, "builtin:latin")
         return self._line_model
 
-    def correct(self, ink: Ink, text: str) -> None:
+    def correct(self, lesson: Lesson) -> None:
         """Keep a word as training data."""
         with self._lock:
-            self._keep(ink, text)
-            self._corrected += 1
+            self._words.put(lesson)
 
-    def teach(self, ink: Ink, label: str) -> None:
+    def teach(self, lesson: Lesson) -> None:
         """Learn one more sample.
 
         The ink is saved first, so that it is kept even if the model cannot learn.
@@ -103,23 +103,55 @@ class Session:
         if not self._reads_symbols:
             raise HwrkitError("the model reads lines, and learns no symbols. Correct a word.")
         with self._lock:
-            self._keep(ink, label)
-            self._taught.append((ink, label))
-            if self._model is None or self._starts_empty:
-                # A few samples are quickly learned afresh, which also refits the front end.
-                inks, labels = zip(*self._taught, strict=True)
-                quick = {"training.iterations": 4, "training.refit_iterations": 1}
-                data = in_memory(inks, labels)
-                self._model = CharacterModel.expected(
-                    train_in_memory(choose_system(data, None, quick), data), "the pad"
-                )
-            else:
-                self._model = update_on(self._model, in_memory([ink], [label]), None)
-            if self._save_path:
-                save_model(self._model, self._save_path)
+            is_new = lesson.name not in self._symbols.by_name
+            self._symbols.put(lesson)
+            self._learn(lesson if is_new else None)
 
-    def _keep(self, ink: Ink, label: str) -> None:
-        if path := self._samples_path:
-            with locked(path):  # against another pad
-                old = read_text(path) if os.path.exists(path) else ""
-                write_text(path, (old.rstrip() + "\n").lstrip() + format_line(ink, label))
+    def take_back(self, name: str) -> None:
+        """Forget a symbol or a word, in the model and in its file."""
+        with self._lock:
+            if name in self._words.by_name:
+                self._words.remove(name)
+            if name in self._symbols.by_name:
+                self._symbols.remove(name)
+                self._learn()
+
+    def _learn(self, newest: Lesson | None = None) -> None:
+        """Bring the model up to date. `newest` is all that it lacks, if that is known."""
+        lessons = [*self._symbols.by_name.values()]
+        if not lessons:
+            self._model = self._origin
+        elif self._origin and self._model:
+            start = self._model if newest else self._origin
+            self._model = update_on(start, _as_data([newest] if newest else lessons), None)
+        else:
+            # A few samples are quickly learned afresh, which also refits the front end.
+            quick = {"training.iterations": 4, "training.refit_iterations": 1}
+            data = _as_data(lessons)
+            self._model = CharacterModel.expected(
+                train_in_memory(choose_system(data, None, quick), data), "the pad"
+            )
+        if self._save_path and self._model:
+            self._save(Path(self._save_path), self._model)
+        elif self._save_path:
+            Path(self._save_path).unlink(missing_ok=True)
+
+    def _save(self, path: Path, model: CharacterModel) -> None:
+        with TemporaryDirectory() as folder:
+            save_model(model, draft := Path(folder, path.name))
+            save_report(path, draft.read_bytes(), _name_of(self._samples_path))
+
+
+def _as_data(lessons: Sequence[Lesson]) -> DataDir:
+    return in_memory([each.ink for each in lessons], [each.label for each in lessons])
+
+
+def _is_a_pads(model_path: str, samples_path: str | None) -> bool:
+    """Tell whether a pad has saved a model, and all that it learned is still in that file."""
+    receipt = Receipt.of(Path(model_path))
+    is_ours = receipt and receipt.image == _name_of(samples_path) and is_untouched(Path(model_path))
+    return bool(is_ours and samples_path and os.path.exists(samples_path))
+
+
+def _name_of(path: str | None) -> str:
+    return os.path.basename(path or "")

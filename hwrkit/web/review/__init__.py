@@ -1,4 +1,6 @@
 """Proofreading in the browser.
 
-`server` has the routes, and `proofs` the pages that are being corrected.
+A `proof` is one page with its file, and a `folder` all of them. `correcting` and `shaping` make the
+changes that a person asks for, and `showing` what the browser gets. `learning`, `finding` and
+`form_file` are behind their buttons. `server` has the routes.
 """

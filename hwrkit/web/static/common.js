@@ -1,22 +1,74 @@
 // Labels and texts come from users' files, so they only ever go into textContent or a value.
 
-export const byId = (id) => document.getElementById(id);
+/** @typedef {[number, number]} Point */
 
+export const STOPPED = "The program has stopped. Start it again.";
+
+/** @param {string} id */
+export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+/** @param {string} id */
+export const inputById = (id) => /** @type {HTMLInputElement} */ (byId(id));
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Partial<HTMLElementTagNameMap[Tag]>} properties
+ * @param {(Node | string)[]} children
+ * @returns {HTMLElementTagNameMap[Tag]}
+ */
 export function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children);
   return made;
 }
 
-// The server's answer, or null once its error is shown.
-export async function ask(route, body) {
-  const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+/** @param {string} message */
+export function showError(message) {
+  byId("error").textContent = message.charAt(0).toUpperCase() + message.slice(1);
+}
+
+/**
+ * Send a request, as a POST if it has a body. The status is 0 if no answer came.
+ * @param {string} route
+ * @param {object} [body]
+ * @returns {Promise<{status: number, answer: any}>}
+ */
+export async function send(route, body) {
+  const headers = { "Content-Type": "application/json" };
   try {
-    const answer = await (await fetch(route, body && options)).json();
-    byId("error").textContent = answer.error ?? "";
-    return answer.error ? null : answer;
+    const response = await fetch(route, body && { method: "POST", headers, body: JSON.stringify(body) });
+    return { status: response.status, answer: await response.json() };
   } catch {
-    byId("error").textContent = "The program has stopped. Start it again.";
-    return null;
+    return { status: 0, answer: { error: STOPPED } };
   }
 }
+
+/**
+ * Give the server's answer, or null once its error is shown.
+ * @param {string} route
+ * @param {object} [body]
+ */
+export async function ask(route, body) {
+  const { answer } = await send(route, body);
+  showError(answer.error ?? "");
+  return answer.error ? null : answer;
+}
+
+/**
+ * Recall a value. That of `sessionStorage` is this tab's own, and outlives a reload.
+ * @param {Storage} storage
+ * @param {string} name
+ */
+export const recall = (storage, name) => JSON.parse(storage.getItem(name) ?? "null");
+
+/** @param {Storage} storage @param {string} name @param {unknown} value */
+export function keep(storage, name, value) {
+  try {
+    storage.setItem(name, JSON.stringify(value));
+  } catch {
+    showError("The browser has no room to keep this over a reload.");
+  }
+}
+
+/** @param {number} share */
+export const percent = (share) => `${Math.round(100 * share)}%`;

@@ -1,143 +1,169 @@
-import { ask, byId, element } from "./common.js";
+// The ink on the pad, with its history, and the symbols that a model reads in it.
+
+import { ask, byId, element, inputById, keep, percent, recall, showError } from "./common.js";
+import { give, showStatus } from "./lessons.js";
 import { listenToPen, paint } from "./pen.js";
-import { chosenStrokes, readText, startText } from "./text.js";
+import * as text from "./text.js";
 
-const SQUARE_PAD = { width: 720, height: 720 };
-const WIDE_PAD = { width: 1560, height: 480 };
-const pad = byId("pad");
-const blank = () => ({ strokes: [], label: null, box: [pad.width, pad.height] });
+/** @typedef {import("./pen.js").Stroke} Stroke */
+/** @typedef {{strokes: Stroke[], label: string | null, box: number[]}} Letter */
+/** @typedef {{letters: Letter[], current: number}} Ink */
 
-let letters = [blank()];
-let current = 0;
+const SQUARE = [720, 720];
+const WIDE = [1560, 480];
+const MAX_LETTERS = 64; // of a word, as the server has it
+const KEPT_WIPES = 10;
+const pad = /** @type {HTMLCanvasElement} */ (byId("pad"));
+
+const status = await ask("/status");
+const readsText = Boolean(status?.reads_text);
+const readsSymbols = status?.reads_symbols ?? true;
+const stored = recall(sessionStorage, "ink");
+/** @type {Ink} */
+let ink = stored?.ink ?? blank(readsText && !status.saves_model ? WIDE : SQUARE);
+/** @type {Ink[]} What was wiped, for Undo to bring back. */
+let wiped = stored?.wiped ?? [];
 let newestRequest = 0;
-let readsText = false;
-let readsSymbols = true;
 
-function showLetters() {
-  paintPad();
-  byId("letters").replaceChildren(...letters.map((letter, index) => {
-    const canvas = element("canvas", { width: 88 * pad.width / pad.height, height: 88 });
-    paint(canvas, pad, letter.strokes, 36);
-    const onclick = () => select(index);
-    return element("button", { ariaLabel: `Letter ${index + 1}`, ariaCurrent: index === current, onclick }, canvas);
-  }));
+const letter = () => ink.letters[ink.current];
+const isWide = () => letter().box[0] === WIDE[0];
+
+/** @param {number[]} box @returns {Ink} */
+function blank(box) {
+  return { letters: [{ strokes: [], label: null, box }], current: 0 };
 }
 
-async function refresh() {
-  showLetters();
-  await Promise.all([readsSymbols && readLetters(), readsText && readText(letters[current].strokes)]);
+/** @param {Stroke[]} more */
+function paintPad(...more) {
+  paint(pad, letter().box, [...letter().strokes, ...more], isWide() ? 4 : 10, text.chosenStrokes());
+}
+
+function showInk() {
+  [pad.width, pad.height] = letter().box;
+  byId("writing").classList.toggle("wide", isWide());
+  byId("shape").textContent = isWide() ? "Square" : "Wide";
+  paintPad();
+  const buttons = ink.letters.map(({ strokes, box }, index) => {
+    const canvas = element("canvas", { width: (88 * box[0]) / box[1], height: 88 });
+    paint(canvas, box, strokes, 36);
+    const ariaCurrent = String(index === ink.current);
+    return element(
+      "button",
+      { ariaLabel: `Letter ${index + 1}`, ariaCurrent, onclick: () => select(index) },
+      canvas,
+    );
+  });
+  byId("letters").replaceChildren(...buttons);
+}
+
+function refresh() {
+  keep(sessionStorage, "ink", { ink, wiped });
+  showInk();
+  if (readsSymbols) readLetters();
+  if (readsText) text.readText(letter().strokes);
 }
 
 async function readLetters() {
   const request = ++newestRequest;
-  const written = letters.filter((letter) => letter.strokes.length);
+  const written = ink.letters.filter(({ strokes }) => strokes.length);
   const answer = await ask("/read", { letters: written });
   if (!answer || request !== newestRequest) return;
-  const [best = "", ...others] = answer.words.map(([word]) => word.join(""));
+  const [best = "", ...others] = /** @type {[string[]][]} */ (answer.words).map(([word]) => word.join(""));
   byId("word").textContent = best;
   byId("other-words").textContent = others.length ? `or ${others.join(", ")}` : "";
-  const guesses = answer.letters[written.indexOf(letters[current])] ?? [];
-  byId("guesses").replaceChildren(...guesses.map(([label, confidence]) => element(
-    "button",
-    { onclick: () => teach(label) },
-    element("b", { textContent: label }),
-    element("meter", { value: confidence }),
-    element("span", { textContent: `${Math.round(100 * confidence)}%` }),
-  )));
+  /** @type {[string, number][]} */
+  const guesses = answer.letters[written.indexOf(letter())] ?? [];
+  const buttons = guesses.map(([label, confidence]) =>
+    element(
+      "button",
+      { onclick: (event) => event.detail < 2 && teach(label) },
+      element("b", {}, label),
+      element("meter", { value: confidence }),
+      element("span", {}, percent(confidence)),
+    ),
+  );
+  byId("guesses").replaceChildren(...buttons);
 }
 
-function showStatus(status) {
-  if (!status) return;
-  const saved = status.saves_to.length
-    ? `Saving to ${status.saves_to.join(" and ")}.`
-    : "Nothing is saved: start the pad with --samples or --save to keep it.";
-  const known = status.labels ? `${status.labels} labels` : "No labels yet: write each symbol five times, and teach it";
-  const symbols = status.reads_symbols ? `${known}. ${status.taught} samples taught. ` : "";
-  const text = status.reads_text ? `${status.corrected} words corrected. ` : "";
-  byId("status").textContent = symbols + text + saved;
-}
-
+/** @param {number} index */
 function select(index) {
-  current = index;
+  ink.current = index;
   refresh();
 }
 
+// A word that is full makes way for a new one.
 function nextLetter() {
-  if (letters.at(-1).strokes.length) letters.push(blank());
-  select(letters.length - 1);
+  if (!ink.letters.at(-1)?.strokes.length) return select(ink.letters.length - 1);
+  if (ink.letters.length === MAX_LETTERS) return wipe();
+  select(ink.letters.push(...blank(letter().box).letters) - 1);
 }
 
 function undo() {
-  if (!letters[current].strokes.pop() && letters.length > 1) letters.splice(current--, 1);
-  letters[Math.max(current, 0)].label = null;
-  select(Math.max(current, 0));
-}
-
-function newWord() {
-  letters = [blank()];
-  select(0);
-}
-
-async function teach(label) {
-  const letter = letters[current];
-  if (!letter.strokes.length) {
-    byId("error").textContent = "Write the letter first.";
-    return;
+  if (letter().strokes.length) {
+    letter().strokes.pop();
+    letter().label = null;
+  } else if (ink.letters.length > 1) {
+    ink.letters.splice(ink.current, 1);
+    ink.current = Math.max(ink.current - 1, 0);
+  } else {
+    ink = wiped.pop() ?? ink;
   }
-  const status = await ask("/teach", { strokes: letter.strokes, box: letter.box, label });
-  if (!status) return;
-  letter.label = label.trim();
-  nextLetter();
-  showStatus(status);
+  refresh();
 }
 
-const paintPad = (...more) => paint(pad, pad, [...letters[current].strokes, ...more], pad.width === WIDE_PAD.width ? 4 : 10, chosenStrokes());
+function wipe(box = letter().box) {
+  if (ink.letters.some(({ strokes }) => strokes.length)) wiped = [...wiped, ink].slice(-KEPT_WIPES);
+  ink = blank(box);
+  refresh();
+}
+
+/** @param {string} label */
+async function teach(label) {
+  const taught = letter();
+  if (!taught.strokes.length) return showError("Write the letter first.");
+  const untaught = () => {
+    taught.label = null;
+    refresh();
+  };
+  if (!(await give("/teach", { strokes: taught.strokes, box: taught.box, label }, untaught))) return;
+  taught.label = label.trim();
+  nextLetter();
+}
 
 listenToPen(pad, paintPad, (stroke) => {
   if (stroke) {
-    letters[current].strokes.push(stroke);
-    letters[current].label = null;
+    letter().strokes.push(stroke);
+    letter().label = null;
   }
   refresh();
 });
 
 // A line of text wants a wide pad, and a symbol a square one.
-function widen(isWide) {
-  Object.assign(pad, isWide ? WIDE_PAD : SQUARE_PAD);
-  byId("writing").classList.toggle("wide", isWide);
-  byId("shape").textContent = isWide ? "Square" : "Wide";
-  letters[current].box = [pad.width, pad.height];
-}
-
-byId("shape").onclick = () => {
-  widen(pad.width === SQUARE_PAD.width);
-  newWord();
-};
+byId("shape").onclick = () => wipe(isWide() ? SQUARE : WIDE);
 byId("next").onclick = nextLetter;
 byId("undo").onclick = undo;
-byId("clear").onclick = newWord;
+byId("clear").onclick = () => wipe();
+byId("copy").onclick = () =>
+  text.copy((isWide() || !byId("word").textContent ? text.wholeText() : byId("word").textContent) ?? "");
 byId("teach").onsubmit = (event) => {
   event.preventDefault();
-  teach(byId("label").value);
+  teach(inputById("label").value);
 };
 document.onkeydown = (event) => {
-  const action = { " ": readsSymbols && nextLetter, Backspace: undo, Escape: newWord }[event.key];
+  /** @type {Record<string, (() => void) | false>} */
+  const actions = { " ": readsSymbols && nextLetter, Backspace: undo, Escape: wipe };
+  const action = actions[event.key];
   if (action && event.target === document.body) {
     event.preventDefault();
     action();
   }
 };
+text.listeners.onChoice = paintPad;
 
-const status = await ask("/status");
-if (status?.reads_text) {
-  readsText = true;
-  readsSymbols = status.reads_symbols;
-  widen(!status.saves_model);
-  byId("shape").hidden = !readsSymbols;
-  byId("for-text").hidden = false;
-  byId("clear").textContent = "Clear";
-  for (const part of document.querySelectorAll(".for-symbols")) part.hidden = !readsSymbols;
-  startText(paintPad, showStatus);
-}
-showLetters();
+byId("shape").hidden = !(readsText && readsSymbols);
+byId("for-text").hidden = !readsText;
+if (readsText) byId("clear").textContent = "Clear";
+for (const part of document.querySelectorAll(".for-symbols")) part.toggleAttribute("hidden", !readsSymbols);
 showStatus(status);
+if (stored) refresh();
+else showInk();

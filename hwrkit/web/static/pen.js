@@ -1,25 +1,39 @@
 // Turn what touches a canvas into strokes, and paint them.
 
+/** @typedef {import("./common.js").Point[]} Stroke */
+/** @typedef {{stroke: Stroke, isTouch: boolean, isAlone: boolean}} Contact */
+
 // Several things may touch it at once. The one that writes is a pen or a mouse, or else the
 // first finger that moves. A finger that lifts again alone, without moving, has made a dot.
 const PALM_SIZE = 50; // pixels of contact
 const MIN_MOVE = 6;
 
-// `onMove` gets the stroke so far. `onEnd` gets it whole, or null if it was no writing after all.
+/**
+ * @param {HTMLCanvasElement} pad
+ * @param {(stroke: Stroke) => void} onMove gets the stroke so far
+ * @param {(stroke: Stroke | null) => void} onEnd gets it whole, or null if it was no writing after all
+ */
 export function listenToPen(pad, onMove, onEnd) {
+  /** @type {Map<number, Contact>} */
   const contacts = new Map();
+  /** @type {Contact | null} */
   let writer = null;
 
+  /** @param {PointerEvent} event @returns {import("./common.js").Point} */
   function place(event) {
     const box = pad.getBoundingClientRect();
-    const scale = pad.width / box.width;
-    return [event.clientX - box.left, event.clientY - box.top].map((value) => Math.round(10 * scale * value) / 10);
+    const inPixels = (/** @type {number} */ value) => Math.round((10 * value * pad.width) / box.width) / 10;
+    return [inPixels(event.clientX - box.left), inPixels(event.clientY - box.top)];
   }
 
+  /** @param {Contact} contact */
   function takeOver(contact) {
     writer = contact;
     for (const other of contacts.values()) other.isAlone = other === contact;
   }
+
+  // Or the browser takes a quick stroke for a fling, and spends the next tap on stopping that.
+  pad.addEventListener("touchstart", (event) => event.preventDefault(), { passive: false });
 
   pad.onpointerdown = (event) => {
     const isTouch = event.pointerType === "touch";
@@ -35,7 +49,7 @@ export function listenToPen(pad, onMove, onEnd) {
     if (!contact) return;
     const coalesced = event.getCoalescedEvents?.() ?? [];
     contact.stroke.push(...(coalesced.length ? coalesced : [event]).map(place));
-    const [[x0, y0], [x, y]] = [contact.stroke[0], contact.stroke.at(-1)];
+    const [[x0, y0], [x, y]] = [contact.stroke[0], place(event)];
     if (writer === null && contact.isAlone && Math.hypot(x - x0, y - y0) > MIN_MOVE) takeOver(contact);
     if (writer === contact) onMove(contact.stroke);
   };
@@ -50,17 +64,25 @@ export function listenToPen(pad, onMove, onEnd) {
   };
 }
 
-// The strokes are in the pixels of `pad`, which fills the canvas. Those in `chosen` are blue.
-export function paint(canvas, pad, strokes, penWidth, chosen = []) {
-  const context = canvas.getContext("2d");
-  context.setTransform(canvas.width / pad.width, 0, 0, canvas.height / pad.height, 0, 0);
-  context.clearRect(0, 0, pad.width, pad.height);
-  Object.assign(context, { lineWidth: penWidth, lineCap: "round", lineJoin: "round" });
-  strokes.forEach((stroke, number) => {
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {number[]} box the width and the height in which the strokes were written, which fill the canvas
+ * @param {Stroke[]} strokes
+ * @param {number} penWidth
+ * @param {number[]} chosen the strokes to paint blue and bold
+ */
+export function paint(canvas, [width, height], strokes, penWidth, chosen = []) {
+  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  context.setTransform(canvas.width / width, 0, 0, canvas.height / height, 0, 0);
+  context.clearRect(0, 0, width, height);
+  Object.assign(context, { lineCap: "round", lineJoin: "round" });
+  for (const [number, stroke] of strokes.entries()) {
+    const isChosen = chosen.includes(number);
     context.beginPath();
-    context.strokeStyle = chosen.includes(number) ? "#1f5fbf" : "black";
+    context.strokeStyle = isChosen ? "#1f5fbf" : "black";
+    context.lineWidth = isChosen ? 1.5 * penWidth : penWidth;
     context.moveTo(...stroke[0]);
     for (const [x, y] of stroke) context.lineTo(x + 0.01, y);
     context.stroke();
-  });
+  }
 }

@@ -1,30 +1,32 @@
 // The text that a model for lines reads on the pad, with other readings of a word and corrections.
 
-import { ask, byId, element } from "./common.js";
+import { ask, byId, element, inputById, keep, recall, showError } from "./common.js";
+import { give } from "./lessons.js";
+
+/** @typedef {import("./pen.js").Stroke} Stroke */
+/** @typedef {{text: string, confidence: number, strokes: number[]}} Word */
 
 const DOUBTFUL = 0.6;
-const corrections = new Map(); // by a word's strokes, so one lapses when they change
+/** @type {Map<string, string>} By a word's strokes, so one lapses when they change. */
+const corrections = new Map(recall(sessionStorage, "corrections"));
+/** @type {Stroke[]} */
 let strokes = [];
+/** @type {Word[][]} */
 let lines = [];
+/** @type {Word | null} */
 let chosen = null;
 let newestRequest = 0;
-let listeners = {};
 
-const inkOf = (word) => word.strokes.map((number) => strokes[number]);
-const keyOf = (word) => JSON.stringify(inkOf(word));
-const shown = (word) => corrections.get(keyOf(word)) ?? word.text;
+export const listeners = { onChoice: () => {} };
+
+const inkOf = (/** @type {Word} */ word) => word.strokes.map((number) => strokes[number]);
+const keyOf = (/** @type {Word} */ word) => JSON.stringify(inkOf(word));
+const shown = (/** @type {Word} */ word) => corrections.get(keyOf(word)) ?? word.text;
 
 export const chosenStrokes = () => chosen?.strokes ?? [];
+export const wholeText = () => lines.map((words) => words.map(shown).join(" ")).join("\n");
 
-// `onChoice` is called when another word is chosen, and `onStatus` with the status after a correction.
-export function startText(onChoice, onStatus) {
-  listeners = { onChoice, onStatus };
-  byId("correct").onsubmit = (event) => {
-    event.preventDefault();
-    correct(byId("correction").value);
-  };
-}
-
+/** @param {Stroke[]} current */
 export async function readText(current) {
   const request = ++newestRequest;
   const asked = [...current];
@@ -34,36 +36,69 @@ export async function readText(current) {
   choose(null);
 }
 
-function showText() {
-  const button = (word) => element("button", {
+/** It is no real button, since the text of those cannot be selected. @param {Word} word */
+function wordButton(word) {
+  return element("span", {
     textContent: shown(word),
+    role: "button",
+    tabIndex: 0,
     className: word.confidence < DOUBTFUL && !corrections.has(keyOf(word)) ? "doubtful" : "",
-    ariaCurrent: word === chosen,
-    onclick: () => choose(word),
+    ariaCurrent: String(word === chosen),
+    onclick: () => getSelection()?.isCollapsed !== false && choose(word),
+    onkeyup: (event) => event.key === "Enter" && choose(word),
   });
-  byId("text").replaceChildren(...lines.map((words) => element("div", {}, ...words.flatMap((word) => [button(word), " "]))));
 }
 
+/** @param {Word | null} word */
 async function choose(word) {
   chosen = word;
   byId("correct").hidden = !word;
   byId("readings").replaceChildren();
-  showText();
+  byId("text").replaceChildren(
+    ...lines.map((words) =>
+      element("div", { dir: "auto" }, ...words.flatMap((each) => [wordButton(each), " "])),
+    ),
+  );
   listeners.onChoice();
   if (!word) return;
-  byId("correction").value = shown(word);
-  byId("correction").select();
+  inputById("correction").value = shown(word);
+  inputById("correction").select();
   const answer = await ask("/readings", { strokes: inkOf(word) });
   if (!answer || word !== chosen) return;
-  const others = answer.readings.filter((text) => text !== shown(word));
-  byId("readings").replaceChildren(...others.map((text) => element("button", { textContent: text, onclick: () => correct(text) })));
+  const others = /** @type {string[]} */ (answer.readings).filter((text) => text !== shown(word));
+  byId("readings").replaceChildren(
+    ...others.map((text) => element("button", { textContent: text, onclick: () => correct(text) })),
+  );
 }
 
-async function correct(label) {
-  const key = keyOf(chosen);
-  const status = await ask("/correct", { strokes: inkOf(chosen), label });
-  if (!status) return;
-  corrections.set(key, label.trim());
-  listeners.onStatus(status);
+/** @param {string} key @param {string} [label] */
+function setCorrection(key, label) {
+  if (label) corrections.set(key, label);
+  else corrections.delete(key);
+  keep(sessionStorage, "corrections", [...corrections].slice(-200));
   choose(null);
 }
+
+/** @param {string} label */
+async function correct(label) {
+  if (!chosen) return;
+  const key = keyOf(chosen);
+  if (await give("/correct", { strokes: inkOf(chosen), label }, () => setCorrection(key)))
+    setCorrection(key, label.trim());
+}
+
+/** @param {string} text */
+export async function copy(text) {
+  try {
+    await navigator.clipboard.writeText(text);
+    byId("copy").textContent = "Copied";
+    setTimeout(() => byId("copy").replaceChildren("Copy"), 1500);
+  } catch {
+    showError("The browser does not let the pad copy. Select the text, and copy that.");
+  }
+}
+
+byId("correct").onsubmit = (event) => {
+  event.preventDefault();
+  correct(inputById("correction").value);
+};

@@ -79,7 +79,7 @@ cdef class Layer:
         self.bias = np.append(bias, np.zeros(self.units - shape.units)).astype(np.float32)
 
     cdef lay_out(self, shape, Py_ssize_t channels, bint rectifies):
-        """Work out the sizes of its tiles and terms. They depend on the rows, and no weight does."""
+        """Size its tiles and terms. Unlike the weights, they depend on the rows."""
         height, self.width = shape.size
         self.rows, self.rows_out, self.dilation = shape.rows, shape.rows_out, shape.dilation
         self.channels, self.units = channels, whole_vectors(shape.units)
