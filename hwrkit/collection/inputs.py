@@ -100,8 +100,13 @@ class Input:
             raise HwrkitError(f"{self.place}: is ink, and this needs an image. Give a scan.")
         source, member = self.image_file
         name = source.place(member) if self.is_layout else self.place
-        version = _version_of(source.given if source.is_archive else source.place(member))
-        return Scan(_scan_file(source.given, member, name, version), number)
+        return Scan(_scan_file(source.given, member, name, self.image_version), number)
+
+    @property
+    def image_version(self) -> tuple[int, ...]:
+        """Changes whenever its image's file does."""
+        source, member = self.image_file
+        return _version_of(source.given if source.is_archive else source.place(member))
 
     def beside(self, suffix: str) -> tuple[Source, str] | None:
         """Find the file of the same name with another suffix, as a source and its member."""

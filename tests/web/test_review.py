@@ -151,7 +151,7 @@ def test_a_stale_tab_changes_no_other_page_and_no_other_correction():
 
 
 def test_typing_keeps_the_other_doubts_and_no_guess_replaces_it(run):
-    stored("in/a", TEXTS[:2], written_as=["the cat the hat", "x"], confidence=0.1)
+    stored("in/a", TEXTS[:2], written_as=["the cat the hat", TEXTS[1].upper()], confidence=0.1)
     tab = Tab(client_of("in"))
     line = tab.type(0, "the cat THE hat")["lines"][0]
     assert (line["checked"], line["doubtful"]) == (False, [0, 1, 3])

@@ -1,6 +1,7 @@
 """Search the pages of `review`, through an index that is kept up to date in the background."""
 
 import logging
+import os
 import threading
 from dataclasses import replace
 from typing import Any
@@ -79,5 +80,7 @@ class Finder:
 
 
 def _status(proof: Proof) -> str:
-    file = proof.path if proof.path.exists() else None
-    return f"{file.stat().st_size}@{file.stat().st_mtime_ns}" if file else "unsaved"
+    """Describe the file that a page is read from."""
+    files = proof.path, proof.source.place, proof.source.origin
+    status = os.stat(next(filter(os.path.exists, files), "."))
+    return f"{status.st_size}@{status.st_mtime_ns}"

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from PIL import Image
 
@@ -59,15 +60,15 @@ class Proof:
 
     @property
     def grey(self) -> Array:
-        return _grey(self.source, self.number)
+        return _grey(self._image)
 
     @property
     def lit(self) -> Array:
-        return _lit(self.source, self.number)
+        return _lit(self._image)
 
     @property
     def picture(self) -> Image.Image:
-        return _picture(self.source, self.number)
+        return _picture(self._image)
 
     def page(self, reader: PageReader) -> Page:
         """Give it as it is saved, or else its draft, in the pixels of its image."""
@@ -107,8 +108,12 @@ class Proof:
             others.append(steps.pop()[::-1])
             return self._opened(wanted)
 
+    @property
+    def _image(self) -> "_Image":
+        return _Image(self.source, self.number, self.source.image_version)
+
     def _opened(self, content: bytes) -> Page:
-        return _parsed(content, str(self.path), self.source, self.number)
+        return _parsed(content, str(self.path), self._image)
 
     def _save(self, content: bytes) -> None:
         image = self.path.with_name(self.source.image_name)
@@ -145,23 +150,33 @@ def _written(page: Page) -> bytes:
     return alto.write(Document(pages=(page,)))
 
 
+class _Image(NamedTuple):
+    """The key under which a page's image is cached."""
+
+    source: Input
+    number: int
+    version: object
+
+    def scan(self) -> Scan:
+        return self.source.scan(self.number)
+
+
 @lru_cache(4)
-def _parsed(content: bytes, name: str, source: Input, number: int) -> Page:
+def _parsed(content: bytes, name: str, image: _Image) -> Page:
     """Parse a page once for all the requests for its lines."""
-    page = placed_on(read_layout(content, name), source.scan(number), name)
-    return fitted_to(page, _grey(source, number))
+    return fitted_to(placed_on(read_layout(content, name), image.scan(), name), _grey(image))
 
 
 @lru_cache(4)
-def _grey(source: Input, number: int) -> Array:
-    return source.scan(number).file.grey(number)
+def _grey(image: _Image) -> Array:
+    return image.scan().file.grey(image.number)
 
 
 @lru_cache(2)
-def _lit(source: Input, number: int) -> Array:
-    return ready_to_cut(_grey(source, number))
+def _lit(image: _Image) -> Array:
+    return ready_to_cut(_grey(image))
 
 
 @lru_cache(2)
-def _picture(source: Input, number: int) -> Image.Image:
-    return source.scan(number).file.picture(number)
+def _picture(image: _Image) -> Image.Image:
+    return image.scan().file.picture(image.number)

@@ -50,7 +50,7 @@ def _add_proofs(app: Flask, folder: Folder) -> None:
         return page.lines[correcting.index_of(page, name)]
 
     @app.get("/proofs/<key>")
-    def page(key: str) -> Response:
+    def described(key: str) -> Response:
         proof = proof_of(key)
         answer = showing.described(proof, proof.page(folder.reader))
         folder.read_ahead(proof)

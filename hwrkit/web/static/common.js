@@ -72,3 +72,12 @@ export function keep(storage, name, value) {
 
 /** @param {number} share */
 export const percent = (share) => `${Math.round(100 * share)}%`;
+
+// Browsers differ in the keys that reach an `accesskey`. Alt alone serves in all, if it types no letter.
+addEventListener("keydown", (event) => {
+  if (!event.altKey || event.ctrlKey || !/^[a-z0-9]$/.test(event.key)) return;
+  const control = document.querySelector(`[accesskey="${event.key}"]`);
+  if (!(control instanceof HTMLElement)) return;
+  event.preventDefault();
+  control.click();
+});
