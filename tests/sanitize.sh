@@ -15,7 +15,7 @@ HWRKIT_CHECKED=1 pip install --quiet --editable '.[test]' >build.log 2>&1 ||
   { tail -n 30 build.log && exit 1; }
 
 (($#)) || set -- tests/{models,feats,lm,formats} tests/kernels/test_filters.py tests/test_api.py \
-  tests/search/test_{words,line_decoder}.py -k "not (jobs or about_as_well or form_cells)"
+  tests/search/test_{words,line_decoder,spotting}.py -k "not (jobs or about_as_well or form_cells)"
 # Threads that spin while they wait are very slow beside other work, as in .ci/run.
 export OMP_WAIT_POLICY=${OMP_WAIT_POLICY:-passive}
 # Python leaks at exit by design. C++ libraries need their runtime loaded before the first throw.

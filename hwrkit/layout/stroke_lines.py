@@ -21,6 +21,8 @@ _MAX_JUMP_AHEAD = 12.0
 _STEP = 1.1  # up or down from the run's last strokes
 _SAME_LINE = 0.9  # between the middles of two runs
 _MARK = 1.6  # of path; a shorter run is a dot, a bar or a stray tap, and takes the nearest line
+_MAX_RISE = 2.0  # from a line's end to where it goes on, as one that slopes does
+_STRAY_STROKES = 2  # such as a long descender, which make no line of their own inside another
 _NEAR_STROKES = 6  # which tell how high a line is at some x
 _NEAR_LINES = 5  # that a run is compared with
 
@@ -65,8 +67,24 @@ def group_strokes(strokes: list[Array]) -> list[list[int]]:
             lines.insert(place, line := [])
         for index in run:
             insort(line, index, key=across)
+
+    def goes_on(line: list[int], later: list[int]) -> bool:
+        """Tell whether a line that was begun later is the end of another, or a stray part of it."""
+        at = x[later[0]]
+        height, gap = height_of(line, at)
+        is_end = at > x[line[-1]] - _MAX_JUMP_BACK
+        is_part = min(len(line), len(later)) <= _STRAY_STROKES and min(later) <= max(line) + 1
+        is_near = abs(height_of(later, at)[0] - height) < _MAX_RISE and gap < _MAX_JUMP_AHEAD
+        return bool(is_near and (is_end or is_part) and len(line) + len(later) > _NEAR_STROKES)
+
+    whole: list[list[int]] = []
+    for line in sorted(lines, key=min):
+        if whole and goes_on(whole[-1], line):
+            whole[-1] = sorted(whole[-1] + line, key=across)
+        else:
+            whole.append(line)
     centre = np.median(x)
-    return [sorted(line) for line in sorted(lines, key=lambda line: height_of(line, centre)[0])]
+    return [sorted(line) for line in sorted(whole, key=lambda line: height_of(line, centre)[0])]
 
 
 def _nearest(items: Sequence[T], to: float, count: int, key: Callable[[T], float]) -> list[int]:

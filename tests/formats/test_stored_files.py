@@ -1,13 +1,16 @@
 """Files that a release wrote open in every later one. Add files here, and never change one."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import hwrkit
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.tables import read_table
+from hwrkit.training.layout.labels import Labels
 
 HERE = Path(__file__).parent
 MODELS = sorted(path.stem for path in HERE.glob("*.mdl"))
@@ -58,3 +61,20 @@ def test_statistics_still_fit_their_model(run, here, tmp_path, name):
 @pytest.mark.parametrize("name", ["hmm-v1", "ctc-v1", "ctc_languages-v1"])
 def test_a_model_for_lines_still_reads(here, name):
     assert hwrkit.load(f"lines/{name}.mdl").predict(["lines/line.png"]) == ["hat tone the"]
+
+
+def test_a_layout_model_and_its_labels_of_version_1(here):
+    line = np.asarray(Image.open("lines/line.png").convert("L"))[:32, :48]
+    means = hwrkit.load("layout/unet-v1.mdl").trained.scorer.maps(line).coarse.mean(axis=(1, 2))
+    np.testing.assert_allclose(means, [-1.215, 0.374, 0.041, -0.164, 0.327, 0.058], atol=0.02)
+    labels = Labels.decode(Path("layout/utt2layout-v1").read_text().split()[1])
+    assert [(track.height, len(track.points)) for track in labels.tracks] == [(28, 3), (27.7, 3)]
+
+
+def test_an_index_of_version_1():
+    index = hwrkit.Index(shutil.copy(HERE / "pages/index-v1.db", "."))
+    hits = [index.search(query)[0] for query in ("morning", "checked")]
+    assert [(hit.image, hit.box) for hit in hits] == [
+        ("a.png", (104, 72, 116, 38)),
+        ("b.png", (30, 66, 131, 46)),
+    ]
