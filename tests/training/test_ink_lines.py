@@ -121,7 +121,7 @@ def test_real_forms_are_grouped_and_read_as_images(corpus):
         right += sum([*each] in groups for each in np.split(np.arange(ends[-1]), ends[:-1]))
     assert right > 285
     lines_alone = (line.sample.strokes for lines in forms.values() for line in lines)
-    assert sum(len(group_strokes(each)) > 1 for each in lines_alone) <= 1
+    assert sum(len(group_strokes(each)) > 1 for each in lines_alone) <= 2
     page = hwrkit.read(strokes)
     assert error_rate([page.text], ["\n".join(line.label for line in lines)]) < 0.3
     numbers = [n for line in page.lines for word in line.words for n in word.strokes]

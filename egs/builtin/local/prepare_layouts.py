@@ -11,7 +11,7 @@ from hwrkit.io.data_dir import create_data_dir
 from hwrkit.runners.progress import progress
 from hwrkit.training.layout.labels import read_layouts
 
-PARTLY_LABELLED = ("wills", "timeus")  # whose transcribers left much writing without a line
+PARTLY_LABELLED = ("copiste", "wills", "timeus")  # in which much writing or print has no line
 
 
 def main() -> None:

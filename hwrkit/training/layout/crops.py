@@ -29,6 +29,10 @@ UPSIDE_DOWN = 0.22
 FROM_THE_BACK = 0.07  # only faint mirror writing, which is no text
 SHOWING_THROUGH = 0.15
 FADED = 0.35
+BOLD = 0.1  # as a fax or a marker is
+# Of real pages. Most of their hands lean forwards, so any other would pass for mirror writing.
+SLANTED = 0.45
+SLANTS = -0.9, 0.2
 
 
 class Crop(NamedTuple):
@@ -78,8 +82,9 @@ class Crops:
         height = usual_height(labels.tracks) if labels.tracks else STORED_HEIGHT
         scale = size * self._line_height / height
         cos, sin = math.cos(angle), math.sin(angle)
-        linear = np.array([[cos, -sin], [sin, cos]]) @ np.diag([math.exp(rng.normal(0, 0.12)), 1])
-        linear /= scale
+        slant = rng.uniform(*SLANTS) if not labels.rules and rng.random() < SLANTED else 0
+        linear = np.array([[1, slant], [0, 1]]) @ np.array([[cos, -sin], [sin, cos]])
+        linear = linear @ np.diag([math.exp(rng.normal(-0.05, 0.2)), 1]) / scale
         corner = _middle(image, labels, rng) - linear @ (columns / 2, TRAINING_ROWS / 2)
         to_page = np.vstack([np.column_stack([linear, corner]), [0, 0, 1]])
         # Shrunk first, since a warp skips pixels.
@@ -90,7 +95,7 @@ class Crops:
             (columns, TRAINING_ROWS),
             Image.Transform.AFFINE,
             tuple(to_view[:2].flat),
-            Image.Resampling.BILINEAR if angle or scale > 1 else Image.Resampling.NEAREST,
+            Image.Resampling.BILINEAR if angle or slant or scale > 1 else Image.Resampling.NEAREST,
             fillcolor=PAPER,
         )
         return Crop(np.asarray(warped), labels.moved(np.linalg.inv(to_page)))
@@ -115,10 +120,12 @@ def _weathered(darkness: Array, other: Array, rng: np.random.Generator) -> Array
     if rng.random() < 0.15:
         darkness = _blurred(darkness, rng.uniform(0.4, 1.1))
     gains = np.full((len(darkness), 1), math.exp(rng.normal(0, 0.2)), np.float32)
+    if rng.random() < BOLD:
+        darkness = np.maximum(darkness - 15, 0) * rng.uniform(1.5, 5)
     if rng.random() < FADED:
         first, end = np.sort(rng.integers(-len(darkness), 2 * len(darkness), 2)).clip(0)
         gains[first:end] *= math.exp(rng.uniform(-1.4, -0.3))
-    return darkness * gains
+    return np.minimum(darkness, PAPER) * gains
 
 
 def _from_the_back(darkness: Array, rng: np.random.Generator) -> Array:
