@@ -108,6 +108,8 @@ if wants layout && stage 5 "Generate pages, and train layout on them and the rea
   done
   once "$data/generated_pages" layout_pages.py --pages=$((generated * 3 / 400 + 1)) "$fonts" "$texts" \
     "$data"/{papers,generated_pages}
+  once "$data/pages/other_scripts" layout_pages.py --other-scripts --seed=1 --pages=$((generated / 1000 + 1)) \
+    "$fonts" "$texts" "$data"/{papers,pages/other_scripts}
   hwrkit combine-data-dirs "$data/layout" "$data"/pages/* "$data/generated_pages:$generated_page_weight"
   hwrkit prepare-data --kind=layout "$pages"/dev/* "$data/layout_dev"
   train layout "$data/layout_dev" "$exp/layout"

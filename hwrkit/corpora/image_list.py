@@ -9,9 +9,10 @@ from contextlib import suppress
 
 from hwrkit.corpora.image_files import Listed, read_images
 from hwrkit.corpora.reader import ReadOptions
-from hwrkit.corpora.sheets import SUFFIXES, Row, heading, read_rows, start_of
+from hwrkit.corpora.sheets import SUFFIXES, heading, read_rows, start_of
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError, located
+from hwrkit.io.delimited import Row
 from hwrkit.io.images import IMAGE_SUFFIXES, decode_image, is_image_name
 from hwrkit.io.samples import Record, Sample
 from hwrkit.io.transcripts import Transcript, look_like_transcripts, spread_out

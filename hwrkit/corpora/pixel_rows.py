@@ -9,9 +9,10 @@ from itertools import chain, dropwhile, islice
 import numpy as np
 
 from hwrkit.corpora.reader import ReadOptions
-from hwrkit.corpora.sheets import SUFFIXES, Row, heading, read_rows, start_of
+from hwrkit.corpora.sheets import SUFFIXES, heading, read_rows, start_of
 from hwrkit.corpora.source import Source
 from hwrkit.errors import HwrkitError, located
+from hwrkit.io.delimited import Row
 from hwrkit.io.samples import Record, as_image
 
 MIN_PIXELS = 16

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from hwrkit.document.geometry import Polygon
 from hwrkit.document.tuple_like import TupleLike
-from hwrkit.text.direction import Direction
+from hwrkit.text.direction import Direction, line_direction
 
 if TYPE_CHECKING:
     from hwrkit.io.atomic import StrPath
@@ -28,7 +28,7 @@ class Guess(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Character(TupleLike):
-    """One symbol of a word, and the polygon around it."""
+    """One grapheme cluster of a word, such as a letter with its marks, and its polygon."""
 
     text: str
     polygon: Polygon = ()
@@ -44,7 +44,7 @@ class Word(TupleLike):
         text: With any punctuation that clings to it.
         confidence: The chance that all of `text` is right. It is 1 where a file states none.
         polygon: Its corners as (x, y), clockwise from the top left.
-        characters: Each symbol with its own polygon, if a model has placed them.
+        characters: Each with its own polygon, if a model has placed them.
         strokes: In ink, the numbers of its strokes, from 0.
         id: The one that its file gave it, or "".
         is_typed: Whether a person has corrected it, in a line that is not checked yet.
@@ -66,10 +66,10 @@ class Line(TupleLike):
     """A line of writing: where it is, and what it says.
 
     Attributes:
-        text: In Unicode's NFC, with single spaces. It is "" until the line is read.
+        text: In NFC and logical order, with single spaces. It is "" until the line is read.
         confidence: The chance that all of `text` is right. It is 1 where a file states none.
         polygon: Its outline, as (x, y) points.
-        baseline: The points that its letters stand on, in the order of writing. Ink has none.
+        baseline: The points that its letters stand on, from its left end. Ink has none.
         words: One for each word of `text`, or none if their places are not known.
         alternatives: The next best texts, if they were asked for.
         direction: "ltr" or "rtl".
@@ -123,8 +123,10 @@ class Line(TupleLike):
 
     def with_text_of(self, other: "Line") -> Self:
         """Make a line in this one's place that says what `other` says."""
+        usual: Direction = "rtl" if "rtl" in (self.direction, other.direction) else "ltr"
         return replace(
             self,
+            direction=line_direction(other.text, usual) if other.text else self.direction,
             text=other.text,
             confidence=other.confidence,
             words=other.words,

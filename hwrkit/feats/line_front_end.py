@@ -43,6 +43,7 @@ class LineFrontEnd(FrontEnd):
     """A front end that analyses a line once, and can then normalise it any number of times."""
 
     batch_samples = 64
+    follows_pen = False  # and otherwise its columns go from left to right
 
     @property
     @abstractmethod

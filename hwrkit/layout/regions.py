@@ -16,6 +16,7 @@ from hwrkit.layout.order import blocks_of, by_rows
 from hwrkit.layout.outlines import Outliner
 from hwrkit.layout.straightening import Straightening
 from hwrkit.layout.tracks import Track, resampled, usual_height
+from hwrkit.text.direction import Direction
 
 # In heights:
 MIN_CUT_PART = 0.55  # of a line, on each side of a rule, for the line to be cut there
@@ -34,9 +35,15 @@ class _Plan(NamedTuple):
 
 
 class _Frame:
-    """The straightened coordinates of tracks that run one way, in units of their usual height."""
+    """The straightened coordinates of tracks that run one way, in units of their usual height.
 
-    def __init__(self, tracks: Sequence[Track], rules: Sequence[Array], quarters: int) -> None:
+    Its x grows in the direction of the script, so nothing that orders them needs to know that.
+    """
+
+    def __init__(
+        self, tracks: Sequence[Track], rules: Sequence[Array], quarters: int, direction: Direction
+    ) -> None:
+        self._signs = np.array([-1 if direction == "rtl" else 1, 1])
         self._height = usual_height(tracks)
         turn = cmath.rect(1, quarters * math.pi / 2)
         self._turn = np.array([[turn.real, -turn.imag], [turn.imag, turn.real]]).round()
@@ -48,7 +55,7 @@ class _Frame:
         self._straightening = Straightening(level, self.upright)
 
     def straight(self, points: Array) -> Array:
-        return self._straightening.straight(points @ self._turn) / self._height
+        return self._straightening.straight(points @ self._turn) * self._signs / self._height
 
     def spans(self, paths: Sequence[Array], along: int = 0) -> Array:
         """Sum up paths that run along that axis as spans; see grids.py."""
@@ -63,19 +70,20 @@ class _Frame:
 
     def polygon(self, box: tuple[float, float, float, float]) -> Polygon:
         """Take a straight box back to the page."""
-        corners = self._straightening.on_page(box_polygon(*box) * self._height)
+        ends = np.sort(np.reshape(box, (2, 2)) * self._signs, axis=0)
+        corners = self._straightening.on_page(box_polygon(*ends.flat) * self._height)
         return exact_polygon(corners @ self._turn.T)
 
 
 def regions_of_tracks(
-    lit: Array, tracks: Sequence[Track], rules: Sequence[Array]
+    lit: Array, tracks: Sequence[Track], rules: Sequence[Array], direction: Direction = "ltr"
 ) -> tuple[Region, ...]:
     """Arrange the tracks of an upright, evenly lit page. Those that run another way come last."""
     quarters = [round(cmath.phase(track.chord) / (math.pi / 2)) % 4 for track in tracks]
     plans: list[_Plan] = []
     for quarter in sorted(set(quarters)):
         own = [track for track, each in zip(tracks, quarters, strict=True) if each == quarter]
-        arranged = _arranged(own, () if quarter else rules, quarter)
+        arranged = _arranged(own, _Frame(own, () if quarter else rules, quarter, direction))
         plans += [plan._replace(type="marginalia") if quarter else plan for plan in arranged]
     has_table = any(plan.parts for plan in plans)
     ordered = [track for plan in plans for part in (plan, *plan.parts) for track in part.tracks]
@@ -93,9 +101,8 @@ def regions_of_tracks(
     return tuple(region(plan, f"block{number}") for number, plan in enumerate(plans, 1))
 
 
-def _arranged(tracks: Sequence[Track], rules: Sequence[Array], quarters: int) -> Iterator[_Plan]:
+def _arranged(tracks: Sequence[Track], frame: _Frame) -> Iterator[_Plan]:
     """Yield the tables and the blocks of tracks that run one way. A table counts as a line."""
-    frame = _Frame(tracks, rules, quarters)
     spans = frame.spans([track.points for track in tracks])
     is_free = np.ones(len(tracks), bool)
     tables = []
@@ -152,4 +159,6 @@ def _between(track: Track, start: float, end: float, frame: _Frame) -> Track:
     points = resampled(track.points, track.height)
     x = frame.straight(points)[:, 0]
     places = np.linspace(start + _CUT_GAP, end - _CUT_GAP, int(end - start) + 2)
-    return track._replace(points=np.column_stack([np.interp(places, x, each) for each in points.T]))
+    step = 1 if x[0] < x[-1] else -1
+    part = np.column_stack([np.interp(places, x[::step], each[::step]) for each in points.T])
+    return track._replace(points=part[::step])

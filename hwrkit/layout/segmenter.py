@@ -30,6 +30,10 @@ class Segmentation:
         """Move the page to the pixels of the image that was segmented."""
         return Move(self.view.to_original, (image.shape[1], image.shape[0])).page(self.page)
 
+    def from_the_right(self) -> "Segmentation":
+        """Order its columns and the cells of its tables for a script that starts at the right."""
+        return self
+
     def other_orientations(self) -> Iterator["Segmentation"]:
         """Yield the page as it would be another way up, for each way that is still in doubt."""
         return iter(())

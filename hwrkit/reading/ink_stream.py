@@ -10,6 +10,7 @@ from hwrkit.kernels.arrays import Array
 from hwrkit.search.decoders import Decoders
 from hwrkit.search.places import renumbered
 from hwrkit.system.lines.model import LineModel
+from hwrkit.text.direction import has_right_to_left, line_direction
 
 _OPEN_WORDS = 2  # on each side of a new stroke, which it may change
 _CONTEXT_WORDS = 1  # beyond those, which are read with them and stay as they are
@@ -25,6 +26,8 @@ class InkStream:
     def __init__(self, model: LineModel, decoder: Decoders | None = None) -> None:
         self._model = model
         self._decoder = decoder
+        # A pattern is for the whole line, and so is the order of words that run both ways.
+        self._reads_whole_line = decoder is not None or has_right_to_left(model.labels)
         self._strokes: list[Array] = []
         self._history: list[tuple[Word, ...]] = [()]  # the words after each number of strokes
 
@@ -38,7 +41,8 @@ class InkStream:
         words = self._history[-1]
         confidences = np.array([word.confidence for word in words])
         sure = self._model.calibration.line_confidence(confidences) if words else 1.0
-        return Reading(text=self.text, confidence=sure, words=words)
+        direction = line_direction(self.text, self._model.direction)
+        return Reading(text=self.text, confidence=sure, words=words, direction=direction)
 
     def add(self, stroke: Any) -> str:
         """Take one more stroke.
@@ -59,7 +63,7 @@ class InkStream:
         if len(points):
             first, end = _touched(words, points)
         start, stop = max(first - _OPEN_WORDS, 0), min(end + _OPEN_WORDS, len(words))
-        if self._decoder:  # whose pattern is for the whole line
+        if self._reads_whole_line:
             start, stop = 0, len(words)
         before, after = words[max(start - _CONTEXT_WORDS, 0) : start], words[stop:][:_CONTEXT_WORDS]
         found = self._read(strokes, [*before, *words[start:stop], *after], words)

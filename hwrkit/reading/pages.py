@@ -46,11 +46,11 @@ class PageReader:
     def read(self, image: Array) -> Page:
         """Find and read the lines of a grey image. Those that are no writing are left out."""
         self.check_reads_images()
-        found = self.segmenter.segment(image, self.rotate)
+        found = self._in_order(self.segmenter.segment(image, self.rotate))
         page = self._read_found(found, image)
         is_doubtful = page.lines and _mean_confidence(page.lines) < MIN_UPRIGHT_CONFIDENCE
         if is_doubtful and self.rotate is None and (turned := self._turned_upright(found, image)):
-            found = turned
+            found = self._in_order(turned)
             page = self._read_found(found, image)
         page = self._without_non_text(found, page)
         return replace(page, regions=tuple(filter(_has_content, page.regions)))
@@ -100,6 +100,9 @@ class PageReader:
     def check_reads_images(self) -> None:
         self.recogniser.check(np.zeros((1, 1), np.uint8))
 
+    def _in_order(self, found: Segmentation) -> Segmentation:
+        return found.from_the_right() if self.recogniser.direction == "rtl" else found
+
     def _read_found(self, found: Segmentation, image: Array) -> Page:
         return _read_page(self.recogniser, found.view, found.page, image)
 
@@ -107,7 +110,7 @@ class PageReader:
         if not any(map(takes_lines, page.walk())):
             found = self.read(image).regions
             return replace(page, regions=(*page.regions, *(replace(each, id="") for each in found)))
-        segmented = self.segmenter.segment(image, self.rotate)
+        segmented = self._in_order(self.segmenter.segment(image, self.rotate))
         page = shared_out(segmented.page_on(image).lines, page)
         page = _read_page(self.recogniser, View.of(ready_to_cut(image)), page, image)
         return page.with_lines(

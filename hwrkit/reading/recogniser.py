@@ -9,6 +9,7 @@ from hwrkit.io.samples import Sample
 from hwrkit.search.decoders import Decoders
 from hwrkit.system.lines.model import LineModel
 from hwrkit.system.model_file import identity
+from hwrkit.text.direction import Direction
 
 
 class Recogniser(Protocol):
@@ -32,6 +33,10 @@ class Recogniser(Protocol):
     @property
     def identity(self) -> int:
         """A checksum of its model."""
+
+    @property
+    def direction(self) -> Direction:
+        """That of its script."""
 
 
 @dataclass(frozen=True)
@@ -65,3 +70,7 @@ class ModelRecogniser:
     @property
     def identity(self) -> int:
         return identity(self.model)
+
+    @property
+    def direction(self) -> Direction:
+        return self.model.direction

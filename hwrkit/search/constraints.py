@@ -111,6 +111,7 @@ class Constraint(NamedTuple):
 
     automaton: Automaton
     symbols_to_end: Array  # (states,): the fewest that complete a text
+    symbols: frozenset[str]  # that any of the texts may have
 
     @classmethod
     def of(
@@ -137,7 +138,9 @@ class Constraint(NamedTuple):
                 "See its characters with model-info --field=labels."
             )
         symbols_to_end = np.append(0, distances.clip(0)).astype(np.int32)
-        return cls(_as_automaton(moves, distances, alphabet), symbols_to_end)
+        return cls(
+            _as_automaton(moves, distances, alphabet), symbols_to_end, frozenset().union(*moves)
+        )
 
 
 def _explore(acceptors: list[Acceptor], limit: int) -> tuple[Table, set[int]]:

@@ -11,9 +11,11 @@ from hwrkit.kernels.threads import map_in_threads
 from hwrkit.lm.languages import LanguageChooser
 from hwrkit.lm.line_language import LineLanguage
 from hwrkit.models.hmm.topology import Topology
+from hwrkit.search.bidirectional import BidirectionalDecoder
 from hwrkit.search.constraints import Constraint
 from hwrkit.search.line_decoder import NOTHING, Hypothesis, LineDecoder
 from hwrkit.search.options import LineSearch
+from hwrkit.text.direction import Direction, has_right_to_left
 
 FIRST_PASS = LineSearch(beam=1.0, max_active=2, use_lm=False)  # whose text tells the language
 
@@ -27,6 +29,7 @@ class Decoders:
         alphabet: Sequence[str],
         language: LineLanguage,
         options: LineSearch,
+        direction: Direction,
         constraint: Constraint | None = None,
     ) -> None:
         known = ["auto", "none", *language.languages]
@@ -38,6 +41,7 @@ class Decoders:
         self._alphabet = alphabet
         self._language = language
         self._options = options
+        self._direction = direction
         self._constraint = constraint
         self.is_constrained = constraint is not None
         self._made: dict[str, LineDecoder] = {}
@@ -45,9 +49,11 @@ class Decoders:
     def __getitem__(self, code: str) -> LineDecoder:
         if code not in self._made:
             language = self._language.in_language(code)
-            self._made[code] = LineDecoder(
-                self._topology, self._alphabet, language, self._options, self._constraint
-            )
+            parts = self._topology, self._alphabet, language, self._options, self._constraint
+            if has_right_to_left(self._alphabet):
+                self._made[code] = BidirectionalDecoder(*parts, self._direction)
+            else:
+                self._made[code] = LineDecoder(*parts)
         return self._made[code]
 
     def language_of(self, lines: Sequence[Array]) -> str:

@@ -30,6 +30,7 @@ class Hypothesis(NamedTuple):
     optical_scores: Array  # of its frames and arcs
     language_scores: Array
     lattice: Array | None = None
+    frame_order: Array | None = None  # if the frames were rearranged, and then count in that order
 
 
 NOTHING = Hypothesis("", -np.inf, *np.zeros((4, 0)))

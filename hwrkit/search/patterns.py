@@ -4,12 +4,12 @@ The libraries that make automata cannot stop at a size, and know only ASCII's le
 """
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 
 from hwrkit.errors import HwrkitError
 from hwrkit.search.pattern_syntax import Anchor, Choice, Item, OneOf, Repeat, parse
+from hwrkit.text.normal_forms import in_letters
 
 MAX_NODES = 10_000
 MAX_WORK = 3_000_000  # visits to nodes, while the sets of them are explored
@@ -30,7 +30,7 @@ class Pattern:
         self._anchors: dict[int, str] = {}
         self._work = 0
         try:
-            self._first = self._build(parse(unicodedata.normalize("NFC", pattern)), _ACCEPTING)
+            self._first = self._build(parse(in_letters(pattern)), _ACCEPTING)
         except (re.error, OverflowError, RecursionError) as error:
             raise HwrkitError(f"the pattern {pattern} is not valid: {error}. Correct it.") from None
         self.start: Hashable = None

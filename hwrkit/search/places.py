@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,18 @@ from hwrkit.document.elements import Character, Word
 from hwrkit.document.geometry import Polygon, as_polygon
 from hwrkit.feats.line_front_end import NormalisedLine
 from hwrkit.kernels.arrays import Array
+from hwrkit.text.direction import Direction, scan_order
+from hwrkit.text.symbols import grapheme_spans
 from hwrkit.text.words import word_spans
+
+
+class Alignment(NamedTuple):
+    """Where a text's symbols lie in a normalised line. All of it is in scan order."""
+
+    line: NormalisedLine
+    columns: Array  # at which each symbol starts, or peaks as in CTC
+    are_peaks: bool
+    direction: Direction
 
 
 def renumbered(words: tuple[Word, ...], numbers: Sequence[int]) -> tuple[Word, ...]:
@@ -19,48 +31,74 @@ def renumbered(words: tuple[Word, ...], numbers: Sequence[int]) -> tuple[Word, .
     return tuple(replace(word, strokes=tuple(numbers[n] for n in word.strokes)) for word in words)
 
 
-def placed_words(
-    text: str,
-    confidences: Array,
-    columns: Array,
-    are_peaks: bool,
-    normalised: NormalisedLine | None,
-) -> tuple[Word, ...]:
-    """Split a text into words, and place them and their characters.
+def placed_words(text: str, confidences: Array, alignment: Alignment | None) -> tuple[Word, ...]:
+    """Split a text into words and those into grapheme clusters, and place both.
 
-    `columns` has the normalised column at which each character starts, or peaks as in CTC.
-
-    Without `normalised`, as for stored features, the polygons are empty.
+    Without an `alignment`, as for stored features, the polygons are empty.
     """
     spans = word_spans(text)
-    polygons: list[Polygon] = [()] * (len(text) + len(spans))
+    graphemes = [grapheme_spans(text, *span) for span in spans]
+    parts = [span for each in graphemes for span in each]
+    polygons: list[Polygon] = [()] * (len(spans) + len(parts))
     strokes: list[tuple[int, ...]] = [()] * len(spans)
-    if spans and normalised and len(normalised.columns) > 1:
-        has_ink = normalised.has_ink
-        edges = _edges_between_peaks(text, columns, has_ink) if are_peaks else columns
-        edges = np.append(edges, len(has_ink)).astype(float)
-        of_characters = np.column_stack([edges[:-1], edges[1:]])
-        of_words = np.array([_inked(has_ink, edges[start], edges[end]) for start, end in spans])
-        for (start, end), (left, right) in zip(spans, of_words, strict=True):
-            of_characters[start:end] = of_characters[start:end].clip(left, right)
-        polygons = [*map(as_polygon, normalised.polygons(np.vstack([of_characters, of_words])))]
-        strokes = normalised.strokes(of_words)
-    characters = [
-        Character(text=symbol, polygon=polygon)
-        for symbol, polygon in zip(text, polygons, strict=False)
-    ]
+    if spans and alignment and len(alignment.line.columns) > 1:
+        of_words, of_symbols = _columns_of(text, alignment)
+        starts = [start for start, _ in parts]
+        # A space lies inside no word, so it has bounds that never count.
+        lefts = np.minimum.reduceat(of_symbols[:, 0], starts)
+        rights = np.maximum.reduceat(of_symbols[:, 1], starts)
+        bounds = np.vstack([of_words, np.column_stack([lefts, rights])])
+        if alignment.direction == "rtl":
+            bounds = len(alignment.line.columns) - bounds[:, ::-1]
+        polygons = [*map(as_polygon, alignment.line.polygons(bounds))]
+        from_the_left = np.argsort(bounds[: len(spans), 0], kind="stable")
+        found = alignment.line.strokes(bounds[from_the_left])
+        strokes = [found[place] for place in np.argsort(from_the_left)]
+    of_parts = iter(polygons[len(spans) :])
     return tuple(
         Word(
             text=text[start:end],
             confidence=confidence,
             polygon=polygon,
-            characters=tuple(characters[start:end]),
+            characters=tuple(Character(text=text[a:b], polygon=next(of_parts)) for a, b in own),
             strokes=numbers,
         )
-        for (start, end), confidence, polygon, numbers in zip(
-            spans, confidences.tolist(), polygons[len(text) :], strokes, strict=True
+        for (start, end), own, confidence, polygon, numbers in zip(
+            spans, graphemes, confidences.tolist(), polygons[: len(spans)], strokes, strict=True
         )
     )
+
+
+def _columns_of(text: str, alignment: Alignment) -> tuple[Array, Array]:
+    """Find the first column and the end of each word, and of each symbol, counted in scan order."""
+    line, columns, are_peaks, direction = alignment
+    order = scan_order(text, direction)
+    scanned = "".join([text[index] for index in order])
+    has_ink = line.has_ink[:: -1 if direction == "rtl" else 1]
+    edges = _edges_between_peaks(scanned, columns, has_ink) if are_peaks else columns
+    edges = np.append(edges, len(has_ink)).astype(float)
+    bounds = np.full((len(text), 2), (np.inf, -np.inf))
+    for start, end in word_spans(scanned):
+        own = np.column_stack([edges[start:end], edges[start + 1 : end + 1]])
+        bounds[start:end] = own.clip(*_inked(has_ink, edges[start], edges[end]))
+    places = np.argsort(order)
+    pieces = (_longest_piece(places[start:end].tolist()) for start, end in word_spans(text))
+    return np.array([(bounds[first, 0], bounds[last, 1]) for first, last in pieces]), bounds[places]
+
+
+def _longest_piece(places: list[int]) -> tuple[int, int]:
+    """Find the first and the last of the most places in a row.
+
+    A word has several pieces if its comma lies at the far end of a run.
+    """
+    pieces: list[list[int]] = []
+    for place in sorted(places):
+        if pieces and pieces[-1][1] == place - 1:
+            pieces[-1][1] = place
+        else:
+            pieces.append([place, place])
+    first, last = max(pieces, key=lambda piece: piece[1] - piece[0])
+    return first, last
 
 
 def _edges_between_peaks(text: str, peaks: Array, has_ink: Array) -> Array:

@@ -27,6 +27,10 @@ def extract_features(
 
 def open_features(model: TrainedModel, source: DataDir | str) -> Iterator[KeyedBatch]:
     """Yield what `model` scores, from a data directory or from an rspecifier of features."""
+    return ((keys, model.in_scan_order(each)) for keys, each in _features_of(model, source))
+
+
+def _features_of(model: TrainedModel, source: DataDir | str) -> Iterator[KeyedBatch]:
     if isinstance(source, DataDir) or not is_specifier(source):
         data = source if isinstance(source, DataDir) else DataDir.read(source)
         yield from extract_features(model.features, data, model.system.front_end.batch_samples)

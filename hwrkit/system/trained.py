@@ -36,7 +36,7 @@ class TrainedModel(ABC):
 
     @abstractmethod
     def features(self, samples: Sequence[Sample]) -> Batch:
-        """Compute what the scorer reads."""
+        """Compute the features, with the front end's learned step."""
 
     @abstractmethod
     def ranker(
@@ -58,3 +58,7 @@ class TrainedModel(ABC):
     def project(self, raw_features: Batch) -> Batch:
         """Apply the front end's learned step."""
         return self.system.front_end.project(raw_features, self.learned)
+
+    def in_scan_order(self, features: Batch) -> Batch:
+        """Order each sample's rows for the scorer. A table of features has them from the left."""
+        return features

@@ -7,6 +7,10 @@ from collections.abc import Iterable
 from hwrkit.text.words import split_words
 
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f\ufeff]")
+_DIRECTION_MARKS = "\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069"
+# Of Hebrew and Arabic, apart from the ornate brackets and the signs for whole phrases.
+_PRESENTATION_FORMS = "\ufb1d-\ufd3d\ufd50-\ufdf9\ufe70-\ufefc"
+_FOR_DISPLAY = re.compile(f"[{_DIRECTION_MARKS}]|([{_PRESENTATION_FORMS}])")
 _PLAIN_MARKS = {
     "\u2018": "'",
     "\u2019": "'",
@@ -23,8 +27,14 @@ _FOLDED = str.maketrans(
 
 
 def tidy_text(text: str) -> str:
-    """Put a text into NFC, with single spaces between its words and no control characters."""
-    return " ".join(split_words(unicodedata.normalize("NFC", _CONTROLS.sub(" ", text))))
+    """Give a text `in_letters`, with single spaces between its words and no control characters."""
+    return " ".join(split_words(in_letters(_CONTROLS.sub(" ", text))))
+
+
+def in_letters(text: str) -> str:
+    """Put a text into NFC, without marks of direction, and with no presentation forms."""
+    plain = _FOR_DISPLAY.sub(lambda m: unicodedata.normalize("NFKC", m[1] or "").strip(), text)
+    return unicodedata.normalize("NFC", plain)
 
 
 def folded(text: str) -> str:

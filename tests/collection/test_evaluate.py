@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from rapidfuzz.distance import Levenshtein
-from toy_boxes import scan, stored, true_page
 
 import hwrkit
 from hwrkit import Line, Region
@@ -15,6 +14,7 @@ from hwrkit.document.formats import csv_table
 from hwrkit.search.text_errors import best_stretch
 
 from helpers import write
+from toy_boxes import scan, stored, true_page
 from toy_documents import box
 from toy_pages import TEXTS
 

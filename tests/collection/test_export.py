@@ -5,13 +5,13 @@ from pathlib import Path
 import pytest
 from PIL import Image
 from pypdf import PdfReader
-from toy_boxes import scan, stored
 
 import hwrkit
 from hwrkit.reading.pages import PageReader
 from hwrkit.text.hyphens import joined_word
 
 from helpers import write
+from toy_boxes import scan, stored
 
 
 @pytest.fixture

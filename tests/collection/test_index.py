@@ -8,7 +8,6 @@ from contextlib import closing
 from pathlib import Path
 
 import numpy as np
-from toy_boxes import scan, stored
 
 import hwrkit
 from hwrkit import Line
@@ -17,6 +16,7 @@ from hwrkit.collection.index.building import stored_lines
 from hwrkit.collection.index.store import BLOCK, PageKey, Stamp, Store
 
 from helpers import mutations, script, write
+from toy_boxes import scan, stored
 from toy_documents import box
 from toy_pages import TEXTS
 

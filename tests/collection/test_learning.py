@@ -3,13 +3,13 @@
 from pathlib import Path
 
 import pytest
-from toy_boxes import scan, stored
 
 import hwrkit
 from hwrkit.io.data_dir import DataDir, in_memory
 from hwrkit.training.lines.steps import inherit
 
 from helpers import write
+from toy_boxes import scan, stored
 from toy_pages import TEXTS, page
 
 OTHER = "It is a truth universally acknowledged, that a single man must be in want of a wife."

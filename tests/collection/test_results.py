@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hwrkit.web.review.proofs import open_proofs
 from PIL import Image
 
 import hwrkit
@@ -21,7 +22,6 @@ from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import Ink
 from hwrkit.reading.pages import PageReader
 from hwrkit.web.pad.session import Session
-from hwrkit.web.review.proofs import open_proofs
 
 from helpers import ROOT, write
 

@@ -26,6 +26,7 @@ from toy_lines import CONFIGS, printed
 
 LOCAL = ROOT / "egs/builtin/local"
 FONTS = {"joined": "Serif-Italic", "plain": "Sans", "print": "Serif", "typed": "SansMono"}
+FONTS["arabic"] = "Sans"
 COLLECTIONS = """\
 wills lines 2 toy/wills 0
 megv dev - toy/megv 0
@@ -89,7 +90,8 @@ def toy_fonts(recipe):
     for kind, style in FONTS.items():
         font = Path(matplotlib.get_data_path(), f"fonts/ttf/DejaVu{style}.ttf")
         with tarfile.open(write(f"fonts/fontsource-{kind}-1.tgz", ""), "w") as archive:
-            archive.add(font, f"package/files/{kind}-latin-400-normal.woff2")
+            for subset in ("latin", kind):
+                archive.add(font, f"package/files/{kind}-{subset}-400-normal.woff2")
     write(recipe / "local/fonts.txt", "".join(f"{kind} 1 {kind}\n" for kind in FONTS))
 
 
@@ -155,7 +157,7 @@ def test_every_stage():
     assert "deeds: 1 pages, 7 lines" in result.stdout
     assert "deeds: mean average precision" in result.stdout
     assert re.search(r"%CER .* / 5\b.* on test_copiste", result.stdout)
-    assert len(DataDir.read("w/data/layout")) == 4
+    assert len(DataDir.read("w/data/layout")) == 5
     assert isinstance(hwrkit.load("w/exp/layout/final.mdl"), hwrkit.LineFinder)
     assert "the 1st of May" in DataDir.read("w/data/real/wills").transcripts().values()
     data = DataDir.read("w/data/latin")

@@ -25,6 +25,8 @@ class HalfSizeTable:
 
 
 class Widths:
+    direction = "ltr"
+
     def read(self, samples):
         for image in samples:
             text = f"wide{image.shape[1]}"

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw
-from toy_boxes import scan
 
 import hwrkit
 from hwrkit import Line, Page, Region
@@ -17,6 +16,7 @@ from hwrkit.reading.tables import with_numbers
 
 import toy_documents
 import toy_lines
+from toy_boxes import scan
 from toy_pages import TEXTS, difference
 
 ROWS = [

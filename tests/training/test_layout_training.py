@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from toy_boxes import stored
 
 import hwrkit
 from hwrkit.io.data_dir import DataDir
@@ -14,6 +13,7 @@ from hwrkit.models.nnet.page_scorer import as_maps, as_outputs, through_levels
 from hwrkit.training.layout.labels import labels_of
 
 from helpers import write
+from toy_boxes import stored
 from toy_pages import TEXTS, page
 
 torch = pytest.importorskip("torch")

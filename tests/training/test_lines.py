@@ -161,7 +161,7 @@ def test_fine_tuning_adds_characters_and_keeps_the_old_ones(run, trained):
 
 def test_bad_lines_are_named_and_skipped(run, trained):
     blank = np.full((30, 200), 255, np.uint8)
-    images, texts = [*IMAGES[:3], blank, *IMAGES], ["", "hat " * 200, "שלום", "the", *TEXTS]
+    images, texts = [*IMAGES[:2], blank, *IMAGES], ["", "hat " * 200, "the", *TEXTS]
     quick = ["--set=training.iterations=1", "--set=training.epochs=1", "--set=training.held_out=0"]
     result = run.attempt(
         "train", f"--preset={trained.conf}", *quick, write_lines("a", images, texts), "a.mdl"
@@ -169,15 +169,9 @@ def test_bad_lines_are_named_and_skipped(run, trained):
     assert re.findall(r"skipped (\d+).png: its \w+ (\w+ \w+)", result.err) == [
         ("000", "is empty"),
         ("001", "is too"),
-        ("002", "runs from"),
-        ("003", "is blank"),
+        ("002", "is blank"),
     ]
     assert (result.code, "nan" in result.err) == (0, False)
-    backwards = write_lines("b", IMAGES[:2], ["שלום עולם", "مرحبا بك"])
-    assert (
-        "right to left" in run.attempt("train", f"--preset={trained.conf}", backwards, "b.mdl").err
-    )
-    assert not Path("b.mdl").exists()
 
 
 def test_a_killed_training_resumes_and_gives_the_same_model(run, trained, monkeypatch):

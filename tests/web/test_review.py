@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 from PIL import Image
 from pypdf import PdfReader
-from toy_boxes import stored
 
 import hwrkit
 from hwrkit.collection.listing import list_inputs
@@ -23,6 +22,7 @@ from hwrkit.web.review.folder import Folder
 from hwrkit.web.review.server import make_app
 
 from helpers import image_bytes, read_records, write
+from toy_boxes import stored
 from toy_documents import box
 from toy_pages import TEXTS, difference
 from toy_pages import page as printed_page

@@ -9,7 +9,6 @@ from pathlib import Path
 from urllib.parse import urlparse
 
 import pytest
-from toy_boxes import scan, stored, true_page
 
 import hwrkit
 from hwrkit import Region
@@ -17,6 +16,7 @@ from hwrkit.document.elements import Cell
 
 import toy_documents
 from helpers import ROOT, write
+from toy_boxes import scan, stored, true_page
 from toy_documents import box
 from toy_pages import SAMPLE, TEXTS
 

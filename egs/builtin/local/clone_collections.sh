@@ -5,18 +5,11 @@
 set -euo pipefail
 here=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd)
 source "$here/../../utils/step.sh"
+source "$here/../../utils/clone.sh"
 
 host=https://github.com
 parse_options host 1 "$@"
 folder=${operands[0]}
 while read -r name _ _ repository commit; do
-  [[ $name != '#' && ! -d $folder/$name ]] || continue
-  say "cloning $repository"
-  draft=$folder/.$name.partial
-  git init --quiet -- "$draft"
-  git -C "$draft" fetch --quiet --depth=1 "$host/$repository" "$commit" </dev/null ||
-    die "could not clone $host/$repository. Run this again, or put its files in $folder/$name."
-  git -C "$draft" checkout --quiet --force FETCH_HEAD
-  rm -rf -- "$draft/.git"
-  mv -- "$draft" "$folder/$name"
+  [[ $name == '#' ]] || clone_at "$host/$repository" "$commit" "$folder/$name"
 done <"$here/collections.txt"

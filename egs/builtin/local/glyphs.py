@@ -44,7 +44,8 @@ def font_files(folder: Path) -> Iterator[tuple[str, dict[str, bytes]]]:
     for row in Path(__file__).with_name("fonts.txt").read_text().splitlines():
         if not row.startswith("#"):
             name, version, kind = row.split()
-            wanted = re.compile(rf"package/files/{name}-(latin(?:-ext)?-[47]00-\w+)\.woff2")
+            subsets = f"latin|latin-ext|{kind}"
+            wanted = re.compile(rf"package/files/{name}-((?:{subsets})-[47]00-\w+)\.woff2")
             with tarfile.open(folder / f"fontsource-{name}-{version}.tgz") as archive:
                 found = ((wanted.fullmatch(each.name), each) for each in archive)
                 yield (

@@ -11,6 +11,7 @@ from canvas import Canvas, Writer
 from conventions import ALPHABET
 from glyphs import read_fonts
 from hands import BlockHand, Hand
+from other_scripts import ForeignWriters
 from page_kinds import Pages
 from phrases import Phrases
 from PIL import Image, ImageDraw, ImageFilter
@@ -26,6 +27,7 @@ from hwrkit.runners.progress import progress
 from hwrkit.training.layout.labels import STORED_HEIGHT, Labels, as_record
 
 SHARES = {"notes": 0.4, "table": 0.35, "form": 0.08, "whiteboard": 0.17}
+OTHER_SCRIPTS_SHARES = {"notes": 0.9, "table": 0.1}
 SAMPLE = "the quick fox jumps over a lazy dog and runs home"
 
 
@@ -137,17 +139,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--pages", type=int, default=1500)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--other-scripts", action="store_true", help="in place of Latin")
     parser.add_argument("fonts", type=Path)
     parser.add_argument("texts", type=Path, help="from texts.py")
     parser.add_argument("papers", type=DataDir.read, help="from papers.py")
     parser.add_argument("out", metavar="DATA_OUT")
     args = parser.parse_args()
     rng = np.random.default_rng(args.seed)
-    pages = Pages(Phrases(args.texts, rng), Writers(args.fonts, rng).new, rng)
+    writers = (ForeignWriters if args.other_scripts else Writers)(args.fonts, rng)
+    pages = Pages(Phrases(args.texts, rng), writers.new, rng)
+    shares = OTHER_SCRIPTS_SHARES if args.other_scripts else SHARES
     camera = Camera([patch for _, patch in args.papers.samples()], rng)
 
     def records() -> Iterator[Record]:
-        kinds = rng.choice([*SHARES], args.pages, p=[*SHARES.values()])
+        kinds = rng.choice([*shares], args.pages, p=[*shares.values()])
         for number, kind in progress(enumerate(kinds), "pages", args.pages):
             canvas = Canvas(*rng.integers((480, 380), (900, 760)).tolist(), rng)
             getattr(pages, kind)(canvas, STORED_HEIGHT * rng.uniform(0.85, 1))

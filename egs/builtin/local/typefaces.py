@@ -27,6 +27,8 @@ def read_typefaces(folder: Path, alphabet: str) -> dict[str, list[Typeface]]:
     typefaces: dict[str, list[Typeface]] = {"print": [], "typed": [], "script": []}
     for kind, files in font_files(folder):
         is_script = kind in HANDWRITING
+        if not (is_script or kind in typefaces):
+            continue
         # Most print is upright and regular.
         styles = (
             ("400-normal",) if is_script else ("400-normal",) * 3 + ("700-normal", "400-italic")

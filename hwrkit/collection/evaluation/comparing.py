@@ -17,6 +17,7 @@ from hwrkit.kernels.arrays import Array
 from hwrkit.layout.scores import LineMatches, distances_to, match_lines
 from hwrkit.layout.tracks import median
 from hwrkit.search.text_errors import best_stretch, right_words
+from hwrkit.text.direction import logical_order
 from hwrkit.text.normal_forms import folded
 from hwrkit.text.words import split_words, word_spans
 
@@ -92,7 +93,7 @@ def of_layout(name: str, true: Page, found: Page) -> Comparison:
     return Comparison(
         name=name,
         page_lines=[
-            Pair(truth, " ".join(texts[number][:: -1 if _runs_back(line) else 1]), line)
+            Pair(truth, _as_line(texts[number], line), line)
             for number, line in enumerate(lines)
             if (truth := folded(line.text))
         ],
@@ -152,6 +153,15 @@ def _placed_words(line: Line, height: float) -> Iterator[tuple[str, Array]]:
             point = np.array([np.interp(place, along, each) for each in baseline.T])
         if text := folded(line.text[start:end]):
             yield text, point
+
+
+def _as_line(words: Sequence[str], line: Line) -> str:
+    """Join words that are in their order along a line's baseline, in logical order."""
+    if _runs_back(line):
+        words = words[::-1]
+    initials = " ".join(max(word, key=str.isalpha) for word in words)
+    order = logical_order(initials, line.direction)
+    return " ".join(words[index // 2] for index in order if index % 2 == 0)
 
 
 def _runs_back(line: Line) -> bool:

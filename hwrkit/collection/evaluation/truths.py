@@ -129,7 +129,7 @@ def _truths_of(source: Input) -> Iterator[Truth]:
         return
     text, table = (written_beside(source, suffix) for suffix in _PLAIN)
     pages = FORMATS["text"].read(*text).pages if text else ()
-    rows = read_rows(*table) if table else ()
+    rows = read_rows(*table, delimiter=None) if table else ()
     for number in source.numbers if text or table else ():
         own = pages if source.page_count == 1 else pages[number : number + 1]
         lines = [line.text for page in own for line in page.lines]

@@ -64,7 +64,8 @@ def _with_text(line: Line, placement: Placement) -> Line:
 
 def _placed(texts: Sequence[str], reading: Line) -> list[Word]:
     """Place words on the characters of a line's reading, by the best alignment of the two texts."""
-    polygons = [each.polygon for word in reading.words for each in word.characters]
+    characters = (each for word in reading.words for each in word.characters)
+    polygons = [each.polygon for each in characters for _ in each.text]
     read = "".join(word.text for word in reading.words)
     if not texts or not polygons or len(polygons) != len(read):
         return []

@@ -341,6 +341,8 @@ def _edit_line(element: Element, line: Line, has_shapes: bool) -> None:
         _set_word(parts[-1], word, has_shapes)
     old = [part for part in element if part.tag in ("String", "SP", "HYP")]
     replace_children(element, old, parts, len(element))
+    if has_shapes and (line.direction == "rtl" or "BASEDIRECTION" in element.attrib):
+        element.set("BASEDIRECTION", line.direction)
     if line.is_checked:
         element.set("CS", "true")
     elif element.get("CS") in ("true", "1"):

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from hwrkit.document.elements import Cell, Document, Line, Page, Region
+from hwrkit.io.delimited import parse_rows
 from hwrkit.io.text import decode_prose
 from hwrkit.text.normal_forms import tidy_text
 
@@ -39,10 +40,10 @@ def parts(document: Document) -> list[Document]:
     ]
 
 
-def read_rows(content: bytes, name: str) -> list[list[str]]:
-    """Parse what `as_csv` wrote."""
-    rows = csv.reader(io.StringIO(decode_prose(content, name)))
-    return [[*map(_unguarded, row)] for row in rows]
+def read_rows(content: bytes, name: str, delimiter: str | None = ",") -> list[list[str]]:
+    """Parse what `as_csv` wrote, or with no `delimiter` what any spreadsheet saved."""
+    rows = parse_rows(decode_prose(content, name), name, delimiter)
+    return [[*map(_unguarded, row.cells)] for row in rows]
 
 
 def as_csv(rows: Iterable[Iterable[str]]) -> str:

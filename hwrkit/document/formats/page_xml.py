@@ -60,6 +60,7 @@ _LANGUAGES = {
 }  # fmt: skip
 _LANGUAGE_CODES = {name: code for code, name in _LANGUAGES.items()}
 _CELL_ATTRIBUTES = ("rowIndex", "columnIndex", "rowSpan", "colSpan")
+_DIRECTIONS = {"ltr": "left-to-right", "rtl": "right-to-left"}
 _CHECKED = "checked {value:true;}"
 _CUSTOM_INDEX = re.compile(r"readingOrder\s*\{\s*index:\s*(\d{1,9})")
 _AFTER_TEXT = ("TextStyle", "UserDefined", "Labels")  # the children that follow a TextEquiv
@@ -132,7 +133,7 @@ class _Reader:
                 confidence=confidence,
                 polygon=_points(element, "Coords"),
                 baseline=_points(element, "Baseline"),
-                direction="rtl" if inherited("readingDirection") == "right-to-left" else "ltr",
+                direction="rtl" if inherited("readingDirection") == _DIRECTIONS["rtl"] else "ltr",
                 language=_LANGUAGE_CODES.get(inherited("primaryLanguage"), ""),
                 is_checked=_CHECKED in element.get("custom", ""),
                 id=element.get("id", ""),
@@ -242,7 +243,7 @@ def _new_line(line: Line) -> Element:
         "TextLine",
         id=line.id,
         primaryLanguage=_LANGUAGES.get(line.language),
-        readingDirection="right-to-left" if line.direction == "rtl" else None,
+        readingDirection=_DIRECTIONS["rtl"] if line.direction == "rtl" else None,
         custom=_CHECKED if line.is_checked else None,
     )
     _set_coords(element, line.polygon)
@@ -352,6 +353,8 @@ def _edit_line(element: Element, line: Line, ids: Ids) -> None:
         parts.append(part)
     replace_children(element, old, parts, _index_before(element, ("TextEquiv", *_AFTER_TEXT)))
     _set_text(element, line.text, line.confidence)
+    if not lists_points and (line.direction == "rtl" or "readingDirection" in element.attrib):
+        element.set("readingDirection", _DIRECTIONS[line.direction])
     custom = element.get("custom", "")
     if line.is_checked and _CHECKED not in custom:
         element.set("custom", f"{custom} {_CHECKED}".strip())

@@ -5,7 +5,7 @@ script can be searched.
 """
 
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
 import numpy as np
@@ -14,11 +14,15 @@ from hwrkit.document.elements import Line, Page, Word
 from hwrkit.document.formats.pdf_objects import PdfFile, spelled_matrix
 from hwrkit.document.geometry import Polygon, box_around, mapped
 from hwrkit.kernels.arrays import Array
+from hwrkit.text.direction import has_right_to_left, visual_order
+from hwrkit.text.words import word_spans
 
 NAME = "Unseen"
 ADVANCE, ASCENT, DESCENT = 500, 800, -200  # in thousandths of the type's size
 # In sizes. Viewers join words that are closer, and start another column at a wider gap.
 MIN_GAP, MAX_GAP = 0.3, 0.9
+
+Piece = tuple[str, float, float]  # a text, where it starts along its line, and each symbol's width
 
 
 class InvisibleType:
@@ -52,7 +56,7 @@ class InvisibleType:
 
     def _shown(self, line: Line, matrix: Array) -> Iterator[str]:
         """Set a line's words on one straight baseline, which is how viewers tell that it is one."""
-        words = line.words or [Word(text=line.text, polygon=line.polygon)]
+        words, order = _from_the_left(line)
         # As complex numbers.
         corners = np.array([mapped(matrix, np.array(_four_corners(w))) for w in words]) @ (1, 1j)
         sides = np.column_stack([corners[:, [0, 3]].mean(axis=1), corners[:, [1, 2]].mean(axis=1)])
@@ -67,8 +71,15 @@ class InvisibleType:
         places[2::2] += change
         texts = [part for word in words for part in (word.text, " ")][:-1]
         up = 1j * along * size
-        for text, start, end in zip(texts, places, places[1:], strict=False):
-            across = along * max(end - start, 0.1 * size) * 1000 / ADVANCE / len(text)
+        pieces = [
+            (text, start, max(end - start, 0.1 * size) / len(text))
+            for text, start, end in zip(texts, places, places[1:], strict=False)
+        ]
+        # Viewers turn a line of such letters round by themselves, but disagree on any other sign.
+        if has_right_to_left(line.text) and not all(map(has_right_to_left, {*line.text} - {" "})):
+            pieces = _in_logical_order(pieces, order)
+        for text, start, advance in pieces:
+            across = along * advance * 1000 / ADVANCE
             columns = np.array([across, up, sides[0, 0] + along * start - 0.3 * up])
             codes = "".join(self._codes[character] for character in text)
             yield f"{spelled_matrix(np.array([columns.real, columns.imag]))} Tm <{codes}> Tj"
@@ -84,6 +95,32 @@ class InvisibleType:
             f"1 begincodespacerange <0000> <ffff> endcodespacerange\n{pairs}"
             "endcmap CMapName currentdict /CMap defineresource pop end end"
         ).encode()
+
+
+def _from_the_left(line: Line) -> tuple[Sequence[Word], list[int]]:
+    """Give a line's words as they are shown, and the logical index of each symbol in them."""
+    words = line.words or [Word(text=line.text, polygon=line.polygon)]
+    if not has_right_to_left(line.text):
+        return words, []
+    owners = [word for word in words for _ in f"{word.text} "]
+    text = " ".join(word.text for word in words)
+    order = visual_order(text, line.direction)
+    shown = "".join(text[index] for index in order)
+    spans = word_spans(shown) if line.words else [(0, len(shown))]
+    return [
+        Word(text=shown[start:end], polygon=owners[order[(start + end) // 2]].polygon)
+        for start, end in spans
+    ], order
+
+
+def _in_logical_order(pieces: Sequence[Piece], order: Sequence[int]) -> list[Piece]:
+    """Make a piece of each symbol, so that they can be set in one order and shown in another."""
+    symbols = [
+        (symbol, start + number * advance, advance)
+        for text, start, advance in pieces
+        for number, symbol in enumerate(text)
+    ]
+    return [symbols[place] for place in np.argsort(order)]
 
 
 def _four_corners(word: Word) -> Polygon:

@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 from hwrkit.document.elements import Line, Region, Word
 from hwrkit.document.geometry import Polygon, box_around
 from hwrkit.errors import HwrkitError
+from hwrkit.text.direction import line_direction
 from hwrkit.text.normal_forms import tidy_text
 from hwrkit.text.words import split_words
 
@@ -93,8 +94,11 @@ def paired(numbers: Sequence[float]) -> Polygon:
 def with_words(line: Line, pieces: Iterable[Word]) -> Line:
     """Give a line its words from the pieces that its file lists, if those spell its text.
 
-    A file may list punctuation and hyphens apart. They join the word that they cling to.
+    A file may list punctuation and hyphens apart. They join the word that they cling to. Most files
+    state no direction, so the text tells that too.
     """
+    if line.direction == "ltr":
+        line = replace(line, direction=line_direction(line.text))
     waiting = [piece for piece in pieces if piece.text.strip()][::-1]
     words = []
     for text in split_words(line.text):

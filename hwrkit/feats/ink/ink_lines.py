@@ -82,6 +82,8 @@ class InkPath(LineFrontEnd):
 
     step: Annotated[float, Between(0.1, 3)] = 0.7
 
+    follows_pen = True
+
     @property
     def layout(self) -> LineFrames:
         return LineFrames(1, CHANNELS)

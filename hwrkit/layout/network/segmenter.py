@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -81,13 +81,17 @@ class _Tracks(Segmentation):
         page = Page(width=view.size[0], height=view.size[1], regions=regions)
         return cls(view, page, tracks, rules, is_sure)
 
+    def from_the_right(self) -> Self:
+        regions = regions_of_tracks(self.view.image, self.tracks, self.rules.solid, "rtl")
+        return replace(self, page=replace(self.page, regions=regions))
+
     def other_orientations(self) -> Iterator[Segmentation]:
         if not self.is_surely_upright:
             view, to_original = View.of(self.view.image), self.view.to_original
             tracks = [track.reversed() for track in self.tracks]
             turned = self.arranged(view, tracks, Rules(self.rules.solid), math.pi, True)
             view = turned.view._replace(to_original=to_original @ turned.view.to_original)
-            yield Segmentation(view, turned.page)
+            yield replace(turned, view=view)
 
 
 def _direction_of_page(lines: Sequence[Traced]) -> tuple[float, bool]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from hwrkit.layout.gutters import widest_gutter
 from hwrkit.layout.ridges.tracing import Ridge
+from hwrkit.text.direction import Direction
 
 # In spacings:
 _MAX_GAP = 6.0  # within a line
@@ -11,19 +12,19 @@ _MAX_STEP = 0.48  # up or down, from one piece to the next
 _MIN_INK = 0.012  # square spacings, below which a line is a speck
 
 
-def into_blocks(pieces: list[Ridge], spacing: float) -> list[list[Ridge]]:
+def into_blocks(pieces: list[Ridge], spacing: float, direction: Direction) -> list[list[Ridge]]:
     """Join the pieces into whole lines, in blocks that each read from the top down."""
     if not pieces:
         return []
     if not (gutter := _widest_gutter(pieces, spacing)):
         lines = [line for line in _joined(pieces, spacing) if line.ink > _MIN_INK * spacing**2]
-        return [_from_the_top(lines, spacing)] if lines else []
+        return [_from_the_top(lines, spacing, direction)] if lines else []
     x, top, bottom = gutter
-    parts: list[list[Ridge]] = [[], [], [], []]  # above, left, right and below
+    parts: list[list[Ridge]] = [[], [], [], []]  # above, first, second and below
     for piece in pieces:
-        beside = 1 if piece.left < x else 2
+        beside = 1 if (piece.left < x) == (direction == "ltr") else 2
         parts[0 if piece.height <= top else 3 if piece.height >= bottom else beside].append(piece)
-    return [block for part in parts for block in into_blocks(part, spacing)]
+    return [block for part in parts for block in into_blocks(part, spacing, direction)]
 
 
 def _widest_gutter(pieces: list[Ridge], spacing: float) -> tuple[float, float, float] | None:
@@ -61,7 +62,7 @@ def _joined(pieces: list[Ridge], spacing: float) -> list[Ridge]:
     return lines
 
 
-def _from_the_top(lines: list[Ridge], spacing: float) -> list[Ridge]:
+def _from_the_top(lines: list[Ridge], spacing: float, direction: Direction) -> list[Ridge]:
     """Sort lines from the top down.
 
     Lines that overlap are compared where they do, so that sloping ones keep their order.
@@ -71,7 +72,9 @@ def _from_the_top(lines: list[Ridge], spacing: float) -> list[Ridge]:
         first, end = max(one.left, other.left), min(one.right, other.right)
         middle = np.array([(first + end) // 2])
         lower = (other.at(middle) - one.at(middle))[0]
-        return one.left < other.left if end <= first and abs(lower) < spacing / 2 else lower > 0
+        if end <= first and abs(lower) < spacing / 2:
+            return (one.left < other.left) == (direction == "ltr")
+        return lower > 0
 
     ordered: list[Ridge] = []
     for line in sorted(lines, key=lambda line: line.height):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Self
 
@@ -27,6 +27,7 @@ from hwrkit.layout.ridges.tracing import parted, trace_ridges
 from hwrkit.layout.segmenter import Segmentation
 from hwrkit.layout.sheet import find_sheet
 from hwrkit.layout.view import View
+from hwrkit.text.direction import Direction
 
 WORKING_SIDE = 1900  # pixels
 _SMALL_SCALE = 5.5  # pixels; smaller writing is worked on at a higher resolution, if there is one
@@ -80,6 +81,10 @@ class _Ridges(Segmentation):
         page = Page(width=width, height=height, regions=_regions(marks, scale))
         return cls(view, page, marks, scale, is_clearly_level)
 
+    def from_the_right(self) -> Self:
+        regions = _regions(self.marks, self.scale, "rtl")
+        return replace(self, page=replace(self.page, regions=regions))
+
     def other_orientations(self) -> Iterator[Segmentation]:
         for quarters in (2,) if self.is_clearly_level else (2, 1, 3):
             view = self.view.levelled(quarters * math.pi / 2)
@@ -109,12 +114,16 @@ class _Ridges(Segmentation):
         return int((is_ink[1:] > is_ink[:-1]).sum())
 
 
-def _regions(marks: Array, scale: float) -> tuple[Region, ...]:
+def _regions(marks: Array, scale: float, direction: Direction = "ltr") -> tuple[Region, ...]:
     pieces, spacing = trace_ridges(marks, scale)
-    blocks = into_blocks(pieces, spacing) if len(pieces) <= _MAX_PIECES else []
+    blocks = into_blocks(pieces, spacing, direction) if len(pieces) <= _MAX_PIECES else []
     if not blocks:
         return ()
-    blocks = [[part for line in block for part in parted(line, marks, spacing)] for block in blocks]
+    step = -1 if direction == "rtl" else 1
+    blocks = [
+        [part for line in block for part in [*parted(line, marks, spacing)][::step]]
+        for block in blocks
+    ]
     shapes = outline([ridge for block in blocks for ridge in block], marks, spacing)
     lines = (
         Line(polygon=exact_polygon(polygon), baseline=exact_polygon(baseline))

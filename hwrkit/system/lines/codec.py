@@ -14,7 +14,9 @@ from hwrkit.text.symbols import is_symbol
 
 
 def to_parts(model: LineModel) -> tuple[dict[str, Any], Arrays]:
-    return common_header(model), sections(
+    # The usual direction is left out, so that older models keep their checksums.
+    own = {"direction": model.direction} if model.direction != "ltr" else {}
+    return common_header(model) | own, sections(
         features=model.learned,
         scorer=model.scorer.arrays(),
         language=model.language.arrays(),
@@ -27,7 +29,10 @@ def from_parts(header: dict[str, Any], arrays: Arrays, settings: Mapping[str, An
     alphabet = tuple(header["labels"])
     is_sound = all(map(is_symbol, alphabet)) and len(set(alphabet)) == len(alphabet)
     require(is_sound, "the alphabet is wrong")
+    direction = header.get("direction", "ltr")
+    require(direction in ("ltr", "rtl"), "the direction is wrong")
     return LineModel(
+        direction=direction,
         system=system,
         labels=alphabet,
         learned=system.front_end.checked(section(arrays, "features")),

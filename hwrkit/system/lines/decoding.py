@@ -49,7 +49,7 @@ def _batches(
     entries = progress(source.samples(), "lines", len(source))
     for keys, samples in in_batches(entries, front_end.batch_samples):
         normalised = front_end.normalise_all(samples)
-        yield keys, model.project(front_end.extract_normalised(normalised)), normalised
+        yield keys, model.features_of(normalised), normalised
 
 
 def _as_ctm(key: str, reading: Line) -> str:

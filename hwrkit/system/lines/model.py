@@ -22,11 +22,13 @@ from hwrkit.search.constraints import Constraint
 from hwrkit.search.decoders import Decoders
 from hwrkit.search.guesses import alternatives_of
 from hwrkit.search.line_decoder import NOTHING, Hypothesis
-from hwrkit.search.places import placed_words
+from hwrkit.search.options import LineSearch
+from hwrkit.search.places import Alignment, placed_words
 from hwrkit.search.spotting.posteriorgram import Posteriorgram
 from hwrkit.system.kinds import CHARACTERS, LINES
 from hwrkit.system.lines.system import LineSystem
 from hwrkit.system.trained import Ranker, TrainedModel
+from hwrkit.text.direction import Direction, line_direction, scan_order
 from hwrkit.text.normal_forms import tidy_text
 from hwrkit.text.words import word_spans
 
@@ -47,6 +49,7 @@ class LineModel(TrainedModel):
     iteration: int = 0
     calibration: LineCalibration = LineCalibration()  # noqa: RUF009
     trainer_state: Arrays = field(default_factory=dict)  # only in a network's checkpoints
+    direction: Direction = "ltr"  # in which it goes along a line
 
     def read(
         self,
@@ -115,14 +118,16 @@ class LineModel(TrainedModel):
             gaps = decoder[code].rivals(best, count - 1)
             posteriorgram = None
             if depth and self.scorer.topology.is_ctc:
+                searched = scores[index][... if best.frame_order is None else best.frame_order]
                 posteriorgram = Posteriorgram.of_scores(
-                    scores[index], self.labels, best.text, best.first_frames.astype(int), depth
+                    searched, self.labels, best.text, best.first_frames.astype(int), depth
                 )
             return Reading(
                 text=best.text,
                 confidence=confidence,
                 words=words,
                 alternatives=alternatives_of(confidence, gaps),
+                direction=line_direction(best.text, self.direction),
                 language=code,
                 posteriorgram=posteriorgram,
             )
@@ -153,6 +158,11 @@ class LineModel(TrainedModel):
             raise HwrkitError("words is one string. Give a list of them.")
         return self._decoder(pattern, None if words is None else tuple(words))
 
+    def decoders_with(self, options: LineSearch, constraint: Constraint | None = None) -> Decoders:
+        """Set up the search with other options than its own."""
+        topology = self.scorer.topology
+        return Decoders(topology, self.labels, self.language, options, self.direction, constraint)
+
     def in_language(self, code: str) -> Self:
         """Give the model that searches in this language, which may also be "auto" or "none"."""
         search = replace(self.system.search, language=code)
@@ -174,11 +184,14 @@ class LineModel(TrainedModel):
         self.system.front_end.check(sample)
 
     def describe(self) -> dict[str, object]:
-        return {**self.scorer.describe(), "languages": tuple(self.language.languages)}
+        languages = tuple(self.language.languages)
+        return {**self.scorer.describe(), "languages": languages, "direction": self.direction}
 
     def symbols_of(self, text: str) -> Array:
+        """List the numbers of a text's symbols, in scan order."""
+        order = scan_order(text, self.direction)
         try:
-            return np.array([self._symbol_of[character] for character in text], np.int32)
+            return np.array([self._symbol_of[text[index]] for index in order], np.int32)
         except KeyError as error:
             raise HwrkitError(
                 f"the model has no character {error.args[0]!r}. Add it with train --from."
@@ -187,14 +200,23 @@ class LineModel(TrainedModel):
     def features(self, samples: Sequence[Sample]) -> Batch:
         return self.project(self.system.front_end.extract(samples))
 
+    def features_of(self, normalised: Sequence[NormalisedLine]) -> Batch:
+        """Compute what the scorer reads."""
+        raw = self.system.front_end.extract_normalised(normalised)
+        return self.in_scan_order(self.project(raw))
+
+    def in_scan_order(self, features: Batch) -> Batch:
+        if self.direction == "ltr":
+            return features
+        return Batch.of([rows[::-1] for rows in features], features.rows.dtype.type)
+
     def _aligned(self, normalised: NormalisedLine, scores: Array, text: str) -> Reading:
         topology = self.scorer.topology
         symbols = self.symbols_of(text)
         path = topology.force_align(scores, symbols)
         placed = NOTHING._replace(text=text, first_frames=topology.first_frames(path, symbols))
-        return Reading(
-            text=text, words=self._words(placed, np.ones(len(word_spans(text))), normalised)
-        )
+        words = self._words(placed, np.ones(len(word_spans(text))), normalised)
+        return Reading(text=text, words=words, direction=line_direction(text, self.direction))
 
     def _normalised(self, samples: Iterable[Any]) -> Iterator[tuple[list[NormalisedLine], Batch]]:
         front_end = self.system.front_end
@@ -202,17 +224,20 @@ class LineModel(TrainedModel):
             for first in range(0, len(batch), front_end.batch_samples):
                 end = min(first + front_end.batch_samples, len(batch))
                 normalised = front_end.normalise_all([batch[index] for index in range(first, end)])
-                yield normalised, self.project(front_end.extract_normalised(normalised))
+                yield normalised, self.features_of(normalised)
 
     def _words(
         self, best: Hypothesis, confidences: Array, normalised: NormalisedLine | None
     ) -> tuple[Word, ...]:
         is_ctc = self.scorer.topology.is_ctc
         columns_per_frame = self.scorer.stride * self.system.front_end.columns_per_row
+        frames = best.first_frames
+        if best.frame_order is not None:
+            frames = np.sort(best.frame_order[frames.astype(int)])
         # A CTC symbol peaks in the middle of its frame, and an HMM's starts with its first.
-        frames = best.first_frames + 0.5 if is_ctc else best.first_frames
-        columns = frames * columns_per_frame
-        return placed_words(best.text, confidences, columns, is_ctc, normalised)
+        columns = (frames + 0.5 if is_ctc else frames) * columns_per_frame
+        alignment = Alignment(normalised, columns, is_ctc, self.direction) if normalised else None
+        return placed_words(best.text, confidences, alignment)
 
     @cached_property
     def _decoder(self) -> Any:
@@ -221,11 +246,12 @@ class LineModel(TrainedModel):
         labels = self.labels
         language = self.language
         options = self.system.search
+        direction = self.direction
 
         @lru_cache(8)
         def decoder(pattern: str | None, words: tuple[str, ...] | None) -> Decoders:
             constraint = Constraint.of(labels, pattern, words)
-            return Decoders(topology, labels, language, options, constraint)
+            return Decoders(topology, labels, language, options, direction, constraint)
 
         return decoder
 

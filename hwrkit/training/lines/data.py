@@ -15,7 +15,7 @@ from hwrkit.lm.prose import in_pieces
 from hwrkit.system.lines.model import LineModel
 from hwrkit.system.lines.system import LineSystem
 from hwrkit.system.pipeline import KeyedBatch
-from hwrkit.text.direction import has_right_to_left
+from hwrkit.text.direction import Direction, main_direction
 from hwrkit.text.normal_forms import spelled_with, tidy_text
 from hwrkit.text.symbols import alphabet_of
 
@@ -40,22 +40,26 @@ def hold_out(system: LineSystem, data: DataDir) -> tuple[DataDir, DataDir]:
 
 
 def alphabet_in(data: DataDir) -> tuple[str, ...]:
-    """Collect the alphabet of the transcripts. Refuses a script that runs from right to left."""
-    texts = [text for text in data.transcripts().values() if text]
-    forwards = [text for text in texts if not has_right_to_left(text)]
-    if 2 * len(forwards) <= len(texts) or not texts:
-        cause = "run from right to left, which hwrkit cannot read" if texts else "are all empty"
+    """Collect the alphabet of the transcripts."""
+    if not (alphabet := alphabet_of(data.transcripts().values())):
+        raise HwrkitError(f"{data.path}: the transcripts are all empty. Give lines of text.")
+    return alphabet
+
+
+def direction_in(system: LineSystem, data: DataDir, default: Direction = "ltr") -> Direction:
+    """Find the direction of most of the transcripts' letters."""
+    direction = main_direction(data.transcripts().values(), default)
+    if direction == "rtl" and system.front_end.follows_pen:
         raise HwrkitError(
-            f"{data.path}: the transcripts {cause}. Give left-to-right lines of text."
+            f"{data.path}: the transcripts run from right to left, and ink_path follows a pen "
+            "that goes to the right. Use --preset=lines."
         )
-    return alphabet_of(forwards)
+    return direction
 
 
 def sentences_of(data: DataDir, alphabet: Iterable[str]) -> list[str]:
     """List the transcripts, and the data's running text as far as the alphabet spells it."""
-    transcripts = [
-        text for text in data.transcripts().values() if text and not has_right_to_left(text)
-    ]
+    transcripts = [text for text in data.transcripts().values() if text]
     every = math.ceil(sum(map(len, transcripts)) / MAX_LANGUAGE_SYMBOLS) or 1
     return transcripts[::every] + in_pieces(spelled_with(tidy_text(data.lm_text), alphabet))
 
@@ -64,8 +68,6 @@ def why_unusable(model: LineModel, text: str, rows: int) -> str | None:
     """Say why the model cannot learn from a transcript and so many rows, or give None."""
     if not (text or model.system.training.learns_empty):
         return "its transcript is empty"
-    if has_right_to_left(text):
-        return "its transcript runs from right to left"
     if unknown := set(text).difference(model.labels):
         return f"the model has no character {min(unknown)!r}"
     if rows == 1:

@@ -14,7 +14,6 @@ from hwrkit.models.nnet.ctc_scorer import CtcNetwork
 from hwrkit.models.nnet.training.ctc import CtcTrainer, Example
 from hwrkit.models.nnet.training.network import SHARES, scheduled_rate, training_threads
 from hwrkit.runners.progress import progress
-from hwrkit.search.decoders import Decoders
 from hwrkit.system.lines.model import LineModel
 from hwrkit.training.clock import Clock
 from hwrkit.training.lines.stream import LineStream
@@ -88,8 +87,6 @@ def _dev_report(model: LineModel, dev: DataDir) -> str:
         return ""
     lines = some_scored(model, dev, WATCHED_FRAMES)
     best_path = replace(model.system.search, use_lm=False, beam=2)
-    errors = count_errors(
-        Decoders(model.scorer.topology, model.labels, model.language, best_path), lines
-    )
+    errors = count_errors(model.decoders_with(best_path), lines)
     share = errors / max(sum(len(line.text) for line in lines), 1)
     return f", dev {share:.2%} of characters wrong without the language model"

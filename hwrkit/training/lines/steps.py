@@ -16,7 +16,13 @@ from hwrkit.system.lines.model import LineModel
 from hwrkit.system.lines.system import LineSystem
 from hwrkit.system.model_file import identity
 from hwrkit.system.pipeline import KeyedBatch, extract_features
-from hwrkit.training.lines.data import alphabet_in, nothing_to_learn, sentences_of, usable_lines
+from hwrkit.training.lines.data import (
+    alphabet_in,
+    direction_in,
+    nothing_to_learn,
+    sentences_of,
+    usable_lines,
+)
 from hwrkit.training.statistics import Statistics
 
 log = logging.getLogger(__name__)
@@ -27,13 +33,14 @@ FRONT_END_LINES = 400  # are plenty for a PCA
 def initialise(system: LineSystem, data: DataDir) -> LineModel:
     """Make the untrained model for the data's alphabet, without a language model."""
     alphabet = alphabet_in(data)
+    direction = direction_in(system, data)
     front_end = system.front_end
     seed = system.training.seed
     scorer = system.scorer(len(alphabet))
     some = data.subset(shuffled(data.keys, seed)[:FRONT_END_LINES])
     batches = extract_features(front_end.extract, some, front_end.batch_samples)
     learned = front_end.learn((features for _, features in batches), seed)
-    return LineModel(system, alphabet, learned, scorer)
+    return LineModel(system, alphabet, learned, scorer, direction=direction)
 
 
 def inherit(system: LineSystem, data: DataDir, origin: LineModel) -> LineModel:
@@ -49,7 +56,10 @@ def inherit(system: LineSystem, data: DataDir, origin: LineModel) -> LineModel:
     places = np.array([alphabet.index(character) for character in origin.labels])
     system.scorer(len(alphabet))  # which says so, if it cannot be trained here
     scorer = system.scorer(len(alphabet), origin.scorer.with_classes(places, len(alphabet)))
-    return LineModel(system, tuple(alphabet), origin.learned, scorer, origin.language)
+    direction = direction_in(system, data, origin.direction)
+    # The languages of another direction would only be in the way.
+    language = origin.language if direction == origin.direction else LineLanguage()
+    return LineModel(system, tuple(alphabet), origin.learned, scorer, language, direction=direction)
 
 
 def with_language(model: LineModel, data: DataDir) -> LineModel:

@@ -57,7 +57,7 @@ class LineStream:
             visits = int(epoch * self._weights[index])
             for part, (line, symbols) in enumerate(self._analysed(index)):
                 normalised = front_end.normalise(line, rng, strength(visits))
-                features = self._model.project(front_end.extract_normalised([normalised]))
+                features = self._model.features_of([normalised])
                 yield Example(features.rows, symbols, is_excerpt=part > 0)
 
     def _shuffled(self, epoch: int) -> Array:

@@ -20,6 +20,7 @@ from hwrkit.system.lines.model import LineModel
 from hwrkit.system.lines.system import LineSystem, LineTraining
 from hwrkit.system.pipeline import KeyedBatch, open_features
 from hwrkit.system.trained import TrainedModel
+from hwrkit.text.direction import main_direction
 from hwrkit.text.symbols import SPACE_TOKEN
 from hwrkit.training.checkpoints import Checkpoints
 from hwrkit.training.lines import schedule, steps
@@ -34,7 +35,8 @@ log = logging.getLogger(__name__)
 
 class LineTrainer(Trainer[LineSystem, LineModel]):
     def default_preset(self, data: DataDir) -> str:
-        return "ink_lines" if data.script == INK else "lines"
+        is_ink = data.script == INK and main_direction(data.transcripts().values()) == "ltr"
+        return "ink_lines" if is_ink else "lines"
 
     def system_for(
         self, data: DataDir, preset: StrPath, settings: Mapping[str, object], minutes: float | None

@@ -112,7 +112,7 @@ def _scored(model: LineModel, dev: DataDir) -> Iterator[list[Scored]]:
     size = model.system.front_end.batch_samples
     for first in range(0, len(keys), size):
         names, samples = zip(*dev.subset(keys[first : first + size]).samples(), strict=True)
-        scores = model.scorer.score(model.features(samples))
+        scores = model.scorer.score(model.in_scan_order(model.features(samples)))
         yield [
             Scored(matrix, transcripts[name], language_of(writers[name]))
             for matrix, name in zip(scores, names, strict=True)
@@ -134,8 +134,7 @@ def _tuned_search(model: LineModel, lines: list[Scored]) -> LineSearch:
 
     @cache
     def errors(search: LineSearch) -> int:
-        decoder = Decoders(model.scorer.topology, model.labels, model.language, search)
-        return count_errors(decoder, lines)
+        return count_errors(model.decoders_with(search), lines)
 
     def neighbours(search: LineSearch) -> Iterator[LineSearch]:
         for direction in directions:

@@ -54,7 +54,8 @@ class Shaper:
         offsets = (complex(*middle) - middles) / along * abs(along)
         nearest = int(np.argmin(abs(offsets.imag) + abs(offsets.real) / 4))
         is_beside = abs(offsets[nearest].imag) < math.dist(corners[0], corners[3]) / 3
-        is_after = (offsets.real if is_beside else offsets.imag)[nearest] > 0
+        onwards = -offsets.real if free[nearest].direction == "rtl" else offsets.real
+        is_after = (onwards if is_beside else offsets.imag)[nearest] > 0
         return _inserted(self.page, free[nearest], line, is_after)
 
     def reshaped(self, index: int, corners: Array) -> Page:
@@ -71,7 +72,8 @@ class Shaper:
         if at < 0 or not all(texts):
             raise HwrkitError("Put the cursor in the text where the line is to be split.")
         share = _share_at(line, at)
-        first, second = part_of(line, 0, share), part_of(line, share, 1)
+        left, right = part_of(line, 0, share), part_of(line, share, 1)
+        first, second = (right, left) if line.direction == "rtl" else (left, right)
         first = replace(line, polygon=first.polygon, baseline=first.baseline, is_reshaped=True)
         first, second = (
             self._with_text(*pair, [line]) for pair in zip((first, second), texts, strict=True)
@@ -148,14 +150,16 @@ def _share_at(line: Line, at: int) -> float:
     start, end = as_points(line.baseline)[[0, -1]]
     before = len(split_words(line.text[:at]))
     if " " not in line.text[at - 1 : at + 1]:
-        return at / len(line.text)
+        share = at / len(line.text)
+        return 1 - share if line.direction == "rtl" else share
     shares = [
         (as_points(box_around([word.polygon])) - start)
         @ (end - start)
         / max(math.dist(start, end), 1) ** 2
         for word in words_of(line)[before - 1 : before + 1]
     ]
-    return float(np.clip((shares[0].max() + shares[1].min()) / 2, 0.02, 0.98))
+    left, right = sorted(shares, key=np.mean)
+    return float(np.clip((left.max() + right.min()) / 2, 0.02, 0.98))
 
 
 def _with_lines_of(page: Page, name: str, edit: Callable[[Sequence[Line]], Sequence[Line]]) -> Page:

@@ -92,6 +92,7 @@ def _line(name: str, line: Line) -> dict[str, Any]:
         "id": name,
         "version": version_of(line),
         "text": line.text,
+        "direction": line.direction,
         "polygon": as_polygon(as_points(line.polygon)),
         "corners": as_polygon(_corners(line)),
         "doubtful": [] if line.is_checked else np.flatnonzero([*doubts]).tolist(),

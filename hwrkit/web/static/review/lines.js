@@ -79,7 +79,8 @@ function arrange(tables) {
   for (const cells of tables) {
     const numbers = cells.flatMap((cell) => cell.lines);
     for (const number of numbers) items[number] = null;
-    items[numbers[0] ?? items.length] = element("div", { className: "table" }, ...cells.map(gridCell));
+    const dir = numbers.some((number) => rows[number].line.direction === "rtl") ? "rtl" : "ltr";
+    items[numbers[0] ?? items.length] = element("div", { className: "table", dir }, ...cells.map(gridCell));
   }
   byId("lines").replaceChildren(...items.filter((item) => item !== null));
 }

@@ -13,8 +13,8 @@ export class Row {
     this.hasSaved = false; // any typing since it got the focus
     this.asked = ""; // the text and the word whose readings are shown
     this.image = element("img", { alt: "", loading: "lazy" });
-    this.marks = element("div", { className: "marks", dir: "auto", ariaHidden: "true" });
-    this.input = element("textarea", { rows: 1, dir: "auto", spellcheck: false, enterKeyHint: "next" });
+    this.marks = element("div", { className: "marks", ariaHidden: "true" });
+    this.input = element("textarea", { rows: 1, spellcheck: false, enterKeyHint: "next" });
     this.input.setAttribute("autocapitalize", "off");
     this.state = element("small", {});
     this.readings = element("div", { className: "row readings" });
@@ -76,6 +76,9 @@ export class Row {
     // The server tidies spaces away, such as the one that has just been typed.
     const text = edit?.text ?? line.text;
     if (tidy(input.value) !== tidy(text)) input.value = text;
+    // A line that was read as Latin still turns round when Arabic is typed over it.
+    this.item.dir = line.direction;
+    input.dir = this.marks.dir = line.direction === "rtl" ? "rtl" : "auto";
     input.ariaLabel = `Line ${number + 1}`;
     const state = edit ? "unsaved" : line.checked ? "checked" : "";
     this.item.dataset.state = state;

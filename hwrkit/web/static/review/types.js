@@ -6,6 +6,7 @@
  * @property {string} id
  * @property {string} version
  * @property {string} text
+ * @property {"ltr" | "rtl"} direction
  * @property {Point[]} polygon
  * @property {Point[]} corners
  * @property {number[]} doubtful
