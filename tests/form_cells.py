@@ -119,3 +119,19 @@ BLANKS = {
     "ruled": lambda rng: with_lines(WHITE, [(0, y := rng.integers(20, 60), 80, y)], 2),
     "grid cell": lambda rng: grid_cell(WHITE, rng),
 }
+
+
+def bits_of_border(rng):
+    """An empty cell that was cut out a little off: stubs and corners, askew, ragged and blurred."""
+    side = int(rng.integers(28, 64))
+    cell = np.zeros((side, side), np.float32)
+    y, x = np.indices(cell.shape) / side
+    for turns in rng.permutation(4)[: rng.integers(1, 4)]:
+        start, end = np.sort(rng.uniform(-0.4, 1.4, 2))
+        middle = rng.uniform(-0.02, 0.11) + rng.normal(0, 0.04) * (x - 0.5)
+        depth = rng.uniform(0.02, 0.06) * (1 + 0.3 * rng.normal(size=side))
+        np.rot90(cell, turns)[(abs(y - middle) < depth) & (x > start) & (x < end + 0.2)] = 1
+    if rng.random() < 0.5:
+        return (255 * cell).astype(np.uint8)
+    grey = 200 - 150 * ndimage.gaussian_filter(cell, 0.8) + rng.normal(0, 2, cell.shape)
+    return grey.astype(np.uint8)

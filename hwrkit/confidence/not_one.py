@@ -1,4 +1,4 @@
-"""Images that show no single character, though a class fits them: blanks, and pairs."""
+"""Images that show no single character, though a class fits them: blanks, borders and pairs."""
 
 from collections.abc import Callable, Sequence
 
@@ -11,6 +11,8 @@ CERTAIN_GARBAGE = (10.0, 10.0, 10.0)  # outlier scores
 _TYPICAL = np.log(0.4)  # a distance this small says that the class itself is blank
 _PLAUSIBLE = np.log(0.9)  # and one this small that the image needs no other explanation
 _SURE = 0.5
+_RIM = 0.2  # of a cell's side, in which the remains of its border lie
+_BAR = 1.8  # the least ratio of a bar's sides, with its margins
 
 Judge = Callable[[Sequence[Array]], tuple[Array, Array]]  # gives confidences and outlier scores
 
@@ -34,6 +36,24 @@ def no_single_character(images: PackedImages, outlier_scores: Array, judge: Judg
         fit_better = scores[:, 0].reshape(-1, 2).mean(axis=1) < distances[list(pairs)]
         found[list(pairs)] = are_sure & fit_better
     return found
+
+
+def only_borders(samples: Sequence[Array], images: PackedImages, outlier_scores: Array) -> Array:
+    """List the samples that have ink only along their edges, as an empty cell of a grid has.
+
+    Once it is cropped, such a bar looks like a 1. Any other shape must fit its class badly, since
+    a tight crop of an L is empty in the middle too.
+    """
+    short, long = np.sort(images.shapes, axis=1).T
+    suspects = np.flatnonzero((long > _BAR * short) | (outlier_scores[:, 0] > _TYPICAL))
+    return np.array([index for index in suspects.tolist() if _is_hollow(samples[index])], int)
+
+
+def _is_hollow(image: Array) -> bool:
+    height, width = image.shape
+    top, left = round(_RIM * height), round(_RIM * width)
+    middle = image[top : height - top, left : width - left]
+    return bool(np.ptp(middle) < np.ptp(image) / 4)
 
 
 def _halves(image: Array) -> tuple[Array, Array] | None:

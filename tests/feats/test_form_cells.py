@@ -15,7 +15,7 @@ from hwrkit.feats.cleaning._specks import cut_out
 from hwrkit.feats.cleaning.images import cleaned
 from hwrkit.io.given import as_sample
 
-from form_cells import BLANKS, FORMS, WHITE, box, pair, with_lines
+from form_cells import BLANKS, FORMS, WHITE, bits_of_border, box, pair, with_lines
 from helpers import read_records
 
 
@@ -56,6 +56,11 @@ def test_a_blank_has_no_confidence(digits, kind):
     images = [BLANKS[kind](rng) for _ in range(20)]
     assert max(best.confidence for [best] in digits.model.nbest(images, 1)) < 0.02
     assert set(digits.answers(images)) == {"<reject>"}
+
+
+def test_an_empty_cell_with_bits_of_its_border_is_rejected(digits):
+    rng = np.random.default_rng(0)
+    assert np.mean(digits.answers([bits_of_border(rng) for _ in range(200)]) == "<reject>") >= 0.95
 
 
 def test_two_digits_in_one_image_are_rejected(digits):

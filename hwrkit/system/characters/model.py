@@ -9,7 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from hwrkit.confidence.calibration import Calibration
-from hwrkit.confidence.not_one import CERTAIN_GARBAGE, no_single_character
+from hwrkit.confidence.not_one import CERTAIN_GARBAGE, no_single_character, only_borders
 from hwrkit.confidence.outliers import OutlierModel
 from hwrkit.confidence.placement import Placement, measures_of
 from hwrkit.document.elements import Guess
@@ -137,9 +137,10 @@ class CharacterModel(TrainedModel):
         if isinstance(features.samples, SharedSamples) and (
             images := features.samples.any_cleaned()
         ):
-            outlier_scores[no_single_character(images, outlier_scores, self._judge)] = (
-                CERTAIN_GARBAGE
-            )
+            is_garbage = no_single_character(images, outlier_scores, self._judge)
+            if not features.samples.are_clean:
+                is_garbage[only_borders(features.samples, images, outlier_scores)] = True
+            outlier_scores[is_garbage] = CERTAIN_GARBAGE
         return scores, outlier_scores
 
     def assess_whole(self, features: Batch) -> tuple[Array, Array]:

@@ -81,6 +81,6 @@ class Finder:
 
 def _status(proof: Proof) -> str:
     """Describe the file that a page is read from."""
-    files = proof.path, proof.source.place, proof.source.origin
-    status = os.stat(next(filter(os.path.exists, files), "."))
+    files = str(proof.path), proof.source.place, str(proof.source.origin)
+    status = os.stat(next((file for file in files if os.path.exists(file)), "."))
     return f"{status.st_size}@{status.st_mtime_ns}"
