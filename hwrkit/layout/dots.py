@@ -5,38 +5,81 @@ from collections.abc import Sequence
 import numpy as np
 
 from hwrkit.document.lighting import PAPER
+from hwrkit.kernels._filters import label
 from hwrkit.kernels.arrays import Array
 from hwrkit.kernels.filters import gaussian
 
-_REACH = 0.2  # heights on each side of a rule, in which its dots are looked for
+# In heights:
+_REACH = 0.2  # on each side of a rule, in which its dots are looked for
+_MIN_LENGTH = 2.0
+_MAX_PERIOD = 1.0  # from one dot to the next
+_MAX_SPECK = 0.16
+_MIN_SPECKS = 1.0  # in each height of a rule's length, which is more than punctuation has
+_MIN_REGULARITY = 0.8  # by which the autocorrelation at that period lies above its trough
+_INK, _BLACK = 0.8 * PAPER, 0.4 * PAPER
+_MIN_CONTRAST = 12  # grey levels; the deviation along a row of dots that would do harm
 _MIN_DOTS = 0.12  # of the darkest row's mean, above the rows around, for a row to have dots
 
 
+def has_dots(lit: Array, rule: Array, height: float) -> bool:
+    """Tell a rule of evenly spaced dots or dashes from a thin one that is only broken."""
+    oriented, rows, x = _band(lit, rule, height)
+    if len(x) < _MIN_LENGTH * height:
+        return False
+    middle = oriented[rows[len(rows) // 2], x].astype(float)
+    middle -= middle.mean()
+    if middle.std() < _MIN_CONTRAST:
+        return False
+    lags = range(1, int(_MAX_PERIOD * height) + 2)
+    correlations = np.array([middle[lag:] @ middle[:-lag] for lag in lags]) / (middle @ middle)
+    return bool((correlations - np.minimum.accumulate(correlations)).max() > _MIN_REGULARITY)
+
+
 def without_dots(lit: Array, rules: Sequence[Array], height: float) -> Array:
-    """Fill each level rule from the rows above and below it, so that a stroke across it stays."""
-    level = [rule for rule in rules if abs(rule[-1, 0] - rule[0, 0]) > 2 * np.ptp(rule[:, 1])]
-    image = lit.copy() if level else lit
-    reach = max(int(_REACH * height), 3)
-    offsets = np.arange(-reach, reach + 1)[:, None]
-    for rule in level:
-        along, down = rule[np.argsort(rule[:, 0])].T
-        x = np.arange(max(int(along[0] - height), 0), min(int(along[-1] + height), lit.shape[1]))
-        if len(x) < height:
-            continue
-        # The network places a rule to within a few pixels, and its dots' own darkness exactly.
-        y = np.interp(x, along, down)
-        darkness = np.maximum(PAPER - lit[_rows(y + offsets, lit), x].astype(np.float32), 0) ** 2
-        near = gaussian(darkness, 2 * height, 1, reach=1.5) ** 2 + 1e-6
-        rows = _rows(y + (near * offsets).sum(axis=0) / near.sum(axis=0) + offsets, lit)
-        band = lit[rows, x]
+    """Fill each rule from the rows on either side of it, so that a stroke across it stays."""
+    image = lit.copy() if rules else lit
+    for rule in rules:
+        oriented, rows, x = _band(image, rule, height)
+        band = oriented[rows, x]
         profile = PAPER - band.mean(axis=1)
         floor = max(profile[0], profile[-1])
         (dotted,) = np.nonzero(profile - floor > _MIN_DOTS * (profile.max() - floor))
         if len(dotted):
             first, end = dotted[0], dotted[-1] + 1
             filling = np.maximum(band[first - 1], band[end])
-            image[rows[first:end], x] = np.maximum(band[first:end], filling)
+            oriented[rows[first:end], x] = np.maximum(band[first:end], filling)
     return image
+
+
+def without_specks(lit: Array, rules: Sequence[Array], height: float) -> Array:
+    """Erase the loose black bits of broken rules, as a fax makes them of faint ones."""
+    image = lit.copy() if rules else lit
+    for rule in rules:
+        oriented, rows, x = _band(image, rule, height)
+        band = oriented[rows, x]
+        numbers = label(band < _INK, joins_corners=True)[0]
+        has_row = np.zeros((numbers.max() + 1, len(band)), bool)
+        has_row[numbers, np.arange(len(band))[:, None]] = True
+        is_speck = (has_row.sum(axis=1) <= _MAX_SPECK * height) & ~has_row[:, [0, -1]].any(axis=1)
+        if is_speck[np.unique(numbers[band < _BLACK])].sum() > _MIN_SPECKS * len(x) / height:
+            oriented[rows, x] = np.where(is_speck[numbers], PAPER, band)
+    return image
+
+
+def _band(lit: Array, rule: Array, height: float) -> tuple[Array, Array, Array]:
+    """View the image so that a rule is level, and index the (rows, columns) around its dots."""
+    if np.ptp(rule[:, 1]) > np.ptp(rule[:, 0]):
+        lit, rule = lit.T, rule[:, ::-1]
+    reach = max(int(_REACH * height), 3)
+    offsets = np.arange(-reach, reach + 1)[:, None]
+    along, down = rule[np.argsort(rule[:, 0])].T
+    first = int(np.clip(along[0] - height, 0, lit.shape[1] - 1))
+    x = np.arange(first, int(np.clip(along[-1] + height, first + 1, lit.shape[1])))
+    # The network places a rule to within a few pixels, and its dots' own darkness exactly.
+    y = np.interp(x, along, down)
+    darkness = np.maximum(PAPER - lit[_rows(y + offsets, lit), x].astype(np.float32), 0) ** 2
+    near = gaussian(darkness, 2 * height, 1, reach=1.5) ** 2 + 1e-6
+    return lit, _rows(y + (near * offsets).sum(axis=0) / near.sum(axis=0) + offsets, lit), x
 
 
 def _rows(y: Array, image: Array) -> Array:

@@ -13,6 +13,7 @@ from hwrkit.layout.view import View
 # Those that need no model.
 SEGMENTERS = {"ridges": "hwrkit.layout.ridges.segmenter:RidgeSegmenter"}
 ROTATIONS = (0, 90, 180, 270)
+MIN_TURNING_GAIN = 0.06  # of confidence, which chance alone seldom gives
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,11 @@ class Segmentation:
     def other_orientations(self) -> Iterator["Segmentation"]:
         """Yield the page as it would be another way up, for each way that is still in doubt."""
         return iter(())
+
+    @property
+    def min_turning_gain(self) -> float:
+        """By how much more surely one of those must be read, to take this one's place."""
+        return MIN_TURNING_GAIN
 
     def are_writing(self, readings: Sequence[Line]) -> Sequence[bool]:
         """Tell which of its lines are writing, now that each has been read."""

@@ -18,15 +18,14 @@ from hwrkit.kernels.arrays import Array
 from hwrkit.layout.segmenter import Segmentation, Segmenter
 from hwrkit.layout.stroke_lines import group_strokes
 from hwrkit.layout.view import View
-from hwrkit.reading.recogniser import Recogniser
+from hwrkit.reading.recogniser import Recogniser, mean_confidence
 from hwrkit.reading.segmenters import open_segmenter
+from hwrkit.reading.show_through import darkness_of_back, without_back
 from hwrkit.reading.tables import with_numbers
 from hwrkit.search.places import renumbered
 
 MIN_UPRIGHT_CONFIDENCE = 0.55  # a page that is read less surely is tried the other ways up
-MIN_ROTATION_GAIN = 0.06  # of confidence, which chance alone seldom gives
 ORIENTATION_LINES = 4  # the longest, on which each way up is tried
-PRIOR_SYMBOLS = 3  # with no confidence, added to a page's so that a few letters prove little
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,10 @@ class PageReader:
         self.check_reads_images()
         found = self._in_order(self.segmenter.segment(image, self.rotate))
         page = self._read_found(found, image)
-        is_doubtful = page.lines and _mean_confidence(page.lines) < MIN_UPRIGHT_CONFIDENCE
+        if back := darkness_of_back(found, page.lines, self.recogniser.unconstrained()):
+            found = self._in_order(self.segmenter.segment(without_back(image, back), self.rotate))
+            page = self._read_found(found, image)
+        is_doubtful = page.lines and mean_confidence(page.lines) < MIN_UPRIGHT_CONFIDENCE
         if is_doubtful and self.rotate is None and (turned := self._turned_upright(found, image)):
             found = self._in_order(turned)
             page = self._read_found(found, image)
@@ -137,10 +139,10 @@ class PageReader:
 
         def confidence(each: Segmentation) -> float:
             longest = sorted(each.page.lines, key=_width_of, reverse=True)[:ORIENTATION_LINES]
-            return _mean_confidence(_read_lines(recogniser, each.view, longest, image))
+            return mean_confidence(_read_lines(recogniser, each.view, longest, image))
 
         best = None
-        to_beat = confidence(found) + MIN_ROTATION_GAIN
+        to_beat = confidence(found) + found.min_turning_gain
         for turned in found.other_orientations():
             if (reached := confidence(turned)) > to_beat:
                 best = turned
@@ -179,13 +181,6 @@ def _read_lines(
         move = Move(view.to_original @ crop.to_page, _size_of(image))
         readings.append(replace(reading, words=tuple(map(move.word, reading.words))))
     return readings
-
-
-def _mean_confidence(lines: Sequence[Line]) -> float:
-    """Average the words' confidences by their lengths. A word's first symbol proves nothing."""
-    words = [word for line in lines for word in line.words]
-    total = sum(word.confidence * (len(word.text) - 1) for word in words)
-    return total / (sum(len(word.text) - 1 for word in words) + PRIOR_SYMBOLS)
 
 
 def _has_content(region: Region) -> bool:

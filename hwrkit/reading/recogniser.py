@@ -11,6 +11,8 @@ from hwrkit.system.lines.model import LineModel
 from hwrkit.system.model_file import identity
 from hwrkit.text.direction import Direction
 
+PRIOR_SYMBOLS = 3  # with no confidence, added to a page's so that a few letters prove little
+
 
 class Recogniser(Protocol):
     """Reads samples that each hold one line."""
@@ -74,3 +76,10 @@ class ModelRecogniser:
     @property
     def direction(self) -> Direction:
         return self.model.direction
+
+
+def mean_confidence(lines: Sequence[Line]) -> float:
+    """Average the words' confidences by their lengths. A word's first symbol proves nothing."""
+    words = [word for line in lines for word in line.words]
+    total = sum(word.confidence * (len(word.text) - 1) for word in words)
+    return total / (sum(len(word.text) - 1 for word in words) + PRIOR_SYMBOLS)

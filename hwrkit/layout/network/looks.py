@@ -18,6 +18,7 @@ from hwrkit.document.lighting import evenly_lit, has_light_ink
 from hwrkit.kernels._filters import label
 from hwrkit.kernels.arrays import Array
 from hwrkit.kernels.filters import running
+from hwrkit.layout.dots import has_dots, without_dots
 from hwrkit.layout.network.tracing import Traced, trace_lines, trace_rules
 from hwrkit.layout.tracks import Rules, Track, resampled, weighted_median
 from hwrkit.layout.view import View
@@ -100,10 +101,25 @@ class Looks:
         self._covered = np.asarray(self._cover)
         self._has_light_ink: bool | None = None
         self._lit = cache(self._reduced_and_lit)
+        self._height = line_height  # of the main look's lines
+        self._dotted: Sequence[Array] = ()
 
     def view_for(self, height: float) -> View:
         """Light the page evenly, at a size that is large enough to read lines of that height."""
         return self._lit(max(int(height / READ_HEIGHT), 1))
+
+    def erase_dots(self, rules: Sequence[Array]) -> bool:
+        """Start afresh without the main look's dotted rules, if any of them really has dots."""
+        view = self.view_for(self._height)
+        height = self._height / view.to_original[0, 0]
+        self._dotted = [
+            rule for rule in rules if has_dots(view.image, view.from_original(rule), height)
+        ]
+        if self._dotted:
+            self._lit.cache_clear()
+            self._cover.paste(0, (0, 0, *self._cover.size))
+            self._covered = np.asarray(self._cover)
+        return bool(self._dotted)
 
     def take_all(self, angle: float | None = None) -> Iterator[Found]:
         """Yield what each look finds, the main one first. `angle` is the main one's, if known."""
@@ -124,6 +140,7 @@ class Looks:
             if not is_turned and abs(math.log(better.height / look.height)) < math.log(_MAIN_RATIO):
                 break
             look = better
+        self._height = look.height
         rules = trace_rules(maps, self._line_height).moved(view.to_original)
         yield Found(self._new_lines(view, maps), rules)
         # Writing that is far too large for the main look shows better in the first.
@@ -212,4 +229,6 @@ class Looks:
         view = self._page.reduced(factor)
         if self._has_light_ink is None:  # settled once, so that all looks agree
             self._has_light_ink = has_light_ink(view.image)
-        return view._replace(image=evenly_lit(~view.image if self._has_light_ink else view.image))
+        lit = evenly_lit(~view.image if self._has_light_ink else view.image)
+        rules = [view.from_original(rule) for rule in self._dotted]
+        return view._replace(image=without_dots(lit, rules, self._height / factor))

@@ -11,11 +11,11 @@ import numpy as np
 from hwrkit.document.elements import Page
 from hwrkit.io.container import checksum
 from hwrkit.kernels.arrays import Array
-from hwrkit.layout.dots import without_dots
+from hwrkit.layout.dots import without_specks
 from hwrkit.layout.network.looks import Found, Looks
 from hwrkit.layout.network.tracing import Traced
 from hwrkit.layout.regions import regions_of_tracks
-from hwrkit.layout.segmenter import Segmentation
+from hwrkit.layout.segmenter import MIN_TURNING_GAIN, Segmentation
 from hwrkit.layout.tracks import Rules, Track, usual_height
 from hwrkit.layout.view import View
 from hwrkit.models.nnet.page_scorer import PageNetwork
@@ -23,7 +23,7 @@ from hwrkit.models.nnet.page_scorer import PageNetwork
 # A vote is the mean of the map of directions along some lines, from -1 for surely against their
 # tracks to 1 for surely with them.
 UPRIGHT_PRIOR = 8.0  # heights of line that are added, and vote for the image as it lies
-SURE_VOTE = 0.35  # from which no other way up is tried
+VOTE_WEIGHT = 0.25  # the confidence by which a recogniser must gain, to overrule a vote of 1
 # A line that runs against its neighbours needs:
 CONTRARY_VOTE = -0.6
 CONTRARY_LENGTH = 5.0  # heights
@@ -37,18 +37,17 @@ class NetworkSegmenter:
     line_height: float
 
     def segment(self, image: Array, rotate: int | None = None) -> Segmentation:
-        looks = Looks(self.network, self.line_height, image)
         angle = None if rotate is None else -math.radians(rotate)
-        found = list(looks.take_all(angle))
+        looks, found = self._looks_at(image, angle)
         if not any(each.lines for each in found):
             view = looks.view_for(max(image.shape))
             return Segmentation(view, Page(width=view.size[0], height=view.size[1]))
-        is_sure = angle is not None
+        vote = 1.0
         if angle is None:
-            angle, is_sure = _direction_of_page(next(each.lines for each in found if each.lines))
+            angle, vote = _direction_of_page(next(each.lines for each in found if each.lines))
         tracks = [track for each in found for track in _directed(each, angle)]
         view = looks.view_for(usual_height(tracks))
-        return _Tracks.arranged(view, tracks, found[0].rules, angle, is_sure)
+        return _Tracks.arranged(view, tracks, found[0].rules, angle, vote)
 
     @property
     def identity(self) -> int:
@@ -57,49 +56,58 @@ class NetworkSegmenter:
 
     def tracks(self, image: Array) -> list[Track]:
         """Find only the tracks, each in either direction."""
+        return [line.track for found in self._looks_at(image, None)[1] for line in found.lines]
+
+    def _looks_at(self, image: Array, angle: float | None) -> tuple[Looks, list[Found]]:
+        """Take all looks. Dotted rules outshine pale ink, so they are erased for a second round."""
         looks = Looks(self.network, self.line_height, image)
-        return [line.track for found in looks.take_all() for line in found.lines]
+        main = next(rest := looks.take_all(angle))
+        if looks.erase_dots(main.rules.dotted):
+            main = next(rest := looks.take_all(angle))
+        return looks, [main, *rest]
 
 
 @dataclass(frozen=True)
 class _Tracks(Segmentation):
     tracks: Sequence[Track]
     rules: Rules
-    is_surely_upright: bool
+    vote: float  # for this way up
 
     @classmethod
     def arranged(
-        cls, view: View, tracks: Sequence[Track], rules: Rules, angle: float, is_sure: bool
+        cls, view: View, tracks: Sequence[Track], rules: Rules, angle: float, vote: float
     ) -> Self:
         """Make the page. The tracks, the rules and the angle are those of the view's original."""
         view = view.levelled(round(angle / (math.pi / 2)) * math.pi / 2)
         to_view = np.linalg.inv(view.to_original)
         tracks = [track.moved(to_view) for track in tracks]
         rules = rules.moved(to_view)
-        view = view._replace(image=without_dots(view.image, rules.dotted, usual_height(tracks)))
+        view = view._replace(image=without_specks(view.image, rules.dotted, usual_height(tracks)))
         regions = regions_of_tracks(view.image, tracks, rules.solid)
         page = Page(width=view.size[0], height=view.size[1], regions=regions)
-        return cls(view, page, tracks, rules, is_sure)
+        return cls(view, page, tracks, rules, vote)
 
     def from_the_right(self) -> Self:
         regions = regions_of_tracks(self.view.image, self.tracks, self.rules.solid, "rtl")
         return replace(self, page=replace(self.page, regions=regions))
 
     def other_orientations(self) -> Iterator[Segmentation]:
-        if not self.is_surely_upright:
-            view, to_original = View.of(self.view.image), self.view.to_original
-            tracks = [track.reversed() for track in self.tracks]
-            turned = self.arranged(view, tracks, Rules(self.rules.solid), math.pi, True)
-            view = turned.view._replace(to_original=to_original @ turned.view.to_original)
-            yield replace(turned, view=view)
+        tracks = [track.reversed() for track in self.tracks]
+        turned = self.arranged(View.of(self.view.image), tracks, self.rules, math.pi, -self.vote)
+        to_original = self.view.to_original @ turned.view.to_original
+        yield replace(turned, view=turned.view._replace(to_original=to_original))
+
+    @property
+    def min_turning_gain(self) -> float:
+        return MIN_TURNING_GAIN + VOTE_WEIGHT * self.vote
 
 
-def _direction_of_page(lines: Sequence[Traced]) -> tuple[float, bool]:
-    """Find the angle in which most writing runs, and whether that is beyond doubt."""
+def _direction_of_page(lines: Sequence[Traced]) -> tuple[float, float]:
+    """Find the angle in which most writing runs, and the vote for that."""
     chord = sum(line.track.chord for line in lines)
     along = cmath.rect(1, cmath.phase(chord))
     vote = _vote(lines, along.real)
-    return cmath.phase(along if vote >= 0 else -along), abs(vote) >= SURE_VOTE
+    return cmath.phase(along if vote >= 0 else -along), abs(vote)
 
 
 def _directed(found: Found, page_angle: float) -> Iterator[Track]:

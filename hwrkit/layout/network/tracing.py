@@ -13,12 +13,15 @@ from hwrkit.models.nnet import page_scorer as index
 from hwrkit.models.nnet.page_scorer import COARSE_CELL, FINE_CELL, Maps
 
 # Logits:
-MIN_MIDDLE = -1.0
+MIN_MIDDLE = -1.3
 MIN_RULE = -0.4
 MAX_JOINING_END = -1.2  # of the map of ends, in a gap that is to be closed
-MIN_CERTAINTY = 0.5  # the mean chance along a line
+MIN_CERTAINTY = 0.62  # the mean chance along a line
 # In heights:
 MAX_GAP = 3.0
+MAX_BRIDGED_GAP = 2.5  # which is closed whatever the map of ends says, if lines nearby cross it
+BRIDGE_REACH = 2.5  # up and down
+BRIDGE_OVERHANG = 1.0  # of such a line, on each side of the gap
 MAX_STEP = 0.35  # up or down, across a gap
 MIN_LENGTH = 0.2
 MIN_RULE_LENGTH = 0.9
@@ -46,8 +49,9 @@ def trace_lines(maps: Maps, line_height: float) -> list[Traced]:
         way = np.linspace(before[-1, :2] - (4, 0), after[0, :2] + (4, 0), 40)
         return bool(_at(ends, way, FINE_CELL).max() < MAX_JOINING_END)
 
+    ridges = [*_joined(pieces, line_height, MAX_GAP, has_no_end)]
     lines = []
-    for ridge in _joined(pieces, line_height, MAX_GAP, has_no_end):
+    for ridge in _joined(ridges, line_height, MAX_BRIDGED_GAP, _bridging(ridges, line_height)):
         coarse = _at(maps.coarse, ridge, COARSE_CELL).mean(axis=1, dtype=float)
         height = line_height * np.exp(coarse[index.LOG_SIZE].clip(-3, 3))
         certainty = float(logistic(ridge[:, 2]).mean())
@@ -72,6 +76,23 @@ def trace_rules(maps: Maps, line_height: float) -> Rules:
     upright = [rule[:, ::-1] for rule in along_rows(maps.fine[index.UPRIGHT_RULE].T)]
     level, dotted = (along_rows(maps.fine[each]) for each in (index.LEVEL_RULE, index.DOTS))
     return Rules([*level, *upright], dotted)
+
+
+def _bridging(ridges: Sequence[Array], height: float) -> Callable[[Array, Array], bool]:
+    """Make a test for a wide space in a paragraph, which unlike a gutter the lines nearby cross."""
+    starts, ends = (np.array([each[side, :2] for each in ridges]) for side in (0, -1))
+
+    def is_bridged(before: Array, after: Array) -> bool:
+        (left, y), right = before[-1, :2], after[0, 0]
+        along = ((left - starts[:, 0]) / (ends[:, 0] - starts[:, 0] + 1)).clip(0, 1)
+        rises = abs(starts[:, 1] + along * (ends[:, 1] - starts[:, 1]) - y) / height
+        is_near = (rises > 0.5) & (rises < BRIDGE_REACH)
+        overhang = BRIDGE_OVERHANG * height
+        crosses = (starts[:, 0] < left - overhang) & (ends[:, 0] > right + overhang)
+        stops = (abs(ends[:, 0] - left) < overhang) | (abs(starts[:, 0] - right) < overhang)
+        return bool((crosses & is_near).sum() > (stops & is_near & ~crosses).sum())
+
+    return is_bridged
 
 
 def _ridges(logits: Array, is_allowed: Array) -> list[Array]:

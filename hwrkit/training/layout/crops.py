@@ -25,7 +25,7 @@ USUAL_SHARE = 0.62
 USUAL_COLUMNS, ODD_COLUMNS = 288, 160
 ODD_SIZES = 0.17, 5.0  # relative to the usual
 # The shares of the crops that are:
-UPSIDE_DOWN = 0.22
+UPSIDE_DOWN = 0.35
 FROM_THE_BACK = 0.07  # only faint mirror writing, which is no text
 SHOWING_THROUGH = 0.15
 FADED = 0.35

@@ -8,11 +8,13 @@ import numpy as np
 import torch
 
 from hwrkit.kernels.arrays import Array
-from hwrkit.models.nnet.page_scorer import FINE_MAPS, WRITING, through_levels
+from hwrkit.models.nnet.page_scorer import DIRECTION, FINE_MAPS, WRITING, through_levels
 from hwrkit.models.nnet.training.network import Gradients, NetworkTrainer
 
 _LOGITS = 4 * FINE_MAPS + WRITING + 1  # the outputs that come first; the others are plain values
 _HUBER_LIMIT = 0.3  # an error in those counts squared up to this, and then in a straight line
+# The direction has two modes. Huber's loss would settle on the commoner one, and learn nothing.
+_ROBUST = slice(_LOGITS, 4 * FINE_MAPS + DIRECTION.start)
 
 
 class Strip(NamedTuple):
@@ -24,7 +26,7 @@ class Strip(NamedTuple):
 
 
 class UnetTrainer(NetworkTrainer):
-    """Trains the logits by cross-entropy, and the other maps by Huber's loss."""
+    """Trains logits by cross-entropy, the direction by squares, and the rest by Huber's loss."""
 
     uses_gpu = False
 
@@ -53,5 +55,5 @@ def _slopes(outputs: torch.Tensor, strip: Strip) -> torch.Tensor:
     slopes = outputs.sigmoid()
     slopes[..., _LOGITS:] = outputs[..., _LOGITS:]
     slopes -= torch.from_numpy(strip.targets)
-    slopes[..., _LOGITS:].clamp_(-_HUBER_LIMIT, _HUBER_LIMIT)
+    slopes[..., _ROBUST].clamp_(-_HUBER_LIMIT, _HUBER_LIMIT)
     return slopes.mul_(torch.from_numpy(strip.weights)).div_(outputs[..., 0].numel())
