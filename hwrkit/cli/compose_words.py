@@ -8,7 +8,7 @@ import logging
 from argparse import Namespace
 
 from hwrkit.cli.arguments import Parser, positive
-from hwrkit.io.composing import compose_words
+from hwrkit.corpora.composing import compose_words
 from hwrkit.io.data_dir import DataDir
 from hwrkit.lm.prose import read_words
 

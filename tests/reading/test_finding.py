@@ -9,7 +9,7 @@ from scipy import ndimage
 
 import hwrkit
 from hwrkit.document.geometry import box_polygon, homography, mapped
-from hwrkit.layout.ridges.outlines import _BENDING_COST, _cheapest_paths
+from hwrkit.layout._seams import cheapest_paths
 
 from helpers import read_records
 from toy_pages import SAMPLE, TEXTS, difference, page
@@ -128,6 +128,34 @@ def test_blank_pages_give_no_text():
         assert hwrkit.read(image).lines == ()
 
 
+def faded(image, share):
+    return 250 - share * (250.0 - image)
+
+
+def test_what_shows_through_is_no_text_and_pencil_is():
+    back = ndimage.gaussian_filter(faded(page((80, TEXTS[::-1]), spacing=61), 0.25), 0.8)[:, ::-1]
+    assert hwrkit.read(back.astype(np.uint8)).text == ""
+    front = np.minimum(page((80, TEXTS[:4])), back).astype(np.uint8)
+    assert difference(hwrkit.read(front).text, " ".join(TEXTS[:4])) < 0.08
+    with_pencil = np.vstack([page()[:345], faded(page()[345:], 0.3)]).astype(np.uint8)
+    assert difference(hwrkit.read(with_pencil).text, " ".join(TEXTS)) < 0.05
+
+
+def test_pale_ink_on_black_dots():
+    image = faded(page(), 0.35).astype(np.uint8)
+    for y in range(106, 600, 56):
+        image[y : y + 3, (np.arange(1000) % 9 < 4) & (abs(np.arange(1000) - 500) < 450)] = 0
+    assert difference(hwrkit.read(image).text, " ".join(TEXTS)) < 0.06
+
+
+def test_a_tall_page_and_a_note_that_runs_up_its_margin():
+    tall = page((120, TEXTS * 6), size=(700, 2850)).copy()
+    tall[300:900, 10:70] = np.rot90(page((40, TEXTS[5:6]))[60:120, :600])
+    lines = hwrkit.read(tall).lines
+    assert len(lines) == 49
+    assert difference(lines[-1].text, TEXTS[5]) < 0.1
+
+
 def test_a_drawing_gives_no_confident_text():
     image, rng = Image.new("L", (900, 900), 250), np.random.default_rng(0)
     pen = ImageDraw.Draw(image)
@@ -138,10 +166,10 @@ def test_a_drawing_gives_no_confident_text():
 
 
 def test_seams_are_the_cheapest_paths():
-    costs = np.random.default_rng(0).random((5, 3, 4)).astype(np.float32) * 4 * _BENDING_COST
-    for seam, path in enumerate(_cheapest_paths(costs.copy()).T):
+    costs = np.random.default_rng(0).random((3, 5, 4))
+    for seam, path in enumerate(cheapest_paths(costs.copy(), 0.25)):
         totals = {
-            each: costs[range(5), seam, each].sum() + _BENDING_COST * abs(np.diff(each)).sum()
+            each: costs[seam, range(5), each].sum() + 0.25 * abs(np.diff(each)).sum()
             for each in itertools.product(range(4), repeat=5)
         }
         assert tuple(path) == min(totals, key=totals.get)

@@ -32,6 +32,9 @@ class Widths:
             text = f"wide{image.shape[1]}"
             yield Line(text=text, words=(Word(text=text, polygon=box(3, 3, 8, 8)),))
 
+    def unconstrained(self):
+        return self
+
     def check(self, sample):
         pass
 
