@@ -10,9 +10,12 @@ from hwrkit.io.data_dir import create_data_dir
 
 from helpers import FCM_CONFIG, drawn_records
 
+BROWSERS = {"chromium": ("chromium", "chromium-browser"), "firefox": ("firefox", "firefox-esr")}
+
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="a skipped test is a failure")
+    parser.addoption("--firefox", action="store_true", help="in place of Chromium")
 
 
 def pytest_sessionfinish(session):
@@ -74,13 +77,17 @@ def corpus():
 
 
 @pytest.fixture
-def page():
-    """A page in headless Chromium, on which any error of a script fails the test."""
+def page(request):
+    """A page in headless Chromium or Firefox, on which any error of a script fails the test."""
     playwright = pytest.importorskip("playwright.sync_api", reason="needs hwrkit[browser]")
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("needs chromium on PATH")
+    name = "firefox" if request.config.getoption("--firefox") else "chromium"
+    if not (path := next(filter(None, map(shutil.which, BROWSERS[name])), None)):
+        pytest.skip(f"needs {name} on PATH")
+    # An ordinary Firefox is driven through WebDriver BiDi.
+    channel = "moz-firefox" if name == "firefox" else None
     with playwright.sync_playwright() as driver:
-        browser, errors = driver.chromium.launch(executable_path=chromium), []
+        browser = getattr(driver, name).launch(executable_path=path, channel=channel)
+        errors = []
         page = browser.new_page(viewport={"width": 820, "height": 470})
         page.on("pageerror", errors.append)
         yield page

@@ -55,6 +55,13 @@ def test_a_table_is_compared_at_its_best_shift():
     assert Scores.of([of_table("a", [["ab", "12"], ["cd", "34"]], found)]).table_cer == 12.5
 
 
+def test_a_true_table_may_be_saved_by_any_spreadsheet():
+    for content in (b"sep=;\r\na;1,5\r\n", b"a;1,5\nb;2\n", "a\t1,5\n".encode("utf-16")):
+        assert csv_table.read_rows(content, "t.csv", None)[0] == ["a", "1,5"]
+    with pytest.raises(hwrkit.HwrkitError, match=r"t.csv, line 1: .* Check its quotes"):
+        csv_table.read_rows(b'a,"b', "t.csv")
+
+
 def test_a_model_on_true_lines_and_on_transcripts(run):
     stored("true/a", TEXTS[:3], written_as=[*TEXTS[:2], "<b>" + TEXTS[2] + " XXXX"])
     scores = json.loads(run("evaluate", "--json", "--html=r.html", "true"))

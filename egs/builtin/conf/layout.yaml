@@ -3,4 +3,4 @@ extends: preset:layout
 
 training:
   minutes: null
-  iterations: 6000
+  iterations: 10000
