@@ -47,7 +47,7 @@ if [[ -d job ]]; then
 fi
 alone venv/bin/hwrkit copy-recipes "my recipes"
 alone "my recipes/mini_mnist/run.sh" | awk '{ print } $2 < 6 { good++ } END { exit !good }'
-alone venv/bin/hwrkit read "my recipes/samples/page.png" | grep -c "est une commune italienne"
+alone venv/bin/hwrkit read "my recipes/samples/page.png" | grep -c "de la commune de"
 alone venv/bin/hwrkit subset-data-dir --per-class 10 "my recipes/mini_mnist/work/data/train" few
 alone venv/bin/hwrkit train few few.mdl
 alone venv/bin/python -c '

@@ -21,6 +21,7 @@ MAX_LABEL = 2.5  # the length of a list's number or a price, which belongs to it
 NOTE_WIDTH = 0.38  # of the widest column; a narrower one beside it is a note
 PARAGRAPH_GAP = 1.6  # times the usual distance between a column's rows
 INDENT = 1.0
+MAX_OVERLAP = 3.0  # of two lines that lie side by side
 SHORT_LAST_LINE = 2.5  # by which a paragraph's last line falls short of the column's side
 
 
@@ -46,8 +47,16 @@ def blocks_of(lines: Array) -> list[Block]:
 
 
 def by_rows(lines: Array) -> list[Array]:
-    """Group the indices of lines into rows, each from the left."""
-    return [row[np.argsort(lines[row, 1])] for row in rows_of(lines[:, 0])]
+    """Group the indices of lines into rows, each from the left.
+
+    Small lines may lie as close as those of one row. If they lie one above the other, they stay so.
+    """
+    rows = []
+    for row in rows_of(lines[:, 0]):
+        from_the_left = row[np.argsort(lines[row, 1])]
+        overlaps = lines[from_the_left[:-1], 2] - lines[from_the_left[1:], 1]
+        rows.append(row if (overlaps > MAX_OVERLAP).any() else from_the_left)
+    return rows
 
 
 def _columns(lines: Array, chosen: Array) -> Iterator[Array]:

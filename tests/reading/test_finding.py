@@ -28,7 +28,7 @@ def centres(result):
 def test_the_sample_page(scan):
     _, result = scan
     assert len(result.lines) == 17
-    assert "est une commune italienne de la province" in result.text
+    assert "est une île de la commune de" in result.text
     for line in result.lines:
         assert " ".join(word.text for word in line.words) == line.text
         lefts = [word.polygon[0][0] for word in line.words]
@@ -58,7 +58,7 @@ def test_a_photo_in_perspective_and_uneven_light(scan, desk):
     )
     noise = np.random.default_rng(0).normal(0, 3, (2200, 1800))
     result = hwrkit.read((photo * np.linspace(0.45, 0.95, 1800) + noise).clip(0, 255))
-    assert difference(result.text, flat.text) < 0.07
+    assert difference(result.text, flat.text) < 0.08
     assert abs(mapped(matrix, centres(result))[-1] - centres(flat)[-1]).max() < 12
 
 

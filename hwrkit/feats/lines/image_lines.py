@@ -56,6 +56,7 @@ class LinePixels(LineFrontEnd):
 
     height: Annotated[int, Between(8, 128)] = 32
     density: Annotated[float, Between(1, 40)] = 7.0
+    deslant: Annotated[float, Between(0, 1)] = 1.0
 
     @property
     def layout(self) -> LineFrames:
@@ -72,11 +73,13 @@ class LinePixels(LineFrontEnd):
 
     def analyse(self, sample: Sample) -> TextLine | None:
         self.check(sample)
-        if not isinstance(sample, Ink):
-            return TextLine.find(sample)
-        drawing = InkDrawing.of(sample)
-        line = drawing and TextLine.find(drawing.image())
-        return line._replace(drawing=drawing) if line else None
+        if isinstance(sample, Ink):
+            drawing = InkDrawing.of(sample)
+            line = drawing and TextLine.find(drawing.image())
+        else:
+            drawing = None
+            line = TextLine.find(sample)
+        return line._replace(slant=self.deslant * line.slant, drawing=drawing) if line else None
 
     def normalise(
         self, line: TextLine | None, rng: np.random.Generator | None = None, strength: float = 1

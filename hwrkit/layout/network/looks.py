@@ -32,6 +32,7 @@ MAX_ZOOM = 2.5
 READ_HEIGHT = 38  # pixels; a page is reduced by a whole factor while its lines stay so high
 MAX_FURTHER_LOOKS = 10
 # A look suits writing whose size and slope differ from its own by up to:
+MIN_RATIO = 0.7
 MAX_RATIO = 1.7
 MAX_SLOPE = math.radians(30)
 _MAIN_RATIO = 1.3  # by which the main look's size may be wrong, before it is taken again
@@ -40,6 +41,7 @@ _SLIGHT_SLOPE = math.radians(10)  # which is not worth the blur of turning the i
 _MIN_WRITING = 1.0  # to go by
 _MIN_LEFT_OVER = 1.2  # to take a look for
 _MARGIN = 2.5  # heights around it
+_MIN_SMALL_WRITING = -3.2  # its logit, since it is nearly lost in a look that is meant for larger
 _COVER_SIDE = 600  # cells of the map of what has been traced
 
 
@@ -65,9 +67,8 @@ class Writing(NamedTuple):
 
     def suited_to(self, look: Look) -> Array:
         slopes = abs(np.angle(self.axes * cmath.rect(1, -2 * look.angle))) / 2
-        return (slopes < MAX_SLOPE) & (
-            abs(np.log(self.heights / look.height)) < math.log(MAX_RATIO)
-        )
+        ratios = self.heights / look.height
+        return (slopes < MAX_SLOPE) & (ratios > MIN_RATIO) & (ratios < MAX_RATIO)
 
     def look(self) -> Look:
         """Choose the look that suits most of it. A cell counts by the length of line in it."""
@@ -133,21 +134,27 @@ class Looks:
             )
             view, maps = self._take(look)
             writing = self._writing(view, maps)
+            traced = trace_lines(maps, self._line_height)
             if is_last or writing.areas.sum() < _MIN_WRITING:
                 break
             better = self._within_limits(writing.look()._replace(corners=self._whole))
-            is_turned = angle is None and abs(math.sin(better.angle - look.angle)) > 0.4
+            # The map of axes tells level from upright, and the lines themselves a slope between.
+            slope = cmath.phase(sum(line.track.chord for line in traced))
+            if abs(math.sin(better.angle - look.angle)) < math.sin(MAX_SLOPE):
+                turn = slope if abs(slope) > _SLIGHT_SLOPE else 0
+                better = better._replace(angle=look.angle + turn)
+            is_turned = angle is None and better.angle != look.angle
             if not is_turned and abs(math.log(better.height / look.height)) < math.log(_MAIN_RATIO):
                 break
             look = better
         self._height = look.height
         rules = trace_rules(maps, self._line_height).moved(view.to_original)
-        yield Found(self._new_lines(view, maps), rules)
+        yield Found(self._new_lines(view, traced), rules)
         # Writing that is far too large for the main look shows better in the first.
         large = first.part(first.heights > MAX_RATIO * look.height)
-        yield from self._further(
-            [writing.part(~writing.suited_to(look)), large], 3 * view.image.size
-        )
+        writing = self._writing(view, maps, with_faint=True)
+        left_over = [writing.part(~writing.suited_to(look)), large]
+        yield from self._further(left_over, 3 * view.image.size)
 
     def _further(self, left_over: Sequence[Writing], pixels: float) -> Iterator[Found]:
         """Look at the largest clusters that no line covers yet, while those `pixels` last."""
@@ -165,7 +172,7 @@ class Looks:
             if rest.areas.sum() < max(_MIN_LEFT_OVER, cluster.areas.sum() / 3):
                 continue
             view, maps = self._take(self._within_limits(rest.look()))
-            yield Found(self._new_lines(view, maps), Rules())
+            yield Found(self._new_lines(view, trace_lines(maps, self._line_height)), Rules())
             looks += 1
             pixels -= view.image.size
             if looks == MAX_FURTHER_LOOKS or pixels < 0:
@@ -178,8 +185,11 @@ class Looks:
         view = view.levelled(look.angle)
         return view, self._network.maps(view.image)
 
-    def _writing(self, view: View, maps: Maps) -> Writing:
+    def _writing(self, view: View, maps: Maps, with_faint: bool = False) -> Writing:
         is_writing = maps.coarse[index.WRITING] > 0
+        if with_faint:
+            is_small = maps.coarse[index.LOG_SIZE] < math.log(MIN_RATIO)
+            is_writing |= is_small & (maps.coarse[index.WRITING] > _MIN_SMALL_WRITING)
         rows, columns = np.nonzero(is_writing)
         values = maps.coarse[:, rows, columns].astype(float)
         heights = self._line_height * np.exp(values[index.LOG_SIZE].clip(-3, 3))
@@ -193,12 +203,12 @@ class Looks:
             clusters=label(near, joins_corners=True)[0][rows, columns],
         )
 
-    def _new_lines(self, view: View, maps: Maps) -> list[Traced]:
-        """Trace the lines that suit this look, apart from those that an earlier one has traced."""
+    def _new_lines(self, view: View, traced: Sequence[Traced]) -> list[Traced]:
+        """Keep the lines that suit this look, apart from those that an earlier one has traced."""
         turn = cmath.rect(1, cmath.phase(complex(*view.to_original[:2, 0])))
         lines = [
             Traced(line.track.moved(view.to_original), line.axis * turn**2, line.direction * turn)
-            for line in trace_lines(maps, self._line_height)
+            for line in traced
             if abs(cmath.phase(line.axis)) / 2 < 1.3 * MAX_SLOPE
         ]
         lines = [line for line in lines if not self._is_traced(line.track)]

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from hwrkit.document.elements import Page
+from hwrkit.document.elements import Line, Page
 from hwrkit.io.container import checksum
 from hwrkit.kernels.arrays import Array
 from hwrkit.layout.dots import without_specks
@@ -27,6 +27,10 @@ VOTE_WEIGHT = 0.25  # the confidence by which a recogniser must gain, to overrul
 # A line that runs against its neighbours needs:
 CONTRARY_VOTE = -0.6
 CONTRARY_LENGTH = 5.0  # heights
+# A line may be a blot or a stamp, unless it lies in a table's cell or has one of:
+SAFE_CERTAINTY = 0.8
+SAFE_LETTERS = 10
+SAFE_CONFIDENCE = 0.4
 
 
 @dataclass(frozen=True)
@@ -100,6 +104,19 @@ class _Tracks(Segmentation):
     @property
     def min_turning_gain(self) -> float:
         return MIN_TURNING_GAIN + VOTE_WEIGHT * self.vote
+
+    def are_writing(self, readings: Sequence[Line]) -> Sequence[bool]:
+        cells = {region.id for region in self.page.walk() if region.cell}
+        return [
+            bool(reading.text)
+            and (
+                found.confidence >= SAFE_CERTAINTY
+                or found.block in cells
+                or sum(map(str.isalnum, reading.text)) >= SAFE_LETTERS
+                or (reading.confidence >= SAFE_CONFIDENCE and any(map(str.isalnum, reading.text)))
+            )
+            for found, reading in zip(self.page.lines, readings, strict=True)
+        ]
 
 
 def _direction_of_page(lines: Sequence[Traced]) -> tuple[float, float]:

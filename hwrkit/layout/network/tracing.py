@@ -13,7 +13,7 @@ from hwrkit.models.nnet import page_scorer as index
 from hwrkit.models.nnet.page_scorer import COARSE_CELL, FINE_CELL, Maps
 
 # Logits:
-MIN_MIDDLE = -1.3
+MIN_MIDDLE = -1.7
 MIN_RULE = -0.4
 MAX_JOINING_END = -1.2  # of the map of ends, in a gap that is to be closed
 MIN_CERTAINTY = 0.62  # the mean chance along a line
