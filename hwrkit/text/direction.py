@@ -29,11 +29,15 @@ def has_right_to_left(text: Iterable[str]) -> bool:
 
 def main_direction(texts: Iterable[str], default: Direction = "ltr") -> Direction:
     """Find the direction that most letters of some texts have, or `default` if there are none."""
-    votes: Counter[str] = Counter()
-    for symbol, count in Counter("".join(texts)).items():
-        votes[unicodedata.bidirectional(symbol)] += count
-    lead = votes["R"] + votes["AL"] - votes["L"]
+    counts = _count_classes(texts)
+    lead = counts["R"] + counts["AL"] - counts["L"]
     return "rtl" if lead > 0 else "ltr" if lead < 0 else default
+
+
+def is_mostly_arabic(texts: Iterable[str]) -> bool:
+    """Tell whether most letters are of the Arabic script, or of a kindred one such as Syriac."""
+    counts = _count_classes(texts)
+    return counts["AL"] > counts["R"] + counts["L"]
 
 
 def line_direction(text: str, usual: Direction | None = None) -> Direction:
@@ -84,6 +88,14 @@ def visual_order(text: str, base: Direction) -> list[int]:
         runs = groupby(order, [each >= level for each in levels].__getitem__)
         order = [index for is_turned, run in runs for index in [*run][:: -1 if is_turned else 1]]
     return order
+
+
+def _count_classes(texts: Iterable[str]) -> Counter[str]:
+    """Count the symbols of each bidirectional class."""
+    counts: Counter[str] = Counter()
+    for symbol, count in Counter("".join(texts)).items():
+        counts[unicodedata.bidirectional(symbol)] += count
+    return counts
 
 
 def _embedding_levels(text: str, base: Direction) -> list[int]:

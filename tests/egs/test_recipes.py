@@ -1,13 +1,16 @@
 import gzip
 import struct
+import zipfile
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from hwrkit.io.data_dir import DataDir
 from hwrkit.system.config import read_system
 
-from helpers import ROOT, drawn_records, idx_bytes, many_classes, script, write
+import toy_scripts
+from helpers import ROOT, drawn_records, idx_bytes, image_bytes, many_classes, script, write
 
 RECIPES = sorted(path.parent.name for path in ROOT.glob("egs/*/run.sh"))
 
@@ -77,3 +80,20 @@ def test_the_olhwdb_recipe_takes_the_official_corpus(folders):
         "%not-among-ten 0.00 [ 0 / 40 ] quick",
     ]
     assert len(Path("w/exp/quick/decode_test/nbest").read_text().split("\n")[0].split()) == 21
+
+
+def test_the_khatt_recipe_holds_dev_out_by_writer():
+    images, texts = toy_scripts.lines("arabic", 50, 0)
+    names = [f"W{number // 2:02}_Para1_{number}.tif" for number in range(50)]
+    for name, image in zip(names, images, strict=True):
+        write(f"c/khatt/data/train_data/{name}", image_bytes(image, "TIFF"))
+    with zipfile.ZipFile("c/khatt/data/Groundtruth-Unicode.xlsx", "w") as workbook:
+        strings = "".join(f"<si><t>{text}</t></si>" for text in (*names, *texts))
+        workbook.writestr("xl/sharedStrings.xml", f"<sst>{strings}</sst>")
+        for number, lines in ((1, range(44)), (2, range(44, 50))):
+            rows = "".join(f"<row><c><v>{n}</v></c><c><v>{n + 50}</v></c></row>" for n in lines)
+            workbook.writestr(f"xl/worksheets/sheet{number}.xml", f"<sheet>{rows}</sheet>")
+    result = script("egs/khatt/run.sh", "--corpus=c", "--work=w", "--systems=hmm")
+    assert float(result.stdout.split()[1]) < 20
+    train, dev = (set(DataDir.read(f"w/data/{n}").writers.values()) for n in ("train", "dev"))
+    assert (dev, len(train), train & dev) == ({"W05", "W15"}, 20, set())

@@ -219,6 +219,15 @@ def test_a_script_without_spaces(run):
     assert len(line.words[0].characters) == len(texts[-1])
 
 
+@pytest.mark.parametrize(("script", "deslant"), [("arabic", "0.0"), ("hebrew", "1.0")])
+def test_the_one_command_sees_the_script(run, script, deslant):
+    run("train", "--minutes=0.01", write_lines("a", *lines(script, 8, 0)), "a.mdl")
+    assert run("model-info", "--field=direction,features.deslant", "a.mdl").split() == [
+        "rtl",
+        deslant,
+    ]
+
+
 def test_fine_tuning_turns_a_model_round(run, train):
     source = write_lines("a", *lines("hebrew", 90, 0))
     run(

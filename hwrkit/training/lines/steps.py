@@ -45,10 +45,7 @@ def initialise(system: LineSystem, data: DataDir) -> LineModel:
 
 def inherit(system: LineSystem, data: DataDir, origin: LineModel) -> LineModel:
     """Make a trained model the start of another training, with the data's new characters."""
-    if (system.front_end, system.model_options) != (
-        origin.system.front_end,
-        origin.system.model_options,
-    ):
+    if _kept_keys(system) != _kept_keys(origin.system):
         raise HwrkitError("fine-tuning keeps the model's features and model. Change neither.")
     alphabet = sorted({*origin.labels, *alphabet_in(data)})
     if new := [character for character in alphabet if character not in origin.labels]:
@@ -60,6 +57,12 @@ def inherit(system: LineSystem, data: DataDir, origin: LineModel) -> LineModel:
     # The languages of another direction would only be in the way.
     language = origin.language if direction == origin.direction else LineLanguage()
     return LineModel(system, tuple(alphabet), origin.learned, scorer, language, direction=direction)
+
+
+def _kept_keys(system: LineSystem) -> tuple[object, ...]:
+    """List what fine-tuning cannot change. How a line is stretched and sheared, it can."""
+    features = {**system.to_config()["features"], "density": None, "deslant": None}
+    return features, system.model_options
 
 
 def with_language(model: LineModel, data: DataDir) -> LineModel:

@@ -20,7 +20,7 @@ from hwrkit.system.lines.model import LineModel
 from hwrkit.system.lines.system import LineSystem, LineTraining
 from hwrkit.system.pipeline import KeyedBatch, open_features
 from hwrkit.system.trained import TrainedModel
-from hwrkit.text.direction import main_direction
+from hwrkit.text.direction import is_mostly_arabic, main_direction
 from hwrkit.text.symbols import SPACE_TOKEN
 from hwrkit.training.checkpoints import Checkpoints
 from hwrkit.training.lines import schedule, steps
@@ -35,15 +35,17 @@ log = logging.getLogger(__name__)
 
 class LineTrainer(Trainer[LineSystem, LineModel]):
     def default_preset(self, data: DataDir) -> str:
-        is_ink = data.script == INK and main_direction(data.transcripts().values()) == "ltr"
-        return "ink_lines" if is_ink else "lines"
+        texts = data.transcripts().values()
+        if main_direction(texts) == "rtl":
+            return "arabic_lines" if is_mostly_arabic(texts) else "lines"
+        return "ink_lines" if data.script == INK else "lines"
 
     def system_for(
         self, data: DataDir, preset: StrPath, settings: Mapping[str, object], minutes: float | None
     ) -> BaseSystem:
         with located("--minutes"):
             parse_options(LineTraining, {"minutes": minutes}, "training")
-        if preset in ("lines", "ink_lines") and not find_spec("torch"):
+        if preset in ("lines", "arabic_lines", "ink_lines") and not find_spec("torch"):
             log.warning(
                 "PyTorch is missing, so this trains a GMM-HMM. For a network, which makes far "
                 "fewer errors, install hwrkit[torch] and train again."
@@ -66,8 +68,9 @@ class LineTrainer(Trainer[LineSystem, LineModel]):
             return schedule.train(system, data, dev, start, tuned)
 
         model = last_of(checkpoints.resumed(system, models))
-        if tuned and (measured_on := hold_out(system, data)[0] if dev is None else dev):
-            compared_with(tuned, model, measured_on)
+        measured_on = tuned and (hold_out(system, data)[0] if dev is None else dev)
+        if tuned and measured_on and not compared_with(tuned, model, measured_on):
+            log.warning("it reads those lines no better. More pages of each hand would help")
         return model
 
     def hold_out(self, system: LineSystem, data: DataDir) -> tuple[DataDir, DataDir]:

@@ -1,0 +1,57 @@
+#!/usr/bin/env bash
+# Lines of Arabic from a part of KHATT, and Arabic and Persian manuscript pages from OpenITI.
+# The corpus is --corpus or $HWRKIT_CORPORA/khatt: a clone of tella26/KHATT-Pilot-Arabic-ICS590,
+# or the folder that holds it as khatt. Otherwise it is cloned. It is for research only.
+#
+#  e.g.: run.sh --systems "hmm ctc"
+#
+#   --pages DIR        a clone of OpenITI/aocp_ms_eval; default: openiti beside the corpus
+#   --minutes N        in which ctc learns those pages; default: 10
+set -euo pipefail
+recipe=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd)
+systems=ctc pages='' minutes=10
+source "$recipe/../utils/recipe.sh"
+source "$recipe/../utils/clone.sh"
+start_recipe "pages minutes" "$@"
+data=$work/data exp=$work/exp
+
+if ! find_corpus khatt && ! find_corpus collections/khatt; then
+  corpus=$work/collections/khatt
+  clone_at https://github.com/tella26/KHATT-Pilot-Arabic-ICS590 e8b21cf430e1c5fa64f1b5bc346cf13321e2539b "$corpus"
+  [[ $pages ]] ||
+    clone_at https://github.com/OpenITI/aocp_ms_eval e3ddb0141b2263f264ef1ebf8cd4373ef02e8d5b "${corpus%/*}/openiti"
+fi
+[[ ! -d $corpus/khatt ]] || corpus=$corpus/khatt
+[[ -z $pages || -d $pages ]] || die "$pages: is not a folder. Check --pages."
+pages=${pages:-$corpus/../openiti}
+
+if stage 1 "Prepare the lines, and hold dev out of the training set by writer"; then
+  run_local prepare_khatt.py "$corpus" "$data"
+  # Many writers copied the same paragraphs, which would flatter the language model.
+  for name in dev test; do
+    hwrkit subset-data-dir --unseen-in "$data/train" "$data/$name" "$data/${name}_unseen"
+  done
+fi
+
+if stage 2 "Train, and tune the search on dev"; then
+  train_systems "$data/train" --dev "$data/dev_unseen"
+fi
+
+if stage 3 "Decode the test set, with the language model and without, and its new texts alone"; then
+  decode_systems test
+  decode_without_lm test
+  decode_systems test_unseen
+fi
+
+if stage 4 "Results"; then
+  analyse_systems test
+  show_line_results test
+  show_line_results test_unseen | sed 's/$/, on new texts/'
+fi
+
+if [[ " $systems " == *" ctc "* ]] && stage 5 "Learn two thirds of the pages, and read the others from their images"; then
+  [[ -d $pages ]] || { say "$pages is missing, so there are no pages to read. Give --pages." && exit; }
+  run_local split_pages.py "$pages" "$work/pages"
+  hwrkit train --from="$exp/ctc/final.mdl" --minutes="$minutes" "$work/pages/train" "$exp/pages/final.mdl"
+  hwrkit evaluate --model="$exp/pages/final.mdl" "$work/pages/test"
+fi
