@@ -89,10 +89,11 @@ def page(request):
         browser = getattr(driver, name).launch(executable_path=path, channel=channel)
         errors = []
         page = browser.new_page(viewport={"width": 820, "height": 470})
-        page.on("pageerror", errors.append)
+        page.on("pageerror", lambda error: errors.append(error))
         yield page
         browser.close()
-    assert not errors
+    # Firefox also reports the style that Playwright injects for a screenshot, which we forbid.
+    assert not [error for error in errors if "blocked an inline style" not in str(error)]
 
 
 class Toy(NamedTuple):

@@ -212,3 +212,76 @@ def test_a_table_is_edited_as_a_grid(page):
         wait_until_saved(page, "0 of 3")
         assert line(page, 1).bounding_box()["y"] == line(page, 2).bounding_box()["y"]
     assert hwrkit.load_pages("in/a.xml")[0].tables[0].rows == [["one", "new"], ["two", ""]]
+
+
+def test_the_buttons_change_lines_and_nothing_comes_back(page):
+    stored("in/a", TEXTS[:3], is_checked=True)
+    with served() as address:
+        page.goto(address)
+        wait_until_saved(page, "3 of 3")
+        line(page, 1).evaluate("input => { input.focus(); input.setSelectionRange(11, 11) }")
+        page.click("#split")
+        expect(line(page, 2)).to_have_value("was cold and clear")
+        line(page, 1).focus()
+        page.click("#join")
+        expect(line(page, 1)).to_have_value(TEXTS[0])
+        page.click("#down")
+        expect(line(page, 2)).to_have_value(TEXTS[0])
+        page.click("#uncheck")
+        wait_until_saved(page, "2 of 3")
+        page.check("#around")
+        expect(page.locator(".line img").first).to_have_attribute("src", re.compile("around=1"))
+        line(page, 3).fill("")
+        line(page, 3).press("Enter")
+        wait_until_saved(page, "1 of 2")
+        page.reload()
+        wait_until_saved(page, "1 of 2")
+        page.click("#learn")
+        expect(page.locator("#error")).to_contain_text(re.compile("20 checked lines|install torch"))
+    assert saved_texts() == [TEXTS[1], TEXTS[0]]
+
+
+def test_a_page_is_turned_and_a_word_takes_another_reading(page):
+    Path("in").mkdir()
+    shutil.copy(SAMPLE, "in/a.png")
+    with served() as address:
+        page.goto(address)
+        wait_until_saved(page, "0 of 17")
+        page.click("#turn")
+        expect(line(page, 1)).not_to_have_value(re.compile("wikitexte"))
+        page.click("#undo")
+        expect(line(page, 1)).to_have_value(re.compile("wikitexte"))
+        line(page, 4).focus()
+        page.click("#doubt")
+        reading = page.locator(".readings button").first
+        chosen = reading.text_content()
+        reading.click()
+        expect(page.locator("[data-state=unsaved]")).to_have_count(0)
+    assert chosen in saved_texts()[3].split()
+
+
+def test_a_tab_of_another_folder_saves_nothing_into_this_one(page):
+    stored("in/a", TEXTS[:2], confidence=0.5)
+    stored("other/a", TEXTS[2:4], confidence=0.5)
+    before = Path("other/a.xml").read_bytes()
+    with served() as address:
+        page.goto(address)
+        wait_until_saved(page, "0 of 2")
+    with served("other", urlparse(address).port):
+        line(page, 1).fill("mine")
+        line(page, 1).press("Enter")
+        expect(page.locator(".conflict").first).to_contain_text("This page is not among")
+    assert Path("other/a.xml").read_bytes() == before
+
+
+def test_a_line_from_right_to_left_is_edited_from_the_right(page):
+    stored("in/a", TEXTS[:1], written_as=["abc שלום עולם 12"], is_checked=True)
+    with served() as address:
+        page.goto(address)
+        expect(line(page, 1)).to_have_attribute("dir", "rtl")
+        line(page, 1).evaluate("input => { input.focus(); input.setSelectionRange(8, 8) }")
+        page.click("#split")
+        wait_until_saved(page, "2 of 2")
+    first, second = hwrkit.load_pages("in/a.xml")[0].lines
+    assert (first.text, second.text) == ("abc שלום", "עולם 12")
+    assert min(first.baseline) >= max(second.baseline)

@@ -36,12 +36,14 @@ BANDS = (0.01, 0.1, 0.3, 0.5, 0.8, 1.01)  # of confidence
 class Collection:
     def __init__(self, folder: Path) -> None:
         self.lines = {}  # by the path of their image
+        self.heights = {}  # likewise: the median of each page's lines
         self.places = defaultdict(set)  # of each word: its images and lines
         for source in list_inputs([str(folder)]):
             home, member = source.image_file
             assert source.layout
             image = os.path.realpath(home.place(member))
             self.lines[image] = fitted_to(source.layout, next(source.images())).lines
+            self.heights[image] = float(np.median([*map(line_height, self.lines[image])]))
             for number, line in enumerate(self.lines[image]):
                 for word in search_form(line.text).split():
                     self.places[word].add((image, number))
@@ -53,11 +55,14 @@ class Collection:
     def line_of(self, hit: hwrkit.Hit) -> tuple[str, int]:
         """Find the true line of a hit, as the page CER finds a word's. It is -1 for none."""
         lines = self.lines[image := os.path.realpath(hit.image)]
-        usual = float(np.median([*map(line_height, lines)]))
+        usual = self.heights[image]
         left, top, width, height = hit.box
         point = np.array([[left + width / 2, top + height / 2 + WORD_DROP * usual]])
         paths = (as_points(line.baseline or line.polygon) for line in lines)
-        distances = [distances_to(point, path)[0][0] for path in paths]
+        distances = [
+            distances_to(point, path)[0][0] if _is_near(point[0], path, usual) else np.inf
+            for path in paths
+        ]
         return image, int(np.argmin(distances)) if min(distances) < WORD_REACH * usual else -1
 
     def judged(self, hits: Sequence[hwrkit.Hit]) -> list[tuple[hwrkit.Hit, bool]]:
@@ -65,6 +70,10 @@ class Collection:
         best = {self.line_of(hit): hit for hit in reversed(hits)}
         judged = [(hit, line in self.places.get(hit.query, ())) for line, hit in best.items()]
         return sorted(judged, key=lambda pair: -pair[0].confidence)
+
+
+def _is_near(point: np.ndarray, path: np.ndarray, reach: float) -> bool:
+    return path[:, 1].min() - reach < point[1] < path[:, 1].max() + reach
 
 
 def average_precision(rights: Sequence[bool], wanted: int) -> float:

@@ -107,8 +107,11 @@ class Shaper:
         return _inserted(self.deleted(index), other, line, is_after)
 
     def turned(self, shown_turn: int) -> Page:
-        """Read the page a quarter turn further than it is shown. Corrected lines stay."""
-        found = replace(self.reader, rotate=(shown_turn + 90) % 360).read(self.proof.grey)
+        """Read the page the next way up in which lines run. Corrected lines stay."""
+        for turn in ((shown_turn + 90) % 360, (shown_turn + 180) % 360):
+            found = replace(self.reader, rotate=turn).read(self.proof.grey)
+            if turn_of(found) != shown_turn:  # or the same lines were found, as sideways notes
+                break
         kept = self.page.with_lines(
             line if line.is_corrected or line.is_by_a_person else None for line in self.page.lines
         )
