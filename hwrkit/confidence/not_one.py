@@ -1,6 +1,7 @@
 """Images that show no single character, though a class fits them: blanks, borders and pairs."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -38,7 +39,7 @@ def no_single_character(images: PackedImages, outlier_scores: Array, judge: Judg
     return found
 
 
-def only_borders(samples: Sequence[Array], images: PackedImages, outlier_scores: Array) -> Array:
+def only_borders(samples: Sequence[Any], images: PackedImages, outlier_scores: Array) -> Array:
     """List the samples that have ink only along their edges, as an empty cell of a grid has.
 
     Once it is cropped, such a bar looks like a 1. Any other shape must fit its class badly, since
