@@ -14,6 +14,7 @@ _REACH = 0.2  # on each side of a rule, in which its dots are looked for
 _MIN_LENGTH = 2.0
 _MAX_PERIOD = 1.0  # from one dot to the next
 _MAX_SPECK = 0.16
+
 _MIN_SPECKS = 1.0  # in each height of a rule's length, which is more than punctuation has
 _MIN_REGULARITY = 0.8  # by which the autocorrelation at that period lies above its trough
 _INK, _BLACK = 0.8 * PAPER, 0.4 * PAPER
@@ -61,7 +62,8 @@ def without_specks(lit: Array, rules: Sequence[Array], height: float) -> Array:
         has_row = np.zeros((numbers.max() + 1, len(band)), bool)
         has_row[numbers, np.arange(len(band))[:, None]] = True
         is_speck = (has_row.sum(axis=1) <= _MAX_SPECK * height) & ~has_row[:, [0, -1]].any(axis=1)
-        if is_speck[np.unique(numbers[band < _BLACK])].sum() > _MIN_SPECKS * len(x) / height:
+        is_black = np.bincount(numbers[band < _BLACK], minlength=len(is_speck)) > 0
+        if (is_speck & is_black).sum() > _MIN_SPECKS * len(x) / height:
             oriented[rows, x] = np.where(is_speck[numbers], PAPER, band)
     return image
 

@@ -83,7 +83,9 @@ class Store:
         if creates:
             file.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with closing(sqlite3.connect(file, _WAIT_SECONDS, isolation_level=None)) as connection:
+            with closing(
+                sqlite3.connect(file, timeout=_WAIT_SECONDS, isolation_level=None)
+            ) as connection:
                 store = cls(connection, file.parent)
                 store._check(path, creates)
                 yield store
