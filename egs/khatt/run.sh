@@ -6,10 +6,10 @@
 #  e.g.: run.sh --systems "hmm ctc"
 #
 #   --pages DIR        a clone of OpenITI/aocp_ms_eval; default: openiti beside the corpus
-#   --minutes N        in which ctc learns those pages; default: 10
+#   --minutes N        in which ctc learns those pages; default: 5
 set -euo pipefail
 recipe=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd)
-systems=ctc pages='' minutes=10
+systems=ctc pages='' minutes=5
 source "$recipe/../utils/recipe.sh"
 source "$recipe/../utils/clone.sh"
 start_recipe "pages minutes" "$@"

@@ -107,8 +107,7 @@ if [[ -f $scratch/1.yaml ]]; then
 fi
 
 declare trains_in_rounds reads_lines aligns learns_online iterations refits
-read_fields trains_in_rounds,reads_lines,aligns,learns_online,training.iterations,training.refit_iterations \
-  trains_in_rounds reads_lines aligns learns_online iterations refits
+read_fields trains_in_rounds,reads_lines,aligns,learns_online trains_in_rounds reads_lines aligns learns_online
 if ! $trains_in_rounds; then
   say "each step of this system needs the one before, so it is one job; see $exp/log/train.1.log"
   run_jobs 1 "$exp/log/train.JOB.log" \
@@ -116,6 +115,7 @@ if ! $trains_in_rounds; then
   finish "$scratch/final.mdl"
 fi
 
+read_fields training.iterations,training.refit_iterations iterations refits
 epochs=0 online_jobs=1 copies=0 stores_features=true split_options=()
 if ! $reads_lines; then
   split_options=(--by-label)

@@ -2,6 +2,7 @@
 
 In an epoch, a network for lines sees each sample as often as its weight says: 3 times, or with
 0.5 in every second epoch. Other models see every sample once. The samples are not copied.
+If a directory repeats a key of an earlier one, its keys get its number in front, as in 2/a.png.
 
 example:
   combine-data-dirs data/all data/letters:3 data/generated:0.5 data/forms

@@ -29,7 +29,7 @@ def test_the_help_leads_with_the_everyday_programs_and_lists_every_one(run):
     listed = re.findall(r"^  (\S+)", run("--help"), re.MULTILINE)
     assert {"train", "recognize"} <= set(listed[:3])
     modules = {path.stem.replace("_", "-") for path in ROOT.glob("hwrkit/cli/[a-z]*.py")}
-    assert sorted(listed) == sorted(modules - {"arguments", "main"})
+    assert sorted(listed) == sorted(modules - {"arguments", "main", "page-jobs"})
 
 
 def test_launchers_pipe_into_each_other(toy):

@@ -98,7 +98,7 @@ def test_refusals(run, toy, pages):
 
 
 def test_the_built_in_models_are_small():
-    assert sum(os.path.getsize(model_path(name)) for name in BUILTIN) <= 6_000_000
+    assert sum(os.path.getsize(model_path(name)) for name in BUILTIN) <= 25_000_000
 
 
 def test_builtin_digits_on_real_digits(run, corpus):

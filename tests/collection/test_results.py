@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hwrkit.web.review.proofs import open_proofs
 from PIL import Image
 
 import hwrkit
@@ -22,6 +21,9 @@ from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import Ink
 from hwrkit.reading.pages import PageReader
 from hwrkit.web.pad.session import Session
+from hwrkit.web.review.correcting import checked as checked_line
+from hwrkit.web.review.correcting import with_line
+from hwrkit.web.review.folder import Folder
 
 from helpers import ROOT, write
 
@@ -65,7 +67,13 @@ def read(run):
 
 
 def proofs(folder):
-    return open_proofs(list_inputs([folder]), PageReader(None), None)
+    return Folder(list_inputs([folder]), PageReader(None), None).proofs
+
+
+def correct(proof, text):
+    proof.change(
+        PageReader(None), lambda page: with_line(page, 0, checked_line(page.lines[0], text))
+    )
 
 
 def text_of(path):
@@ -79,7 +87,7 @@ def files(folder="."):
 @pytest.mark.parametrize("given", ["in", "in/a.png"])
 def test_checked_lines_stay_until_a_flag_drops_them(read, given):
     scan("in/a.png", 1)
-    proofs("in")[0].correct(0, "by a person")
+    correct(proofs("in")[0], "by a person")
     assert read("in").out.startswith("by a person\n")
     for name in ("alto", "page", "text"):
         assert read("--output=in", "--overwrite", f"--format={name}", given).code == 0
@@ -150,7 +158,7 @@ def test_each_page_of_a_book_counts_for_itself(read, output):
     again = ["--format=alto", f"--output={output}", "in"]
     read(*again)
     assert len(proofs(output)) == 3
-    proofs(output)[1].correct(0, "by a person")
+    correct(proofs(output)[1], "by a person")
     os.remove(f"{output}/s-0001.xml")
     assert "2 are done" in read(*again).err
     firsts = [text_of(f"{output}/s-000{n}.xml").splitlines()[0] for n in (1, 2, 3)]
@@ -222,7 +230,7 @@ def test_training_skips_our_guesses_once_a_line_is_checked(run, read):
     scan("in/b.png", 2)
     read("--format=alto", "--output=in", "in")
     assert "4 lines are hwrkit's own guesses" in run.attempt("prepare-data", "in", "all").err
-    proofs("in")[1].correct(0, "by a person")
+    correct(proofs("in")[1], "by a person")
     scan("in/more/a.png", 3)
     write("in/more/a.xml", THEIR_PAGE.format("typed"))
     assert "skipped 3 lines" in run.attempt("prepare-data", "in", "data").err
@@ -267,7 +275,7 @@ def test_generated_runs_edits_and_kills(read, monkeypatch, seed):
         with suppress(hwrkit.HwrkitError, FileNotFoundError):  # there may be nothing to review yet
             proof = rng.choice(proofs(output))
             if proof.path not in theirs:
-                proof.correct(0, f"checked {step}")
+                correct(proof, f"checked {step}")
                 checked[proof.path] = f"checked {step}"
 
     def edit(step):

@@ -5,6 +5,7 @@ import pytest
 from hwrkit.io.data_dir import DataDir, create_data_dir
 
 from helpers import drawn_records
+from toy_lines import lines, write_lines
 
 
 def data_of(name, **options):
@@ -34,3 +35,11 @@ def test_directories_that_do_not_go_together_are_refused(run):
         "combine-data-dirs", "all", "a", data_of("b", as_ink=True)
     )
     assert not Path("all").exists()
+
+
+def test_directories_may_use_the_same_keys(run):
+    for name in "ab":
+        run("prepare-data", write_lines(f"{name}_lines", *lines(2, ord(name))), name)
+    run("combine-data-dirs", "all", "a", "b")
+    run("validate-data-dir", "all")
+    assert DataDir.read("all").keys == ["000.png", "001.png", "2/000.png", "2/001.png"]

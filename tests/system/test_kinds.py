@@ -15,12 +15,14 @@ LINE_MODEL, LINE = (ROOT / "tests/formats/lines" / name for name in ("ctc-v1.mdl
 OWN_METHODS = {
     "characters": {"scores", "probabilities", "read_words"},
     "lines": {"read_lines", "align", "stream"},
+    "layout": {"segment"},
 }
 
 
 @pytest.fixture
 def models(toy):
-    return {"characters": hwrkit.load(toy.model), "lines": hwrkit.load(LINE_MODEL)}
+    paths = {"characters": toy.model, "lines": LINE_MODEL, "layout": "builtin:layout"}
+    return {kind: hwrkit.load(path) for kind, path in paths.items()}
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -27,6 +27,7 @@ from hwrkit.web.review.shaping import Shaper
 
 SHOWN_SIDE = 2000  # pixels, of a page under /pages
 THUMBNAIL_SIDE = 160
+RELEASED_FILES = {"review.js": "review/main.js", "review.css": "review/review.css"}
 
 
 def make_app(folder: Folder, minutes: float | None = None) -> Flask:
@@ -35,6 +36,8 @@ def make_app(folder: Folder, minutes: float | None = None) -> Flask:
     _add_proofs(app, folder)
     _add_folder(app, folder, Finder(folder), Learner(folder, minutes))
     _add_numbered(app, folder)
+    for released, file in RELEASED_FILES.items():
+        app.add_url_rule(f"/static/{released}", released, partial(app.send_static_file, file))
     return app
 
 
