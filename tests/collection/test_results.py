@@ -20,6 +20,7 @@ from hwrkit.document.geometry import as_polygon, box_polygon
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import Ink
 from hwrkit.reading.pages import PageReader
+from hwrkit.web.pad.lessons import Lesson
 from hwrkit.web.pad.session import Session
 from hwrkit.web.review.correcting import checked as checked_line
 from hwrkit.web.review.correcting import with_line
@@ -241,8 +242,8 @@ def test_two_pads_lose_no_correction():
     pads = [Session(None, None, "ink.jsonl") for _ in range(2)]
     ink = Ink([[(0, 0), (5, 9)]])
     with ThreadPoolExecutor(2) as pool:
-        list(pool.map(lambda number: pads[number % 2].correct(ink, f"w{number}"), range(100)))
-    rows = Path("ink.jsonl").read_text().splitlines()
+        list(pool.map(lambda n: pads[n % 2].correct(Lesson(str(n), ink, f"w{n}")), range(100)))
+    rows = Path("ink.words.jsonl").read_text().splitlines()
     assert len({json.loads(row)["label"] for row in rows}) == 100
 
 

@@ -21,6 +21,7 @@ from toy_documents import NAME, PAGE, RICH_PAGE, TEXT, check_schema, with_scan, 
 from toy_pages import page
 
 XML = ["alto", "page"]
+WHOLE_PAGES = [name for name in FORMATS if name != "csv"]  # which holds only the tables
 
 
 @pytest.mark.parametrize("name", XML)
@@ -48,7 +49,7 @@ def test_a_format_gives_back_regions_tables_and_all_that_a_line_has(name):
     assert FORMATS[name].read(written(name, RICH_PAGE), "a").pages == (RICH_PAGE,)
 
 
-@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("name", WHOLE_PAGES)
 def test_every_format_gives_back_the_text(name):
     pages = [PAGE] if FORMATS[name].has_file_for_each_page else [PAGE, RICH_PAGE]
     found = FORMATS[name].read(written(name, *pages), "a").pages
@@ -58,7 +59,7 @@ def test_every_format_gives_back_the_text(name):
 @pytest.mark.parametrize("name", FORMATS)
 def test_what_one_format_reads_every_other_writes(name):
     (stored,) = FORMATS[name].read(written(name, RICH_PAGE), "a").pages
-    for other in FORMATS.keys() - {"pdf"}:
+    for other in {*WHOLE_PAGES} - {"pdf"}:
         (found,) = FORMATS[other].read(written(other, stored), "a").pages
         assert found.text == stored.text
 

@@ -78,3 +78,7 @@ def test_an_index_of_version_1():
         ("a.png", (104, 72, 116, 38)),
         ("b.png", (30, 66, 131, 46)),
     ]
+
+
+def test_a_model_from_right_to_left_still_reads(here):
+    assert hwrkit.load("lines/rtl-v1.mdl").predict(["lines/rtl.png"]) == ["שלום 371 של"]

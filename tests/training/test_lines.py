@@ -166,7 +166,7 @@ def test_bad_lines_are_named_and_skipped(run, trained):
     result = run.attempt(
         "train", f"--preset={trained.conf}", *quick, write_lines("a", images, texts), "a.mdl"
     )
-    assert re.findall(r"skipped (\d+).png: its \w+ (\w+ \w+)", result.err) == [
+    assert sorted(re.findall(r"skipped (\d+).png: its \w+ (\w+ \w+)", result.err)) == [
         ("000", "is empty"),
         ("001", "is too"),
         ("002", "is blank"),

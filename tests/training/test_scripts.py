@@ -130,7 +130,8 @@ def test_every_format_and_search(run, train, script):
         assert (attribute in file.read_text()) == (direction == "rtl")
         assert run("export", file) == read
         if name != "hocr":
-            toy_documents.check_schema(name, file.read_bytes())
+            # The schema at hand is that of ALTO 4.2, and the attribute came with 4.3.
+            toy_documents.check_schema(name, file.read_bytes().replace(b'BASEDIRECTION="rtl"', b""))
             parser = pytest.importorskip("kraken.lib.xml", reason="needs kraken")
             theirs = parser.XMLPage(file).get_sorted_lines()
             assert [line.text for line in theirs] == read.splitlines()
