@@ -71,6 +71,30 @@ def test_writing_on_a_shaded_band_is_no_border():
     assert np.median(ink[25:35]) < 85 < np.median(ink[LINE < 50])
 
 
+def test_the_neighbours_of_a_loosely_cut_line_are_erased():
+    label = np.asarray(Image.fromarray(printed("the name that he hath")).reduce(2))
+    label = np.pad(label, [(0, 0), (0, LINE.shape[1] - label.shape[1])], constant_values=255)
+    field = np.vstack([label, LINE, LINE[:33]])
+    alone = TextLine.find(LINE)
+    whole = TextLine.find(field)
+    assert whole.spread * whole.shrinkage > 2 * alone.spread
+    found = LinePixels(erase_neighbours=True).analyse(field)
+    assert found.spread == pytest.approx(alone.spread, rel=0.05)
+    assert found.centre[200] == pytest.approx(len(label) + alone.centre[200], abs=1)
+
+
+@pytest.mark.parametrize(
+    "image",
+    [
+        printed("in mimic iris is in iris"),
+        np.hstack([np.pad(LINE, [(n, 50 - n), (0, 0)], constant_values=255) for n in (0, 50)]),
+    ],
+    ids=["dots", "a step"],
+)
+def test_no_part_of_a_line_is_its_neighbour(image):
+    np.testing.assert_array_equal(TextLine.find(image, True).ink, TextLine.find(image).ink)
+
+
 def test_slant_and_slope_are_measured():
     line = TextLine.find(transformed(slant=-0.5, slope=0.08))
     assert line.slant == pytest.approx(-0.5, abs=0.07)

@@ -4,6 +4,7 @@ features:
   type: line_pixels
   height: 40
   density: 10
+  erase_neighbours: true
 
 model:
   type: ctc

@@ -57,6 +57,7 @@ class LinePixels(LineFrontEnd):
     height: Annotated[int, Between(8, 128)] = 32
     density: Annotated[float, Between(1, 40)] = 7.0
     deslant: Annotated[float, Between(0, 1)] = 1.0
+    erase_neighbours: bool = False
 
     @property
     def layout(self) -> LineFrames:
@@ -78,7 +79,7 @@ class LinePixels(LineFrontEnd):
             line = drawing and TextLine.find(drawing.image())
         else:
             drawing = None
-            line = TextLine.find(sample)
+            line = TextLine.find(sample, self.erase_neighbours)
         return line._replace(slant=self.deslant * line.slant, drawing=drawing) if line else None
 
     def normalise(

@@ -8,6 +8,7 @@ import numpy as np
 from hwrkit.feats.ink.ink_drawing import InkDrawing
 from hwrkit.feats.lines._line_geometry import measure, redraw
 from hwrkit.feats.lines._line_ink import ink_of
+from hwrkit.feats.lines.neighbours import without_neighbours
 from hwrkit.kernels.arrays import Array
 
 SPAN = 8  # columns from one knot of a mesh to the next, and of margin at each end
@@ -38,20 +39,23 @@ class TextLine(NamedTuple):
     drawing: InkDrawing | None = None  # if the image was made from strokes
 
     @classmethod
-    def find(cls, image: Array) -> Self | None:
+    def find(cls, image: Array, erases_neighbours: bool = False) -> Self | None:
         """Analyse the image of a line, or give None if it is blank."""
-        line = cls._measured(image, 1)
+        line = cls._measured(image, 1, erases_neighbours)
         if line is None or line.spread < 2 * _WORKING_SPREAD:
             return line
         from PIL import Image
 
         shrinkage = int(line.spread // _WORKING_SPREAD)
         smaller = np.asarray(Image.fromarray(image).reduce(shrinkage))
-        return cls._measured(smaller, shrinkage) or line  # a thin stroke may not outlast shrinking
+        # A thin stroke may not outlast shrinking.
+        return cls._measured(smaller, shrinkage, erases_neighbours) or line
 
     @classmethod
-    def _measured(cls, image: Array, shrinkage: int) -> Self | None:
+    def _measured(cls, image: Array, shrinkage: int, erases_neighbours: bool) -> Self | None:
         ink = ink_of(np.ascontiguousarray(image))
+        if erases_neighbours:
+            ink = without_neighbours(ink)
         measures = measure(ink)
         return cls(ink, shrinkage, *measures) if measures else None
 

@@ -60,8 +60,9 @@ def inherit(system: LineSystem, data: DataDir, origin: LineModel) -> LineModel:
 
 
 def _kept_keys(system: LineSystem) -> tuple[object, ...]:
-    """List what fine-tuning cannot change. How a line is stretched and sheared, it can."""
-    features = {**system.to_config()["features"], "density": None, "deslant": None}
+    """List what fine-tuning cannot change. How a line is cleaned and drawn, it can."""
+    free = dict.fromkeys(("density", "deslant", "erase_neighbours"))
+    features = {**system.to_config()["features"], **free}
     return features, system.model_options
 
 
