@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Build the models that ship with hwrkit, as WORK/exp/{latin,digits,layout}/final.mdl. digits needs latin.
+# Build the models that ship with hwrkit, as WORK/exp/{latin,digits,layout}/final.mdl.
 # The corpus is --corpus or $HWRKIT_CORPORA: a folder with copiste, mnist and nist.
 # Its iam, cheques and everyday, which are for research only, measure the models and never train them.
 #
@@ -21,6 +21,7 @@ pages=$work/pages everyday=$corpus/everyday
 
 # The n-grams of each language's model. `mul` is for all the other languages together.
 declare -A ngrams=([en]=500000 [fr]=500000 [de]=200000 [es]=180000 [it]=180000 [pt]=180000 [mul]=80000)
+generated_parts=4 # each with its own seed, so that --nj does not change them
 copiste_weight=2 generated_weight=0.25 generated_page_weight=0.7
 
 wants() { [[ " $systems " == *" $1 "* ]]; }
@@ -36,6 +37,23 @@ once() {
   local inputs stamp=${1%/*}/.${1##*/}.made
   inputs=$({ cat "$recipe"/local/*.{py,txt} && echo "${@:2}"; } | cksum)
   [[ -e $1 && -f $stamp && $(<"$stamp") == "$inputs" ]] || { run_local "${@:2}" && echo "$inputs" >"$stamp"; }
+}
+
+# side_by_side FUNCTION ITEM...: call it on each item, in --nj processes.
+side_by_side() {
+  local lane number lanes=() items=("${@:2}")
+  for ((lane = 0; lane < nj; lane++)); do
+    for ((number = lane; number < ${#items[@]}; number += nj)); do "$1" "${items[number]}"; done &
+    lanes+=($!)
+  done
+  for lane in "${lanes[@]}"; do wait "$lane"; done
+}
+
+prepare_real() { once "$data/real/$1" prepare_collection.py "$1" "$collections/$1" "$data/real/$1"; }
+
+generate_part() {
+  once "$data/generated/$1" latin_lines.py --seed="$1" --lines=$((generated / generated_parts)) \
+    "$fonts" "$texts" "$data"/{papers,generated/"$1"}
 }
 
 # prepare_copiste SET NAME: make $data/NAME. Many of its writers copied the same notice, which
@@ -57,12 +75,9 @@ if stage 1 "Prepare the fonts, the texts and the real data"; then
   "$recipe/local/download_fonts.sh" "$fonts"
   "$recipe/local/clone_collections.sh" "$collections"
   once "$texts" texts.py "$collections" "$texts"
-  sources=()
-  for name in $(collections_for lines %s); do
-    once "$data/real/$name" prepare_collection.py "$name" "$collections/$name" "$data/real/$name"
-    sources+=("$collections/$name")
-  done
-  once "$data/papers" papers.py "$data/papers" "${sources[@]}"
+  mapfile -t names < <(collections_for lines %s)
+  side_by_side prepare_real "${names[@]}"
+  once "$data/papers" papers.py "$data/papers" "${names[@]/#/$collections/}"
   once "$data/real/copiste" prepare_collection.py copiste "$corpus/copiste/train.zip" "$data/real/copiste"
   once "$pages" choose_pages.py "$corpus/collections/pages.tsv" "$collections" "$pages"
   for folder in "$pages"/dev/*; do
@@ -74,10 +89,10 @@ if stage 1 "Prepare the fonts, the texts and the real data"; then
 fi
 
 if wants latin && stage 2 "Generate lines, and train latin's network on them and the real ones"; then
-  once "$data/generated" latin_lines.py --lines="$generated" "$fonts" "$texts" "$data"/{papers,generated}
-  mapfile -t parts < <(collections_for lines %s:%s)
-  hwrkit combine-data-dirs "$data/latin" "${parts[@]/#/$data/real/}" \
-    "$data/real/copiste:$copiste_weight" "$data/generated:$generated_weight"
+  mapfile -t seeds < <(seq "$generated_parts")
+  side_by_side generate_part "${seeds[@]}"
+  mapfile -t parts < <(collections_for lines real/%s:%s && printf "generated/%s:$generated_weight\n" "${seeds[@]}")
+  hwrkit combine-data-dirs "$data/latin" "${parts[@]/#/$data/}" "$data/real/copiste:$copiste_weight"
   train latin "$data/latin_dev" "$exp/latin_network"
 fi
 
@@ -97,7 +112,7 @@ if wants digits && stage 4 "Generate strings of digits, and train digits"; then
   hwrkit prepare-data "$corpus/mnist/train-images-idx3-ubyte.gz" "$data/mnist"
   hwrkit prepare-data "$corpus/nist/train.zip" "$data/nist"
   run_local digit_lines.py --strings=$((generated / 2)) "$fonts" "$data"/{mnist,nist,real/copiste} \
-    "$exp/latin/final.mdl" "$data/digits"
+    "$(built latin)" "$data/digits" "$data"/real/*
   train digits "$data/digits_dev" "$exp/digits"
 fi
 

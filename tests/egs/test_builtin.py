@@ -152,7 +152,7 @@ def test_every_stage():
     layout = "extends: preset:layout\nmodel: {levels: [16, 16, 16]}\ntraining: {iterations: 3}\n"
     write(recipe / "conf/layout.yaml", layout)
     options = ["--corpus=corpora", "--collections=collections", "--fonts=fonts", "--generated=150"]
-    result = script(recipe / "run.sh", "--work=w", *options)
+    result = script(recipe / "run.sh", "--work=w", "--nj=2", *options)
 
     assert "deeds: 1 pages, 7 lines" in result.stdout
     assert "deeds: mean average precision" in result.stdout
@@ -162,7 +162,8 @@ def test_every_stage():
     assert "the 1st of May" in DataDir.read("w/data/real/wills").transcripts().values()
     data = DataDir.read("w/data/latin")
     assert not {writer.split("/")[0] for writer in data.writers.values()} & {"megv", "deeds"}
-    kinds = {key.split("-")[0] for key in DataDir.read("w/data/generated").keys}
+    parts = map(DataDir.read, Path("w/data/generated").glob("[0-9]"))
+    kinds = {key.split("-")[0] for part in parts for key in part.keys}
     assert kinds == {"hand", "script", "capitals", "boxes", "print", "typed", "non_text"}
     latin = hwrkit.load("w/exp/latin/final.mdl")
     assert [*latin.trained.language.languages] == ["de", "en", "es", "fr", "it", "mul", "pt"]

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 from digit_cells import in_cell, in_print, shrunk
-from glyphs import Font, Glyph, read_fonts, skeleton_of
-from hands import Hand
+from digit_hands import HEIGHT, DigitHand
+from glyphs import read_fonts, skeleton_of
 from PIL import Image
 from scipy import ndimage
 from typefaces import read_typefaces
@@ -20,47 +20,10 @@ from hwrkit.io.samples import Record
 from hwrkit.kernels.arrays import Array
 from hwrkit.runners.progress import progress
 
-HEIGHT = 1.3  # of a digit, in x-heights
 DIGITS, MARKS = "0123456789", ".,-=$"  # a slash is too like a leaning 1
 ENDINGS = ["", "", "", "", ".", "-", ".-", ".-", ".=", "=", "--", " -", ",-"]
 CELL_SHARE = 0.3  # of what is generated
-_STROKE = np.linspace(0, 1, 40)[:, None]
-
-
-class DigitHand(Hand):
-    """Writes most digits as someone in MNIST did, and at times its 1 and 7 the European way."""
-
-    def __init__(
-        self, fonts: list[Font], paths: dict[str, list[Array]], rng: np.random.Generator
-    ) -> None:
-        super().__init__(fonts, rng)
-        self._paths = paths if rng.random() < 0.8 else {}
-        self._upstrokes, self._bars = rng.random(2) < (0.5, 0.6)
-        self._joining = rng.choice([0, 0, 0.3, 0.9])
-        self._zero = rng.uniform(0.65, 1.05)  # its size
-        self._carelessness *= 0.6
-        self._haste = 0.0
-
-    def _glyph(self, character: str) -> Glyph:
-        if character not in self._paths:
-            return super()._glyph(character)
-        rng, paths = self._rng, self._paths[character]
-        points = paths[rng.integers(len(paths))] * (self._zero if character == "0" else 1)
-        if character == "1" and self._upstrokes:
-            down = rng.uniform(0.25, 0.95) * HEIGHT
-            run = np.array([-rng.uniform(0.25, 0.7) * HEIGHT, down])
-            points = np.vstack([points, points[points[:, 1].argmin()] + _STROKE * run])
-        if character in "17" and self._bars and rng.random() < (0.2 if character == "1" else 1):
-            level = 0 if character == "1" else -rng.uniform(0.35, 0.55) * HEIGHT
-            middle = points[abs(points[:, 1] - level).argmin()]
-            run = np.array([rng.uniform(0.5, 1), rng.normal(-0.05, 0.1)])
-            points = np.vstack([points, middle + (_STROKE - rng.uniform(0.35, 0.6)) * run])
-        points = points - (points[:, 0].min() - 0.05, 0)
-        top = points[points[:, 1].argmin()]
-        return Glyph(points, points[:, 0].max() + 0.08, top, top)
-
-    def _may_join(self, before: str, character: str) -> bool:
-        return before in "056" and character == "0"
+REAL_COPIES = 3  # of each number from a page
 
 
 def invent_number(rng: np.random.Generator) -> str:
@@ -75,13 +38,14 @@ def invent_number(rng: np.random.Generator) -> str:
 
 
 def roughly_cut(ink: Array, rng: np.random.Generator) -> Array:
-    """Add a rule or a frame to some strings, and crop some hard."""
+    """Add rules or a frame to some strings, and crop some hard."""
     ink = np.pad(ink, rng.integers(0, 8, (2, 2)))
     height, width = ink.shape
     y, x = np.ogrid[:height, :width]
-    if rng.random() < 0.4:
-        rule = height - rng.uniform(2, 0.4 * height) + rng.normal(0, 0.01) * x
-        ink = np.maximum(ink, rng.uniform(0.2, 1) * np.exp(-(((y - rule) / 0.9) ** 2)))
+    for chance, top, bottom in ((0.4, 0.6, 0.96), (0.1, 0.8, 1), (0.08, 0, 0.25)):
+        if rng.random() < chance:
+            rule = height * rng.uniform(top, bottom) + rng.normal(0, 0.01) * x
+            ink = np.maximum(ink, rng.uniform(0.2, 1) * np.exp(-(((y - rule) / 0.9) ** 2)))
     if rng.random() < 0.06:
         sides = np.ones_like(ink, bool)
         sides[1:-1, 1:-1] = False
@@ -100,7 +64,7 @@ def on_paper(ink: Array, rng: np.random.Generator) -> Array:
             across, down = rng.uniform(-2.5, 2.5, 2) * (rng.random(2) < 0.7)
             paper *= 1 + rng.exponential(0.04) * np.sin(across * x + down * y)
         paper += rng.normal(0, rng.uniform(0, 8), ink.shape)
-    image = ndimage.gaussian_filter(paper * (1 - rng.uniform(0.5, 0.95) * ink), rng.uniform(0, 0.9))
+    image = ndimage.gaussian_filter(paper * (1 - rng.uniform(0.4, 0.95) * ink), rng.uniform(0, 1.1))
     return image.clip(0, 255).astype(np.uint8)
 
 
@@ -132,6 +96,14 @@ def numbers_in(lines: DataDir, model: hwrkit.Model) -> Iterator[Record]:
                 yield Record(f"{key}-{number}", cut, word.text.rstrip(".,"))
 
 
+def whole_numbers(lines: DataDir) -> Iterator[Record]:
+    """The real lines that hold only a number, as a register's cells do."""
+    texts = lines.transcripts()
+    keys = (key for key, text in texts.items() if re.fullmatch(r"[0-9][-0-9., ]*", text))
+    for key, image in lines.subset(keys).samples():
+        yield Record(key, image, re.sub(r"\D", "", texts[key]))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--strings", type=int, default=40_000, help="to generate")
@@ -140,6 +112,7 @@ def main() -> None:
         parser.add_argument(name, type=DataDir.read, metavar=f"{name.upper()}_DIR")
     parser.add_argument("aligner", type=hwrkit.load, metavar="LATIN_MODEL")
     parser.add_argument("out", metavar="DATA_OUT", help="the dev set is DATA_OUT_dev")
+    parser.add_argument("collections", type=DataDir.read, metavar="COLLECTION_DIR", nargs="*")
     args = parser.parse_args()
     held = len(args.mnist) // 600 + 1  # of each digit
     held_out, mnist = partition(args.mnist, choose_per_class(args.mnist, held, 1))
@@ -166,8 +139,11 @@ def main() -> None:
             image = shrunk(image, rng) if is_cell else image
             yield Record(f"generated-{number}", image, re.sub(r"\D", "", text))
 
-    numbers = list(numbers_in(args.copiste, args.aligner))
-    copies = [each._replace(name=f"{each.name}-{copy}") for each in numbers for copy in range(4)]
+    numbers = [*numbers_in(args.copiste, args.aligner)]
+    numbers += [number for lines in args.collections for number in whole_numbers(lines)]
+    copies = [
+        each._replace(name=f"{each.name}-{copy}") for each in numbers for copy in range(REAL_COPIES)
+    ]
     records = [*singles(mnist, "mnist"), *singles(args.nist, "nist"), *copies]
     create_data_dir([*records, *strings(mnist, args.strings)], args.out, has_lines=True)
     dev = [*singles(held_out, "mnist"), *strings(held_out, min(args.strings // 4, 2000))]
