@@ -168,6 +168,42 @@ def test_teach_life_in_a_browser_and_read_it_back(page):
     assert Path("life.mdl").exists()
 
 
+def test_a_tap_after_a_quick_stroke_and_a_long_word(page, toy):
+    phone = page.context.browser.new_page(has_touch=True, viewport={"width": 390, "height": 700})
+    fingers = phone.context.new_cdp_session(phone)
+    command = [ROOT / "bin/pad", "--port=0", "--save=new.mdl", toy.model]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as pad:
+        try:
+            phone.goto(pad.stdout.readline())
+            phone.locator("#status", has_text="3 labels").wait_for()
+            box = phone.locator("#pad").bounding_box()
+            for kind, y in [("Start", 20), ("Move", 80), ("Move", 200), ("End", None)]:
+                points = [{"x": box["x"] + 99, "y": box["y"] + y}] if y else []
+                event = {"type": f"touch{kind}", "touchPoints": points}
+                fingers.send("Input.dispatchTouchEvent", event)
+            phone.tap("#next")
+            phone.get_by_label("Letter 2").wait_for()
+
+            stroke = [[box["x"] + 50, box["y"] + y] for y in (20, 60, 100)]
+            for _ in range(63):
+                phone.evaluate(REPLAY, stroke)
+                phone.dispatch_event("#next", "click")
+            phone.locator("#guesses button").first.wait_for(state="detached")
+            phone.evaluate(REPLAY, stroke)
+            phone.locator("#guesses button").first.wait_for()
+
+            held = []
+            phone.route("**/teach", lambda route: held.append(route))
+            with phone.expect_request("**/teach"):
+                phone.locator("#guesses button").first.dblclick()
+            phone.locator("#busy").wait_for()
+            [request] = held
+            request.continue_()
+            phone.locator("#status", has_text=" 1 samples taught").wait_for()
+        finally:
+            pad.terminate()
+
+
 def test_a_palm_or_a_second_finger_does_not_break_a_stroke(page):
     with subprocess.Popen([ROOT / "bin/pad", "--port=0"], stdout=subprocess.PIPE, text=True) as pad:
         try:

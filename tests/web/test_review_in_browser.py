@@ -1,5 +1,6 @@
 """`review`, as a person uses it."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -9,6 +10,7 @@ from pathlib import Path
 from urllib.parse import urlparse
 
 import pytest
+from PIL import Image
 
 import hwrkit
 from hwrkit import Region
@@ -25,8 +27,8 @@ expect.set_options(timeout=20_000)
 
 
 @contextmanager
-def served(folder="in", port=0):
-    command = [ROOT / "bin/review", f"--port={port}", folder]
+def served(folder="in", port=0, *options):
+    command = [ROOT / "bin/review", f"--port={port}", *options, folder]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             yield server.stdout.readline().strip()
@@ -258,6 +260,42 @@ def test_a_page_is_turned_and_a_word_takes_another_reading(page):
         reading.click()
         expect(page.locator("[data-state=unsaved]")).to_have_count(0)
     assert chosen in saved_texts()[3].split()
+
+
+def test_learn_shows_the_errors_while_typing_goes_on(page):
+    pytest.importorskip("torch")
+    for name in "abcd":
+        stored(f"in/{name}", TEXTS[:5], is_checked=True)
+    with served("in", 0, "--minutes=0.01") as address:
+        page.goto(address)
+        wait_until_saved(page, "5 of 5")
+        page.click("#learn")
+        expect(page.locator("#learning")).to_contain_text("Learning from 20 lines")
+        line(page, 1).fill("typed meanwhile")
+        wait_until_saved(page, "4 of 5")
+        expect(page.locator("#learning")).to_contain_text("% before, and ", timeout=120_000)
+    assert saved_texts()[0] == "typed meanwhile"
+
+
+def test_a_pdf_and_2000_scans_open_unread_and_take_taps(page):
+    scan("a.png", TEXTS[:2])
+    Path("in").mkdir()
+    image = Image.open("a.png")
+    image.save("in/book.pdf", save_all=True, append_images=[image])
+    for number in range(2000):
+        os.link("a.png", f"in/p{number}.png")
+    tablet = page.context.browser.new_page(has_touch=True, viewport={"width": 820, "height": 1100})
+    with served() as address:
+        tablet.goto(address)
+        wait_until_saved(tablet, "0 of 2")
+        tablet.tap("#next")
+        expect(tablet.locator("#status")).to_contain_text("book-0002.xml")
+        line(tablet, 2).tap()
+        tablet.tap("#check")
+        wait_until_saved(tablet, "1 of 2")
+        tablet.tap("#show-pages")
+        expect(tablet.locator("#pages button").nth(4)).to_contain_text("p2.png")
+    assert [path.name for path in Path("in").glob("*.xml")] == ["book-0002.xml"]
 
 
 def test_a_tab_of_another_folder_saves_nothing_into_this_one(page):
