@@ -111,7 +111,7 @@ fi
 if wants digits && stage 4 "Generate strings of digits, and train digits"; then
   hwrkit prepare-data "$corpus/mnist/train-images-idx3-ubyte.gz" "$data/mnist"
   hwrkit prepare-data "$corpus/nist/train.zip" "$data/nist"
-  run_local digit_lines.py --strings=$((generated / 2)) "$fonts" "$data"/{mnist,nist,real/copiste} \
+  once "$data/digits" digit_lines.py --strings=$((generated / 2)) "$fonts" "$data"/{mnist,nist,real/copiste} \
     "$(built latin)" "$data/digits" "$data"/real/*
   train digits "$data/digits_dev" "$exp/digits"
 fi

@@ -71,9 +71,10 @@ def test_our_kernel_and_the_trainer_agree_with_pytorch(layout):
 def test_the_gradient_of_the_loss_is_that_of_plain_ctc():
     from hwrkit.models.nnet.training.ctc import Example, ctc_slopes
 
-    logits = torch.tensor(RNG.normal(0, 2, (40, 9)), requires_grad=True)
-    places = [slice(0, 20), slice(22, 27), slice(28, 30), slice(31, 39)]
+    logits = torch.tensor(RNG.normal(0, 2, (300, 9)), requires_grad=True)
+    places = [slice(0, 20), slice(22, 27), slice(28, 30), slice(31, 39), slice(40, 299)]
     texts = [[7, 2, 2, 0, 7], [], [1, 1], [3]]  # the third is too long for its frames
+    texts.append(RNG.integers(8, size=90).tolist())
     expected = sum(
         torch.nn.functional.ctc_loss(
             logits[place].log_softmax(1),
@@ -86,9 +87,10 @@ def test_the_gradient_of_the_loss_is_that_of_plain_ctc():
         for place, text in zip(places, texts, strict=True)
     )
     strip = [Example(np.zeros(0), np.array(text, np.int32)) for text in texts]
-    loss, slopes = ctc_slopes(logits.detach(), places, strip)
-    assert loss == pytest.approx(expected.item())
-    np.testing.assert_allclose(slopes, torch.autograd.grad(expected, logits)[0], atol=1e-9)
+    loss, slopes = ctc_slopes(logits.detach().float(), places, strip)
+    assert loss == pytest.approx(expected.item(), rel=1e-5)
+    # The kernel has single precision, and the reference double.
+    np.testing.assert_allclose(slopes, torch.autograd.grad(expected, logits)[0], atol=1e-3)
 
 
 WITHOUT_STRIDES = (ConvLayer(3, 3, 3), ConvLayer(18, 5, 2, dilation=2), ConvLayer(18, 1))

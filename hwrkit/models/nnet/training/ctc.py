@@ -4,6 +4,7 @@ Lines lie end to end in a strip of fixed width, with gaps between them. So nothi
 padding, and the convolutions see one shape.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from itertools import accumulate, pairwise, starmap
@@ -11,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 import torch
-from torch.nn import functional
 
 from hwrkit.kernels.arrays import Array, Arrays
 from hwrkit.models.nnet.ctc_scorer import CtcNetwork
 from hwrkit.models.nnet.runtime.layers import Shape
 from hwrkit.models.nnet.training._convolution import Convolution
+from hwrkit.models.nnet.training._ctc import subtract_occupancy
 from hwrkit.models.nnet.training.network import Gradients, NetworkTrainer
 
 WAITING_LINES = 12  # from which the last room in a strip is filled
@@ -135,24 +136,15 @@ def ctc_slopes(
 ) -> tuple[float, torch.Tensor]:
     """Compute the lines' summed loss, and its gradient by the (frames, units) logits of a strip.
 
-    The gradient is each unit's posterior less its occupancy. Only the units of a line's transcript
-    have any occupancy, so PyTorch is given those alone, which spares nine tenths of its work. A
-    line that a distortion has made too short counts for nothing.
+    The gradient is each unit's posterior less its occupancy. A line that a distortion has made too
+    short counts for nothing.
     """
-    log_posteriors = logits.log_softmax(1)
-    slopes = torch.zeros_like(logits)
+    log_posteriors = logits.log_softmax(1).cpu().numpy()
+    slopes = np.zeros_like(log_posteriors)
     total = 0.0
     for place, example in zip(places, strip, strict=True):
-        units, targets = map(
-            torch.from_numpy, np.unique([-1, *example.symbols], return_inverse=True)
-        )
-        own = log_posteriors[place, units + 1].requires_grad_()
-        loss = functional.ctc_loss(
-            own, targets[1:], (len(own),), (len(targets) - 1,), reduction="sum"
-        )
-        if loss.isfinite():
-            total += loss.item()
-            torch.exp(log_posteriors[place], out=slopes[place])
-            # What it returns is the gradient by the logits, as if a softmax had come before it.
-            (slopes[place, units + 1],) = torch.autograd.grad(loss, own)
-    return total, slopes
+        loss = subtract_occupancy(log_posteriors[place], example.symbols, slopes[place])
+        if math.isfinite(loss):
+            total += loss
+            slopes[place] += np.exp(log_posteriors[place])
+    return total, torch.from_numpy(slopes).to(logits.device)

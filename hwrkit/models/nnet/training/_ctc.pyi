@@ -1,0 +1,3 @@
+from hwrkit.kernels.arrays import Array
+
+def subtract_occupancy(log_posteriors: Array, symbols: Array, slopes: Array) -> float: ...
