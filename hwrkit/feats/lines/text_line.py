@@ -1,6 +1,7 @@
 """A line of text, measured once, which can then be drawn upright at a standard size."""
 
 import math
+from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -70,26 +71,29 @@ class TextLine(NamedTuple):
         # has hardly any strokes.
         pitch = min(max(self.pitch, 1.2 * self.spread), 6 * self.spread)
         step = max(pitch**0.85 * self.spread**0.15 / density, _MIN_STEP)
-        places = (np.arange(2 * rows) + 0.5) / rows - 1
-        down = self.spread * (_LINEAR * places + _CUBIC * places**3)
+        places, offsets = _row_places(rows)
+        down = self.spread * offsets
         left = self.left
         slant = self.slant
         if rng:
-            wider, higher, lower, lean, lopsided = strength * rng.uniform(-1, 1, 5)
+            wider, higher, lower, lean, lopsided = (strength * rng.uniform(-1, 1, 5)).tolist()
             step *= math.exp(0.18 * wider)
             down = down * np.exp(0.18 * higher + 0.15 * lopsided * places)
             down += 0.3 * self.spread * lower
             slant += 0.3 * lean
             left -= 4 * step * rng.random()
         knots = math.ceil((self.right - left) / step / SPAN) + 3
-        across, down = np.meshgrid(left + (np.arange(knots) - 1) * SPAN * step, down, indexing="ij")
+        across = (left + np.arange(-1, knots - 1) * SPAN * step)[:, None]
         if rng:
             local, regional = _wobbles(knots, 2 * rows, rng)
-            across += strength * step * (0.8 * local[0] + 1.2 * regional[0])
-            down *= 1 + strength * 0.07 * regional[1]
+            across = across + strength * step * (0.8 * local[0] + 1.2 * regional[0])
+            down = down * (1 + strength * 0.07 * regional[1])
             down += strength * self.spread * 0.12 * (local[1] + regional[2])
-        centre = np.interp(across[:, rows], np.arange(len(self.centre)), self.centre)
-        return np.stack([across + slant * down, centre[:, None] + down], -1, dtype=np.float32)
+        middles = across[:, across.shape[1] // 2, None]
+        mesh = np.empty((knots, 2 * rows, 2), np.float32)
+        mesh[..., 0] = across + slant * down
+        mesh[..., 1] = np.interp(middles, np.arange(len(self.centre)), self.centre) + down
+        return mesh
 
     def draw(self, mesh: Array) -> Array:
         """Draw the line along a mesh, as float32 (columns, rows), from 0 for paper to 1 for ink."""
@@ -110,12 +114,24 @@ class TextLine(NamedTuple):
         return inside * self.shrinkage
 
 
+@cache
+def _row_places(rows: int) -> tuple[Array, Array]:
+    """Give the u of the two points in each row, and their offsets in spreads."""
+    places = (np.arange(2 * rows) + 0.5) / rows - 1
+    return places, _LINEAR * places + _CUBIC * places**3
+
+
+@cache
+def _blend(points: int) -> Array:
+    """Make the (5, points) matrix that interpolates five values down a column."""
+    return np.maximum(1 - abs(np.linspace(0, 4, points) - np.arange(5)[:, None]), 0)
+
+
 def _wobbles(knots: int, points: int, rng: np.random.Generator) -> tuple[Array, Array]:
     """Draw standard normal noise for parts of letters, and for whole letters.
 
     The first is (2, knots, points), and the second (3, knots, 1).
     """
-    blend = np.maximum(1 - abs(np.linspace(0, 4, points) - np.arange(5)[:, None]), 0)
     noise = rng.normal(size=(3, knots + 2, 1))
     regional = (noise[:, 2:] + noise[:, 1:-1] + noise[:, :-2]) / math.sqrt(3)
-    return rng.normal(size=(2, knots, 5)) @ blend, regional
+    return rng.normal(size=(2, knots, 5)) @ _blend(points), regional
