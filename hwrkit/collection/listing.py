@@ -14,13 +14,8 @@ from hwrkit.corpora.pages import layouts_in, receipt_of
 from hwrkit.corpora.source import Source, has_suffix
 from hwrkit.document.receipts import bears_our_mark, receipts_in
 from hwrkit.errors import HwrkitError
-from hwrkit.io.images import is_image_name, suffix_for
+from hwrkit.io.images import UNREADABLE_SUFFIXES, is_image_name, suffix_for
 
-# Pages that we cannot decode. They are inputs all the same, so that each is named.
-_UNREADABLE_SUFFIXES = (
-    *(".djvu", ".djv", ".jxl", ".jb2", ".jbig2", ".psd", ".pcx", ".tga", ".xps", ".hif"),
-    *(".arw", ".cr2", ".cr3", ".dng", ".nef", ".orf", ".raf", ".rw2"),
-)
 _TEXT_SUFFIXES = (".txt", ".xml", ".json", ".html", ".csv", ".log", ".inkml")
 _PAGE_NUMBER = re.compile(r"-\d{4,5}$")
 _DIGITS = re.compile(r"(\d{1,30})")
@@ -107,7 +102,8 @@ def _place_inside(source: Source, output: Path | None) -> str | None:
 
 
 def _looks_like_a_page(source: Source, member: str) -> bool:
-    if is_image_name(member) or member.lower().endswith(_UNREADABLE_SUFFIXES):
+    # One that we cannot decode is an input all the same, so that it is named.
+    if is_image_name(member) or member.lower().endswith(UNREADABLE_SUFFIXES):
         return True
     if not member.lower().endswith(_TEXT_SUFFIXES) and source.has(member):
         with suppress(HwrkitError, OSError), source.open(member) as stream:

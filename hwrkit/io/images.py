@@ -28,6 +28,10 @@ IMAGE_SUFFIXES = frozenset(
     )
     for name in names.split()
 )
+UNREADABLE_SUFFIXES = (
+    *(".djvu", ".djv", ".jxl", ".jb2", ".jbig2", ".psd", ".pcx", ".tga", ".xps", ".hif"),
+    *(".arw", ".cr2", ".cr3", ".dng", ".nef", ".orf", ".raf", ".rw2"),
+)
 # The starts that only a scan's file has, and the usual suffix of each.
 _SUFFIXES = {
     b"\x89PNG": ".png",
@@ -89,7 +93,7 @@ class ScanFile:
 
     @contextmanager
     def _opened(self, number: int, mode: str) -> Iterator["Image"]:
-        with located(self.place(number)), self._lock, _explained():
+        with located(self.place(number)), self._lock, _explained(self.name):
             yield self._pages.page(number, mode)
 
     @cached_property
@@ -153,7 +157,7 @@ def _is_pdf(start: bytes) -> bool:
 
 
 def _open_pages(stream: IO[bytes], name: str) -> PdfPages | RasterPages:
-    with located(name), _explained():
+    with located(name), _explained(name):
         is_pdf = _is_pdf(stream.read(HEADER_BYTES))
         stream.seek(0)
         pages = PdfPages(stream) if is_pdf else RasterPages(stream)
@@ -184,7 +188,7 @@ def _stretched(image: "Image", stretch: tuple[float, float]) -> "Image":
 
 
 @contextmanager
-def _explained() -> Iterator[None]:
+def _explained(name: str) -> Iterator[None]:
     from PIL.Image import DecompressionBombError, DecompressionBombWarning
 
     try:
@@ -194,4 +198,6 @@ def _explained() -> Iterator[None]:
     except (DecompressionBombError, DecompressionBombWarning):  # a host may raise its warnings
         raise HwrkitError(f"the image has over {MAX_PIXELS:,} pixels. Shrink it.") from None
     except Exception:  # the decoders raise many kinds
+        if name.lower().endswith(UNREADABLE_SUFFIXES):
+            raise HwrkitError("hwrkit cannot decode this format. Convert it to TIFF.") from None
         raise HwrkitError("not an image, or a damaged one. Replace or remove it.") from None

@@ -99,6 +99,14 @@ def test_a_bad_page_is_named_and_an_archive_is_read(run):
     assert "data:image/png" in Path("h.html").read_text()
 
 
+def test_a_link_to_nothing_costs_only_its_own_page(run):
+    stored("box/b", ["page b"])
+    Path("box/a.png").symlink_to("gone.png")
+    code, _, err = run.attempt("index", "box", "i.db")
+    assert (code, "a.png" in err, "already" in err) == (1, True, False)
+    assert rows(run("search", "i.db", "page"))[0][1] == "box/b.png"
+
+
 def test_jobs_share_one_index(run):
     for number in range(5):
         stored(f"box/{number}", [f"page {number}"])

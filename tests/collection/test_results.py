@@ -223,7 +223,12 @@ def test_what_looks_like_a_page_and_cannot_be_read_is_named(read):
     write("in/b.djvu", "AT&TFORM")
     write("in/notes.md", "not a page")
     code, out, err = read("in")
-    assert (code, out[:6], "b.djvu" in err, "notes" in err) == (1, "page 1", True, False)
+    assert (code, out[:6], "b.djvu: hwrkit cannot decode" in err, "notes" in err) == (
+        1,
+        "page 1",
+        True,
+        False,
+    )
 
 
 def test_training_skips_our_guesses_once_a_line_is_checked(run, read):

@@ -64,23 +64,26 @@ def plan(
     )
     tasks = []
     touched = {}
+    done = 0
     digest_of = lru_cache(1)(_digest)
     for source in own:
         for key in keys.get(source, ()):
             old = known.get(key)
-            status = f"{settings} {_status(source, key)}"
-            if not old or old.status != status:
-                try:
-                    stamp = Stamp(status, f"{settings} {digest_of(source)}")
-                except (HwrkitError, OSError) as error:
-                    on_error(error)
-                    continue
-                if old and old.digest == stamp.digest:
+            try:
+                status = f"{settings} {_status(source, key)}"
+                is_same = old and old.status == status
+                stamp = old if old and is_same else Stamp(status, f"{settings} {digest_of(source)}")
+            except (HwrkitError, OSError) as error:
+                on_error(error)
+                continue
+            if old and old.digest == stamp.digest:
+                done += 1
+                if not is_same:
                     touched[key] = stamp
-                else:
-                    tasks.append(Task(source, key, stamp))
+            else:
+                tasks.append(Task(source, key, stamp))
     store.restamp(touched)
-    if done := sum(len(keys.get(source, ())) for source in own) - len(tasks):
+    if done:
         log.info("%d pages are in the index already", done)
     return tasks
 
