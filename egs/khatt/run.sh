@@ -7,12 +7,13 @@
 #
 #   --pages DIR        a clone of OpenITI/aocp_ms_eval; default: openiti beside the corpus
 #   --minutes N        in which ctc learns those pages; default: 5
+#   --epochs N         of the two short trainings that stage 6 compares; default: 8
 set -euo pipefail
 recipe=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd)
-systems=ctc pages='' minutes=5
+systems=ctc pages='' minutes=5 epochs=8
 source "$recipe/../utils/recipe.sh"
 source "$recipe/../utils/clone.sh"
-start_recipe "pages minutes" "$@"
+start_recipe "pages minutes epochs" "$@"
 data=$work/data exp=$work/exp
 
 if ! find_corpus khatt && ! find_corpus collections/khatt; then
@@ -49,9 +50,24 @@ if stage 4 "Results"; then
   show_line_results test_unseen | sed 's/$/, on new texts/'
 fi
 
-if [[ " $systems " == *" ctc "* ]] && stage 5 "Learn two thirds of the pages, and read the others from their images"; then
-  [[ -d $pages ]] || { say "$pages is missing, so there are no pages to read. Give --pages." && exit; }
-  run_local split_pages.py "$pages" "$work/pages"
-  hwrkit train --from="$exp/ctc/final.mdl" --minutes="$minutes" "$work/pages/train" "$exp/pages/final.mdl"
-  hwrkit evaluate --model="$exp/pages/final.mdl" "$work/pages/test"
+[[ " $systems " == *" ctc "* ]] || exit 0
+
+if stage 5 "Learn two thirds of the pages, and read the others from their images"; then
+  if [[ -d $pages ]]; then
+    run_local split_pages.py "$pages" "$work/pages"
+    hwrkit train --from="$exp/ctc/final.mdl" --minutes="$minutes" "$work/pages/train" "$exp/pages/final.mdl"
+    hwrkit evaluate --model="$exp/pages/final.mdl" "$work/pages/test"
+  else
+    say "$pages is missing, so there are no pages to read. Give --pages."
+  fi
+fi
+
+if stage 6 "Compare a start from nothing with one from builtin:latin, on dev"; then
+  for start in nothing latin; do
+    options=(--minutes=600 --set=training.epochs="$epochs")
+    [[ $start == nothing ]] || options+=(--from="builtin:$start")
+    hwrkit train "${options[@]}" "$data/train" "$exp/from_$start/final.mdl"
+    systems=from_$start decode_systems dev_unseen
+  done
+  systems="from_nothing from_latin" show_line_results dev_unseen
 fi

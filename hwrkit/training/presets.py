@@ -40,6 +40,7 @@ def choose_system(
             config["training"] = {"minutes": minutes}
             with located("--minutes"):
                 origin.system.parse(config)
+        config = overridden(config, trainer_of(origin.kind).retuned_keys(origin, data))
         with located(origin_of(settings)):
             return origin.system.parse(overridden(config, settings))
     kind_of_data = LAYOUT if data.has_layouts else LINES if data.has_lines else CHARACTERS

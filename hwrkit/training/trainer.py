@@ -58,6 +58,10 @@ class Trainer(ABC, Generic[S, M]):
     def default_preset(self, data: DataDir) -> str:
         """Choose the preset that suits the data."""
 
+    def retuned_keys(self, origin: TrainedModel, data: DataDir) -> Mapping[str, object]:
+        """Give the keys of a model's config that must change for it to be fine-tuned on data."""
+        return {}
+
     @abstractmethod
     def system_for(
         self, data: DataDir, preset: StrPath, settings: Mapping[str, object], minutes: float | None

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import unicodedata
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -17,11 +18,14 @@ from PIL import Image, ImageDraw
 
 import hwrkit
 from hwrkit.cli.main import run_program
+from hwrkit.io.data_dir import in_memory
+from hwrkit.system.model_file import load_model
 from hwrkit.text.normal_forms import tidy_text
+from hwrkit.training.presets import choose_system
 
 import toy_documents
 import toy_lines
-from helpers import write
+from helpers import ROOT, write
 from toy_lines import CONFIGS, error_rate, write_lines
 from toy_pages import difference
 from toy_scripts import RIGHT_TO_LEFT, WORDS, lines, printed, write_on
@@ -227,6 +231,15 @@ def test_the_one_command_sees_the_script(run, script, deslant):
         "rtl",
         deslant,
     ]
+
+
+@pytest.mark.parametrize(("script", "drawn"), [("arabic", (13, 0)), ("hebrew", (9, 1))])
+def test_fine_tuning_draws_arabic_as_its_preset_does(script, drawn):
+    data = in_memory(*lines(script, 3, 0), has_lines=True)
+    origin = load_model(ROOT / "tests/formats/lines/ctc-v1.mdl")
+    origin = replace(origin, system=choose_system(data, "lines", {}))
+    front_end = choose_system(data, None, {}, origin=origin).front_end
+    assert (front_end.density, front_end.deslant) == drawn
 
 
 def test_fine_tuning_turns_a_model_round(run, train):

@@ -40,6 +40,16 @@ class LineTrainer(Trainer[LineSystem, LineModel]):
             return "arabic_lines" if is_mostly_arabic(texts) else "lines"
         return "ink_lines" if data.script == INK else "lines"
 
+    def retuned_keys(self, origin: TrainedModel, data: DataDir) -> Mapping[str, object]:
+        """Draw lines as the preset for Arabic does, if the model has known another script."""
+        model = LineModel.expected(origin, "fine-tuning")
+        is_new_script = model.direction == "ltr" and self.default_preset(data) == "arabic_lines"
+        if not is_new_script or model.system.front_end.follows_pen:
+            return {}
+        preset = "arabic_lines" if model.scorer.is_network else "arabic_lines_hmm"
+        features = read_system(path_of_preset(preset)).to_config()["features"]
+        return {f"features.{key}": features[key] for key in ("density", "deslant")}
+
     def system_for(
         self, data: DataDir, preset: StrPath, settings: Mapping[str, object], minutes: float | None
     ) -> BaseSystem:
