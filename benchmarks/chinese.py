@@ -36,10 +36,11 @@ def chinese_vs_zinnia(workspace: Workspace) -> Row:
     model, peer = hwrkit.load(workspace.trained("olhwdb", "quick")), trained_zinnia(workspace)
     inks, truth = spread_out(workspace.data("olhwdb", "test"), SCORED_SAMPLES)
     ours = [[label for label, _ in best] for best in model.nbest(raw_strokes(inks), CANDIDATES)]
-    notes = [
-        f"{np.mean(~is_right[:, 0]):.2%} wrong, {np.mean(~is_right.any(axis=1)):.2%} not among ten"
-        for is_right in np.equal([ours, peer.guesses(inks, CANDIDATES)], truth[:, None])
-    ]
+    is_wrong = np.not_equal(ours, truth[:, None])
+    notes = (
+        f"{is_wrong[:, 0].mean():.2%} wrong, {is_wrong.all(axis=1).mean():.2%} not among ten",
+        f"no error, since it learned from only {ZINNIA_WRITERS} writers",
+    )
     sides = (
         on_raw_strokes(partial(model.nbest, count=CANDIDATES)),
         partial(peer.call_for, count=CANDIDATES),

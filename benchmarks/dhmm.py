@@ -8,7 +8,7 @@ from hmmlearn.hmm import CategoricalHMM
 from hwrkit.models.dhmm._hmms import STEPS
 from hwrkit.models.family import LIKELIHOOD, Step
 from hwrkit.models.scorer import LabelledBatch
-from hwrkit.system.model_file import load_model
+from hwrkit.system.model_file import file_bytes, load_model
 from hwrkit.system.pipeline import extract_features
 from hwrkit.training.characters.updating import update
 
@@ -60,7 +60,7 @@ def late_vs_early_update(workspace: Workspace) -> Row:
     block, labels = list(extract_features(early.features, data)), data.labels()
     for _ in range(20):
         late = update(late, block, labels)
-    check(late.file_bytes() < 1.01 * early.file_bytes(), "the model has grown")
+    check(file_bytes(late) < 1.01 * file_bytes(early), "the model has grown")
     return race(
         lambda: update(late, block, labels), lambda: update(early, block, labels), len(data)
     )

@@ -12,8 +12,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar
 
+from hwrkit.collection.evaluation.truths import Truth, list_truths
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import Sample
 from hwrkit.system.characters.model import CharacterModel
@@ -23,6 +24,7 @@ HWRKIT = [sys.executable, "-P", "-m", "hwrkit"]
 KRAKEN = "kraken==7.1.1"
 EACH, A_CALL = "each in a batch (throughput)", "a call (latency)"
 
+T = TypeVar("T")
 Work = Callable[[], object]
 Side = Callable[[list], Work]  # from some samples to the call on them; only that call is timed
 
@@ -75,6 +77,16 @@ class Workspace:
             self.run(RECIPES / recipe / "run.sh", "--work", self.folder / recipe, "--stop-stage", 1)
         return DataDir.read(path)
 
+    def strangers(self) -> dict[str, list[Truth]]:
+        """The test pages of each collection of egs/builtin. Missing ones are cloned."""
+        local, work = RECIPES / "builtin/local", self.folder / "builtin"
+        if not (work / "pages/test").exists():
+            self.run(local / "clone_collections.sh", "--use=test", work / "collections")
+            chosen = corpus("collections") / "pages.tsv"
+            folders = work / "collections", work / "pages"
+            self.run(sys.executable, local / "choose_pages.py", "--set=test", chosen, *folders)
+        return {each.name: list_truths([str(each)]) for each in sorted(work.glob("pages/test/*"))}
+
     def labels(self, recipe: str, name: str) -> list[str]:
         return list(self.data(recipe, name).labels().values())
 
@@ -98,6 +110,12 @@ def median_seconds(works: Sequence[Work], runs: int) -> list[float]:
         [timeit.timeit(work, "gc.enable()", number=1) for work in works] for _ in range(runs)
     ]
     return [statistics.median(times) for times in zip(*seconds, strict=True)]
+
+
+def timed(work: Callable[..., T], *arguments: object) -> tuple[T, float]:
+    """A call's result, and its seconds."""
+    start = time.perf_counter()
+    return work(*arguments), time.perf_counter() - start
 
 
 def race(ours: Work, peer: Work, items: int, runs: int = 7, per: str = EACH) -> Row:

@@ -12,6 +12,7 @@ from functools import partial
 from unittest.mock import MagicMock
 
 import numpy as np
+import torch
 from PIL import Image, ImageOps
 from rapidfuzz.distance import Levenshtein
 
@@ -23,9 +24,9 @@ from hwrkit.lm.automaton import Automaton
 from hwrkit.lm.counting import Sentences
 from hwrkit.lm.estimation import estimate
 from hwrkit.lm.line_language import LineLanguage
-from hwrkit.lm.ngrams import SPACE
 from hwrkit.search.line_decoder import LineDecoder
 from hwrkit.system.model_file import load_model
+from hwrkit.text.symbols import SPACE_TOKEN
 from hwrkit.training.lines.data import sentences_of
 
 from harness import A_CALL, KRAKEN, Row, Workspace, both_ways, calling, median_seconds, race
@@ -34,7 +35,7 @@ FLASHLIGHT = "flashlight-text==0.0.7"
 # What kraken's pages need, without the requirements of its training.
 FOR_PAGES = ("coremltools==9.0", "protobuf", "attrs", "cattrs", "pyaml")
 # kraken imports these for training, and for transforms that the rows do themselves.
-UNUSED = re.compile(r"(regex|lightning|torchvision|kraken\.lib\.dataset)\b")
+UNUSED = re.compile(r"(lightning|torchvision|kraken\.lib\.dataset)\b")
 TIMED_LINES = 40
 TOLERANCE = 1.02  # each search is tuned for speed, within this factor of the lowest error
 
@@ -64,28 +65,30 @@ def import_kraken(workspace: Workspace) -> None:
     sys.meta_path.insert(0, Absent())
 
 
-def kraken_readers(symbols: int) -> list[Callable[[list[Sample]], object]]:
-    """Its default network in two memory layouts, a line at a time or in batches of like widths.
-
-    The weights are random, which costs the same.
-    """
-    import torch
+def kraken_network(symbols: int) -> torch.nn.Module:
+    """Its default network, on one thread. The weights are random, which costs the same."""
     from kraken.configs import VGSLRecognitionTrainingConfig
-    from kraken.lib.ctc_decoder import greedy_decoder
     from kraken.lib.vgsl import TorchVGSLModel
 
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    spec = f"{VGSLRecognitionTrainingConfig().spec[:-1]} O1c{symbols + 1}]"
+    return TorchVGSLModel(vgsl=f"{VGSLRecognitionTrainingConfig().spec[:-1]} O1c{symbols + 1}]")
+
+
+def kraken_pixels(image: Sample, height: int) -> torch.Tensor:
+    """A line as its network takes it, as (columns, rows)."""
+    size = (image.shape[1] * height // image.shape[0], height)
+    line = ImageOps.expand(Image.fromarray(image).resize(size, Image.LANCZOS), (16, 0), 255)
+    return 1 - torch.from_numpy(np.array(line)).T / 255
+
+
+def kraken_readers(symbols: int) -> list[Callable[[list[Sample]], object]]:
+    """Its default network in two memory layouts, a line at a time or in batches of like widths."""
+    from kraken.lib.ctc_decoder import greedy_decoder
 
     def reader(layout: torch.memory_format, batch: int) -> Callable[[list[Sample]], object]:
-        network = TorchVGSLModel(vgsl=spec).eval().to(memory_format=layout)
-        height = network.input[2]
-
-        def pixels_of(image: Sample) -> torch.Tensor:
-            size = (image.shape[1] * height // image.shape[0], height)
-            line = ImageOps.expand(Image.fromarray(image).resize(size, Image.LANCZOS), (16, 0), 255)
-            return 1 - torch.from_numpy(np.array(line)).T / 255
+        network = kraken_network(symbols).eval().to(memory_format=layout)
+        pixels_of = partial(kraken_pixels, height=network.input[2])
 
         @torch.inference_mode()
         def read(images: list[Sample]) -> object:
@@ -114,7 +117,8 @@ def line_vs_kraken(workspace: Workspace) -> Row:
     import_kraken(workspace)
     for_one, for_many = (fastest_kraken(len(model.labels), images[:count]) for count in (1, 16))
     peer = calling(lambda some: (for_many if len(some) > 1 else for_one)(some))
-    return both_ways(calling(model.predict), peer, images, A_CALL, 3)
+    row = both_ways(calling(model.predict), peer, images, A_CALL, 3)
+    return row.with_notes("trained", "with random weights")
 
 
 def beam_vs_flashlight(workspace: Workspace) -> Row:
@@ -131,7 +135,9 @@ def beam_vs_flashlight(workspace: Workspace) -> Row:
     from flashlight.lib.text.decoder.kenlm import KenLM
     from flashlight.lib.text.dictionary import Dictionary
 
-    peer_lm = KenLM(str(arpa), Dictionary(["<blank>", *(c.replace(" ", SPACE) for c in alphabet)]))
+    peer_lm = KenLM(
+        str(arpa), Dictionary(["<blank>", *(c.replace(" ", SPACE_TOKEN) for c in alphabet)])
+    )
 
     def ours(beam: float, active: int) -> Callable[[Array], str]:
         # The peer has no bonus for a character, so neither side gets one.

@@ -3,6 +3,7 @@
 import ctypes
 import platform
 import sys
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -49,13 +50,18 @@ def network_vs_onnx(workspace: Workspace) -> Row:
     return row.with_notes(*notes)
 
 
-def network_vs_peak(workspace: Workspace) -> Row:
-    """It counts the multiplications that the kernel does, and not those that it spares."""
-    model, lines = model_and_lines(workspace, "test")
+def at_peak(workspace: Workspace) -> Callable[[], int]:
+    """Make a call that does 16-bit multiply-adds as fast as a core can, and returns how many."""
     own_core = "-march=native" if platform.machine() == "x86_64" else "-mcpu=native"
     library = workspace.compiled("peak.c", "-O3", own_core, f"-I{RECIPES.parent}")
     library.multiply_adds.restype = ctypes.c_long
-    peak = partial(library.multiply_adds, ctypes.c_long(PEAK_ROUNDS))
+    return partial(library.multiply_adds, ctypes.c_long(PEAK_ROUNDS))
+
+
+def network_vs_peak(workspace: Workspace) -> Row:
+    """It counts the multiplications that the kernel does, and not those that it spares."""
+    model, lines = model_and_lines(workspace, "test")
+    peak = at_peak(workspace)
     counts = [sum(model.scorer.network.kernel.products(len(rows)) for rows in lines), peak()]
     print(f"{counts[0] / len(lines) / 1e6:.0f} million multiply-adds a line", file=sys.stderr)
     mine, most = np.divide(counts, median_seconds([partial(ours, model, lines), peak], 15)) / 1e9

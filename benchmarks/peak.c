@@ -18,7 +18,8 @@ long multiply_adds(long rounds) {
 #pragma GCC unroll 12
         for (int i = 0; i < SUMS; i++) {
             KEEP(a); /* so that the product is not computed only once */
-            sums[i] = fuses ? fused_pair_products(sums[i], a, b) : sums[i] + pair_products(a, b);
+            if (fuses) sums[i] = fused_pair_products(sums[i], a, b);
+            else sums[i] += pair_products(a, b);
             KEEP(sums[i]);
         }
     }

@@ -1,42 +1,91 @@
-"""An image of a line to its text, against RapidOCR's recogniser."""
+"""Strangers' lines and pages to their text, against RapidOCR, with Tesseract beside it."""
 
-import numpy as np
-from rapidfuzz.distance import Levenshtein
+import sys
+from collections.abc import Callable
 
-import hwrkit
-from hwrkit.io.samples import Sample
+from peers import PEERS
 
-from harness import A_CALL, Row, Workspace, both_ways, calling
-from lines import TIMED_LINES, install
+from hwrkit.api.pages import page_reader
+from hwrkit.collection.evaluation.comparing import Comparison, of_true_lines
+from hwrkit.collection.evaluation.scores import Scores
+from hwrkit.collection.evaluation.truths import Truth, list_truths
+from hwrkit.document.cropping import cut_line
+from hwrkit.document.lighting import ready_to_cut
+from hwrkit.reading.pages import PageReader
+
+from harness import Row, Workspace, corpus, debian_packages, peak_megabytes, timed
+from lines import install
 
 RAPIDOCR = ("rapidocr==3.10.0", "opencv-python-headless", "pyclipper", "omegaconf", "colorlog")
 FOR_ITS_IMPORTS = ("six", "requests", "urllib3", "idna", "certifi", "charset-normalizer")
-# Its quickest on one thread: lines that share a batch are padded to the longest.
-SETTINGS = {
-    "Global.log_level": "error",
-    "EngineConfig.onnxruntime.intra_op_num_threads": 1,
-    "EngineConfig.onnxruntime.enable_cpu_mem_arena": True,
-    "Rec.rec_batch_num": 1,
-}
+
+Trial = Callable[[PageReader, Truth], tuple[Comparison, float]]  # which gives the seconds too
+
+
+def readers(workspace: Workspace) -> dict[str, PageReader]:
+    for requirement in (*RAPIDOCR, *FOR_ITS_IMPORTS):
+        install(workspace, requirement)
+    debian_packages("tesseract-ocr", "tesseract-ocr-fra")
+    return {"hwrkit": page_reader(None), **{name: make() for name, make in PEERS.items()}}
+
+
+def raced(
+    sides: dict[str, PageReader], sets: dict[str, list[Truth]], trial: Trial, score: str
+) -> Row:
+    """The sides take turns at each page, after one that is not timed. The times are of a page."""
+    first = next(iter(sets.values()))[0]
+    for reader in sides.values():
+        trial(reader, first)
+    seconds = dict.fromkeys(sides, 0.0)
+    errors = {side: [] for side in sides}
+    for name, truths in sets.items():
+        results = [[trial(reader, truth) for reader in sides.values()] for truth in truths]
+        for side, own in zip(sides, zip(*results, strict=True), strict=True):
+            seconds[side] += sum(spent for _, spent in own)
+            errors[side].append(
+                f"{name} {getattr(Scores.of([page for page, _ in own]), score):.1f}%"
+            )
+    pages = sum(map(len, sets.values()))
+    ours, rapid, tesseract = (
+        f"{seconds[side] / pages:.2f} s a page, wrong: {', '.join(errors[side])}" for side in sides
+    )
+    print(f"tesseract: {tesseract}", file=sys.stderr)
+    return Row(ours, rapid, seconds["rapidocr"] / seconds["hwrkit"])
 
 
 def line_vs_rapidocr(workspace: Workspace) -> Row:
-    for requirement in (*RAPIDOCR, *FOR_ITS_IMPORTS):
-        install(workspace, requirement)
-    from rapidocr import RapidOCR
+    """A call gets the true lines of a page, which are cut out already."""
 
-    engine = RapidOCR(params=SETTINGS)
-    model = hwrkit.load("builtin:latin")
-    data = workspace.data("iam", "test")
-    keys, images = zip(*data.samples(data.keys[:: len(data) // TIMED_LINES]), strict=True)
-    truths = [*map(data.transcript, keys)]
+    def trial(reader: PageReader, truth: Truth) -> tuple[Comparison, float]:
+        image = truth.image()
+        lines = [line for line in truth.page_on(image).lines if line.text]
+        lit = ready_to_cut(image)
+        crops = [cut_line(lit, line).image for line in lines]
+        read, seconds = timed(lambda: [*reader.recogniser.read(crops)])
+        return Comparison(name=truth.name, true_lines=of_true_lines(lines, read)[0]), seconds
 
-    def peer(some: list[Sample]) -> list[str]:
-        return list(engine.recognize_txt([np.dstack([image] * 3) for image in some]).txts)
+    return raced(readers(workspace), workspace.strangers(), trial, "line_cer")
 
-    def wrong(texts: list[str]) -> str:
-        errors = sum(map(Levenshtein.distance, truths, texts))
-        return f"{errors / sum(map(len, truths)):.1%} of characters wrong"
 
-    row = both_ways(calling(model.predict), calling(peer), list(images), A_CALL, 3)
-    return row.with_notes(wrong(model.predict(images)), wrong(peer(list(images))))
+def page_vs_rapidocr(workspace: Workspace) -> Row:
+    """From a file to its text. The memory is the peak on the largest page, above bare Python."""
+
+    def trial(reader: PageReader, truth: Truth) -> tuple[Comparison, float]:
+        image, decoding = timed(truth.image)
+        found, reading = timed(reader.read, image)
+        return truth.compared(truth.page_on(image), found), decoding + reading
+
+    sets = {**workspace.strangers(), "photos": list_truths([str(corpus("everyday") / "photos")])}
+    row = raced(readers(workspace), sets, trial, "page_cer")
+    largest = max(
+        (each for truths in sets.values() for each in truths), key=lambda t: t.image().size
+    )
+    source, member = largest.source.image_file
+    path = source.place(member)
+    image = f"hwrkit.io.images.decode_image(open({path!r}, 'rb').read(), '')"
+    works = (
+        f"import hwrkit; hwrkit.read({path!r})",
+        f"import hwrkit, peers; peers.PEERS['rapidocr']().read({image})",
+    )
+    setup = f"import sys; sys.path[:] = {sys.path!r}"
+    return row.with_notes(*(f"{peak_megabytes(setup, work):.0f} MB" for work in works))

@@ -13,4 +13,4 @@ install_extra peers
 install_extra page-peers
 install_extra race-peers
 install_torch
-OPENBLAS_NUM_THREADS=1 PYTHONPATH=$here hwrkit_python "$here/main.py" "$@"
+OPENBLAS_NUM_THREADS=1 PYTHONPATH=$here:$hwrkit_egs/builtin/local hwrkit_python "$here/main.py" "$@"

@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import subprocess
 import sys
 
@@ -33,6 +34,13 @@ def test_only_code_for_intel_gets_its_flags(settings, start):
     ]
     sets = json.loads(subprocess.check_output(command, env={**os.environ, **settings}))
     assert sets["avx2"][: len(start)] == start if start else not sets
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="needs a compiler for x86-64")
+@pytest.mark.parametrize("level", ["x86-64", "x86-64-v3", "x86-64-v4"])
+def test_the_benchmark_of_the_peak_compiles_for_each_instruction_set(level):
+    command = ["cc", "-O3", f"-march={level}", f"-I{ROOT}", "-S", "-o-", ROOT / "benchmarks/peak.c"]
+    assert "pmaddwd" in subprocess.check_output(command, text=True)
 
 
 @pytest.mark.parametrize("path", ["bin/read", "egs/mnist/run.sh", "egs/steps/train.sh"])

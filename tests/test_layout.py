@@ -1,9 +1,11 @@
-"""What import-linter cannot see: the imports of the Cython files."""
+"""What import-linter cannot see: the imports of the Cython files, and of the scripts."""
 
+import ast
 import graphlib
 import re
 import tomllib
 from collections import Counter
+from importlib.util import find_spec
 
 from helpers import ROOT
 
@@ -50,3 +52,17 @@ def test_no_folder_is_crowded():
         folder.name if folder.parent.name == "hwrkit" else folder for folder, _ in names
     )
     assert {folder for folder, size in sizes.items() if size > 25} <= {"cli", "corpora"}
+
+
+def test_benchmarks_and_recipes_import_only_what_is_there():
+    """They need peers and corpora, so most of them run in no test."""
+    missing = [
+        f"{path.relative_to(ROOT)}: {name.name}"
+        for path in [*ROOT.glob("benchmarks/*.py"), *ROOT.glob("egs/*/local/*.py")]
+        if find_spec("torch") or "import torch" not in path.read_text()
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("hwrkit")
+        for name in node.names
+        if not hasattr(__import__(node.module, fromlist=[name.name]), name.name)
+    ]
+    assert missing == []

@@ -12,6 +12,7 @@ from pathlib import Path
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--set", help="only this one")
     parser.add_argument("pages", metavar="PAGES", type=Path)
     parser.add_argument("collections", type=Path)
     parser.add_argument("out", metavar="OUT", type=Path)
@@ -19,6 +20,8 @@ def main() -> None:
     if args.pages.exists():
         with open(args.pages, encoding="utf-8") as table:
             for row in csv.DictReader(table, delimiter="\t", quoting=csv.QUOTE_NONE):
+                if args.set not in (None, row["set"]):
+                    continue
                 source = args.collections / row["collection"]
                 image = args.out / row["set"] / row["collection"] / Path(row["image"]).name
                 image.parent.mkdir(parents=True, exist_ok=True)
@@ -27,7 +30,7 @@ def main() -> None:
         return
     for row in Path(__file__).with_name("collections.txt").read_text().splitlines():
         name, use, *_ = row.split()
-        if use in ("dev", "test"):
+        if use in ("dev", "test") and args.set in (None, use):
             shutil.copytree(args.collections / name, args.out / use / name, dirs_exist_ok=True)
 
 

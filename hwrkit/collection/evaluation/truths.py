@@ -51,16 +51,20 @@ class Truth(NamedTuple):
         number = self.source.numbers[0] if self.source.is_layout else self.number
         return self.source.scan(number).file.grey(number)
 
+    def page_on(self, image: Array) -> Page | None:
+        """Give its true lines in the pixels of its image, if it has a layout."""
+        layout = self.source.layout
+        return _trusted(fitted_to(layout, image)) if layout else None
+
     def compared_with_model(self, reader: PageReader) -> Comparison:
         if self.source.member.lower().endswith(_PLAIN):
             raise HwrkitError(f"{self.source.place}: has no image. Put one beside it.")
         image = self.image()
-        if not (layout := self.source.layout):
-            return self._compared(None, reader.read(image))
-        true = _trusted(fitted_to(layout, image))
+        if not (true := self.page_on(image)):
+            return self.compared(None, reader.read(image))
         read = replace(reader, keeps_checked=False).fill_in(image, true) if true.lines else true
         true_lines, sure_words = of_true_lines(true.lines, read.lines)
-        compared = self._compared(true, reader.read(image))
+        compared = self.compared(true, reader.read(image))
         return replace(compared, true_lines=true_lines, sure_words=sure_words)
 
     def compared_with_results(self, folder: Path) -> Comparison:
@@ -68,16 +72,17 @@ class Truth(NamedTuple):
         true = _trusted(with_polygons(self.source.stored)) if self.source.is_layout else None
         if not (found := find_stored(folder, self.source, self.number)):
             log.warning("%s: has no result in %s, so all of it counts as missed", self.name, folder)
-            return self._compared(true, Page(width=0, height=0))
+            return self.compared(true, Page(width=0, height=0))
         if true and true.width and true.height and found.width and found.height:
             found = resized(found, (true.width, true.height))
-        compared = self._compared(true, found)
+        compared = self.compared(true, found)
         if true and true.lines and _has_same_lines(true, found):
             true_lines, sure_words = of_true_lines(true.lines, found.lines)
             return replace(compared, true_lines=true_lines, sure_words=sure_words)
         return compared
 
-    def _compared(self, true: Page | None, found: Page) -> Comparison:
+    def compared(self, true: Page | None, found: Page) -> Comparison:
+        """Compare a page that was read from the image alone. `true` is in the same pixels."""
         if true and (not found.lines or any(line.polygon or line.baseline for line in found.lines)):
             return of_layout(self.name, true, found)
         compared = of_transcript(self.name, true.text.split("\n") if true else self.lines, found)
