@@ -132,9 +132,10 @@ def test_teach_life_in_a_browser_and_read_it_back(page):
     )
     try:
         page.goto(pad.stdout.readline())
-        box = page.locator("#pad").bounding_box()
 
         def draw(letter):
+            page.evaluate("scrollTo(0, 0)")  # a click may have scrolled this short window
+            box = page.locator("#pad").bounding_box()
             for stroke in shaky_strokes(letter, RNG):
                 points = (
                     np.array([box["x"], box["y"]]) + box["width"] * (0.15 + 0.7 * stroke)
