@@ -71,10 +71,12 @@ def test_our_kernel_and_the_trainer_agree_with_pytorch(layout):
 def test_the_gradient_of_the_loss_is_that_of_plain_ctc():
     from hwrkit.models.nnet.training.ctc import Example, ctc_slopes
 
-    logits = torch.tensor(RNG.normal(0, 2, (300, 9)), requires_grad=True)
+    long_line = np.random.default_rng(1)
+    values = np.vstack([RNG.normal(0, 2, (40, 9)), long_line.normal(0, 2, (260, 9))])
+    logits = torch.tensor(values, requires_grad=True)
     places = [slice(0, 20), slice(22, 27), slice(28, 30), slice(31, 39), slice(40, 299)]
     texts = [[7, 2, 2, 0, 7], [], [1, 1], [3]]  # the third is too long for its frames
-    texts.append(RNG.integers(8, size=90).tolist())
+    texts.append(long_line.integers(8, size=90).tolist())
     expected = sum(
         torch.nn.functional.ctc_loss(
             logits[place].log_softmax(1),
