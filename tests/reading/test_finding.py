@@ -10,8 +10,6 @@ from scipy import ndimage
 import hwrkit
 from hwrkit.document.geometry import box_polygon, homography, mapped
 from hwrkit.layout._seams import cheapest_paths
-from hwrkit.layout.network.tracing import trace_lines
-from hwrkit.models.nnet.page_scorer import COARSE_MAPS, FINE_MAPS, MIDDLE, Maps
 
 from helpers import read_records
 from toy_pages import SAMPLE, TEXTS, difference, page
@@ -165,14 +163,6 @@ def test_a_drawing_gives_no_confident_text():
         pen.line(rng.uniform(50, 850, 8).tolist(), 30, 3)
         pen.circle(rng.uniform(150, 750, 2).tolist(), rng.uniform(30, 120), outline=30, width=3)
     assert all(line.confidence < 0.5 for line in hwrkit.read(image).lines)
-
-
-def test_a_line_does_not_run_on_into_faint_marks():
-    fine = np.full((FINE_MAPS, 20, 300), -9.0)
-    fine[MIDDLE, 10, 10:290] = -1
-    fine[MIDDLE, 10, 100:160] = 4
-    [line] = trace_lines(Maps(fine, np.zeros((COARSE_MAPS, 10, 150))), 20)
-    assert line.track.points[[0, -1], 0].tolist() == [200, 320]
 
 
 def test_seams_are_the_cheapest_paths():

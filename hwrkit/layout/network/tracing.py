@@ -8,7 +8,6 @@ import numpy as np
 from hwrkit.confidence.logistic import logistic
 from hwrkit.kernels._filters import label
 from hwrkit.kernels.arrays import Array
-from hwrkit.kernels.filters import quantile
 from hwrkit.layout.tracks import Rules, Track
 from hwrkit.models.nnet import page_scorer as index
 from hwrkit.models.nnet.page_scorer import COARSE_CELL, FINE_CELL, Maps
@@ -18,9 +17,7 @@ MIN_MIDDLE = -1.7
 MIN_RULE = -0.4
 MAX_JOINING_END = -1.2  # of the map of ends, in a gap that is to be closed
 MIN_CERTAINTY = 0.62  # the mean chance along a line
-MIN_END_SHARE = 0.6  # of that chance in a line's best parts, for its ends to belong to it
 # In heights:
-MIN_FAINT_END = 1.5  # a shorter one may be a full stop
 MAX_GAP = 3.0
 MAX_BRIDGED_GAP = 2.5  # which is closed whatever the map of ends says, if lines nearby cross it
 BRIDGE_REACH = 2.5  # up and down
@@ -54,8 +51,7 @@ def trace_lines(maps: Maps, line_height: float) -> list[Traced]:
 
     ridges = [*_joined(pieces, line_height, MAX_GAP, has_no_end)]
     lines = []
-    for whole in _joined(ridges, line_height, MAX_BRIDGED_GAP, _bridging(ridges, line_height)):
-        ridge = _without_faint_ends(whole, line_height)
+    for ridge in _joined(ridges, line_height, MAX_BRIDGED_GAP, _bridging(ridges, line_height)):
         coarse = _at(maps.coarse, ridge, COARSE_CELL).mean(axis=1, dtype=float)
         height = line_height * np.exp(coarse[index.LOG_SIZE].clip(-3, 3))
         certainty = float(logistic(ridge[:, 2]).mean())
@@ -80,19 +76,6 @@ def trace_rules(maps: Maps, line_height: float) -> Rules:
     upright = [rule[:, ::-1] for rule in along_rows(maps.fine[index.UPRIGHT_RULE].T)]
     level, dotted = (along_rows(maps.fine[each]) for each in (index.LEVEL_RULE, index.DOTS))
     return Rules([*level, *upright], dotted)
-
-
-def _without_faint_ends(ridge: Array, height: float) -> Array:
-    """Cut off the ends at which a line runs on into a stain or into what shows through.
-
-    What stays is the stretch over which the chance most exceeds a threshold (Kadane's algorithm).
-    """
-    chances = logistic(ridge[:, 2])
-    totals = np.append(0, np.cumsum(chances - MIN_END_SHARE * quantile(chances, 0.8)))
-    end = int((totals - np.minimum.accumulate(totals)).argmax())
-    start = int(totals[: end + 1].argmin())
-    least = MIN_FAINT_END * height / FINE_CELL
-    return ridge[start if start > least else 0 : end if len(ridge) - end > least else None]
 
 
 def _bridging(ridges: Sequence[Array], height: float) -> Callable[[Array, Array], bool]:
