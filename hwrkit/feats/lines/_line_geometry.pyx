@@ -77,52 +77,37 @@ def redraw(const uint8_t[:, ::1] ink, const float[:, :, ::1] mesh, Py_ssize_t sp
         raise ValueError("the mesh has the wrong shape")
     result = np.zeros(((mesh.shape[0] - 1) * span, mesh.shape[1] // 2), np.float32)
     cdef float[:, ::1] out = result
-    # With paper all around it, no lookup needs a branch.
-    paper = np.zeros((ink.shape[0] + 3, ink.shape[1] + 3), np.uint8)
-    paper[1:ink.shape[0] + 1, 1:ink.shape[1] + 1] = ink
-    cdef const uint8_t[:, ::1] framed = paper
-    cdef float[:, ::1] places = np.empty((3, mesh.shape[1]), np.float32)  # x, y and the ink there
-    cdef float* xs = &places[0, 0]
-    cdef float* ys = &places[1, 0]
-    cdef float* values = &places[2, 0]
-    cdef float last_x = ink.shape[1] + 1, last_y = ink.shape[0] + 1, share
-    cdef Py_ssize_t half, knot, point, row
+    cdef Py_ssize_t half, knot, point
+    cdef float share
     with nogil:
         for half in range(2 * out.shape[0]):
             knot = half // (2 * span)
             share = (half % (2 * span) + 0.5) / (2 * span)
             for point in range(mesh.shape[1]):
-                xs[point] = between(mesh[knot, point, 0], mesh[knot + 1, point, 0], share, last_x)
-                ys[point] = between(mesh[knot, point, 1], mesh[knot + 1, point, 1], share, last_y)
-            interpolate(&framed[0, 0], framed.shape[1], xs, ys, mesh.shape[1], values)
-            for row in range(out.shape[1]):
-                out[half // 2, row] += <float>(0.25 / 255) * (values[2 * row] + values[2 * row + 1])
+                out[half // 2, point // 2] += <float>(0.25 / 255) * interpolated(
+                    ink,
+                    (1 - share) * mesh[knot, point, 0] + share * mesh[knot + 1, point, 0],
+                    (1 - share) * mesh[knot, point, 1] + share * mesh[knot + 1, point, 1],
+                )
     return result
 
 
-cdef inline float between(float start, float end, float share, float last) noexcept nogil:
-    """Find a coordinate between two knots, in the framed ink. NaN gives 0."""
-    cdef float place = start + share * (end - start) + <float>1
-    place = place if place > 0 else 0
-    return place if place < last else last
+cdef inline float interpolated(const uint8_t[:, ::1] ink, float x, float y) noexcept nogil:
+    """Interpolate bilinearly, with pixel centres at whole coordinates and paper all around."""
+    cdef Py_ssize_t height = ink.shape[0], width = ink.shape[1]
+    if not (-1 < x < width and -1 < y < height):
+        return 0
+    cdef Py_ssize_t right = <Py_ssize_t>(x + 1), below = <Py_ssize_t>(y + 1)
+    cdef float across = x + 1 - right, down = y + 1 - below
+    cdef float upper_left = value_at(ink, below - 1, right - 1)
+    cdef float lower_left = value_at(ink, below, right - 1)
+    cdef float upper = upper_left + across * (value_at(ink, below - 1, right) - upper_left)
+    cdef float lower = lower_left + across * (value_at(ink, below, right) - lower_left)
+    return upper + down * (lower - upper)
 
 
-cdef inline void interpolate(
-    const uint8_t* pixels, Py_ssize_t width, const float* xs, const float* ys, Py_ssize_t count,
-    float* values,
-) noexcept nogil:
-    """Interpolate bilinearly, with pixel centres at whole coordinates."""
-    cdef Py_ssize_t i, left, top
-    cdef const uint8_t* corner
-    cdef float across, upper, lower
-    for i in range(count):
-        left = <Py_ssize_t>xs[i]
-        top = <Py_ssize_t>ys[i]
-        corner = pixels + top * width + left
-        across = xs[i] - left
-        upper = corner[0] + across * (corner[1] - corner[0])
-        lower = corner[width] + across * (corner[width + 1] - corner[width])
-        values[i] = upper + (ys[i] - top) * (lower - upper)
+cdef inline int value_at(const uint8_t[:, ::1] ink, Py_ssize_t y, Py_ssize_t x) noexcept nogil:
+    return ink[y, x] if <size_t>y < <size_t>ink.shape[0] and <size_t>x < <size_t>ink.shape[1] else 0
 
 
 cdef Py_ssize_t find_edges(const uint8_t[:, ::1] ink, Edge* edges) noexcept nogil:
