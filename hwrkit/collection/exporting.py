@@ -22,7 +22,10 @@ _NEED_PLACES = ("alto", "page", "hocr", "pdf")
 
 
 class Export:
-    """The stored pages at some paths, in natural order, ready for one format."""
+    """The stored pages at some paths, in natural order, ready for one format.
+
+    A page that cannot be opened fails a joined file, which would seem whole without it.
+    """
 
     def __init__(self, paths: Sequence[str], format_name: str, joins_words: bool = False) -> None:
         if joins_words and format_name not in ("text", "pdf"):
@@ -34,10 +37,16 @@ class Export:
         for each in (each for each in listed if not each.text):
             log.warning("%s: has no stored text", each.name)
         # In a PDF, a page without a text is still a picture.
-        self._stored = [each for each in listed if each.text or format_name == "pdf"]
-        self._pages = [
-            self._opened(each) for each in progress(self._stored, "pages", len(self._stored))
-        ]
+        wanted = [each for each in listed if each.text or format_name == "pdf"]
+        self._stored: list[StoredPage] = []
+        self._pages: list[Page] = []
+        self._failed: dict[StoredPage, Exception] = {}
+        for each in progress(wanted, "pages", len(wanted)):
+            try:
+                self._pages.append(self._opened(each))
+                self._stored.append(each)
+            except (HwrkitError, OSError) as error:
+                self._failed[each] = error
         lines = [line for page in self._pages for line in page.lines if line.text]
         self.unchecked = sum(not line.is_by_a_person for line in lines)
         extent = f"{len(self._pages)} pages and {len(lines)} lines"
@@ -46,10 +55,12 @@ class Export:
             self._pages = with_words_joined(self._pages)
 
     def __len__(self) -> int:
-        return len(self._pages)
+        return len(self._pages) + len(self._failed)
 
     def joined(self, name: str = "") -> bytes:
         """Write all the pages as one file."""
+        if self._failed:
+            raise next(iter(self._failed.values()))
         chosen = FORMATS[self._format]
         if self._format == "pdf":
             from hwrkit.document.formats.pdf_book import bound
@@ -65,8 +76,13 @@ class Export:
     def save_each(self, folder: Path, on_error: Callable[[Exception], None]) -> None:
         """Write the files that `read` would. One that hwrkit wrote before is brought up to date."""
         results = Results(folder, self._format, overwrites=True)
+        for failure in self._failed.values():
+            on_error(failure)
+        failed = {(each.source, each.number) for each in self._failed}
         seen = set()
         for target, pages in self._targets():
+            if any((target.source, number) in failed for number in target.numbers):
+                continue
             try:
                 if (path := results.path_of(target)) in seen:
                     raise HwrkitError(

@@ -80,7 +80,7 @@ def list_stored(paths: Sequence[str]) -> list[StoredPage]:
         taken.update((text.origin, text.stem) for text, _ in found)
         if image.member.lower().endswith(".pdf") and not found and _pages_of(image)[number].lines:
             found = [(image, number)]
-        if found and found[0][1] < len(_pages_of(found[0][0])):
+        if found and _may_have_page(*found[0]):
             return StoredPage(name, image, number, *found[0])
         return StoredPage(name, image, number, None)
 
@@ -113,6 +113,13 @@ def _files_at(source: Source) -> tuple[list[Input], list[Input]]:
     return images, texts + [each for each in pages if not _has_image(each)]
 
 
+def _may_have_page(text: Input, number: int) -> bool:
+    try:
+        return number < len(_pages_of(text))
+    except HwrkitError:  # if it is damaged, it says so again when it is opened
+        return True
+
+
 def _is_ink(source: Input) -> bool:
     return source.is_ink and not source.member.lower().endswith(".json")
 
@@ -140,7 +147,11 @@ def _is_a_page(text: Input) -> bool:
 
 def _alone(text: Input) -> Iterator[StoredPage]:
     """Yield the pages of a text that no image was given for. Our JSON names its own."""
-    document = _parsed(text.content(), text.place)
+    try:
+        document = _parsed(text.content(), text.place)
+    except HwrkitError:  # which it gives again when it is opened
+        yield StoredPage(text.stem, None, 0, text)
+        return
     image = None
     if document.name != text.place and os.path.isfile(document.name):
         named = Input(document.name, Path(document.name).name, document.name, text.stem)

@@ -88,6 +88,35 @@ def test_json_joins_too(run, letters):
     assert len(json.loads(run("export", "--format=json", "box"))["pages"]) == 3
 
 
+@pytest.mark.parametrize("has_image", [True, False])
+def test_a_damaged_page_is_named_and_the_others_are_written(run, letters, has_image):
+    damaged = Path("box/p2.xml")
+    damaged.write_bytes(damaged.read_bytes()[:-40])
+    if not has_image:
+        Path("box/p2.png").unlink()
+    result = run.attempt("export", "--output=out", "box")
+    assert result.code == 1
+    assert "p2.xml" in result.err
+    assert "1 of 3 pages failed" in result.err
+    assert sorted(path.name for path in Path("out").glob("*.txt")) == ["P1.txt", "p10.txt"]
+    joined = run.attempt("export", "--join=all.txt", "box")
+    assert joined.code == 1
+    assert "p2.xml" in joined.err.splitlines()[-1]
+    assert not Path("all.txt").exists()
+
+
+def test_a_file_of_several_pages_is_not_written_without_its_damaged_one(run, letters):
+    first, second = (Image.open(f"box/{name}.png") for name in ("P1", "p2"))
+    Path("book").mkdir()
+    first.save("book/b.tif", save_all=True, append_images=[second])
+    write("book/b-0001.txt", "one")
+    write("book/b-0002.json", '{"version": 1, "pages": [')
+    result = run.attempt("export", "--output=out", "book")
+    assert result.code == 1
+    assert "b-0002.json" in result.err
+    assert not Path("out/b.txt").exists()
+
+
 def test_refusals(run, letters):
     scan("bare/a.png", ["one"])
     assert "no stored text" in run.refuses("export", "bare")
