@@ -77,8 +77,10 @@ prepare_lines_with_texts() {
 }
 
 # run_local SCRIPT ARGUMENT...: run a Python script of local/, which may import its neighbours.
+# Pillow would print two lines for each odd tag of a TIFF.
 run_local() {
-  PYTHONPATH=$recipe/local${PYTHONPATH:+:$PYTHONPATH} hwrkit_python "$recipe/local/$1" "${@:2}"
+  PYTHONPATH=$recipe/local${PYTHONPATH:+:$PYTHONPATH} \
+    hwrkit_python -W ignore:::PIL.TiffImagePlugin "$recipe/local/$1" "${@:2}"
 }
 
 # stage NUMBER TITLE: true if the stage is to run.
