@@ -71,14 +71,16 @@ def plan(
             old = known.get(key)
             try:
                 status = f"{settings} {_status(source, key)}"
-                is_same = old and old.status == status
-                stamp = old if old and is_same else Stamp(status, f"{settings} {digest_of(source)}")
+                if old and old.status == status:
+                    stamp = old
+                else:
+                    stamp = Stamp(status, f"{settings} {digest_of(source)}")
             except (HwrkitError, OSError) as error:
                 on_error(error)
                 continue
             if old and old.digest == stamp.digest:
                 done += 1
-                if not is_same:
+                if stamp != old:
                     touched[key] = stamp
             else:
                 tasks.append(Task(source, key, stamp))

@@ -57,8 +57,9 @@ def _bands_of(is_ink: Array) -> list[_Band]:
     for top, bottom in np.flatnonzero(np.diff(is_written)).reshape(-1, 2).tolist():
         if (most := int(strokes[top:bottom].max())) >= MIN_STROKES:
             columns = np.flatnonzero(starts[top:bottom].any(axis=0))
-            is_cut = any(
-                top <= row < bottom and 2 * strokes[row] > most for row in (0, len(strokes) - 1)
-            )
+            # An edge cuts the band if it runs through the letters, and not just past their tips.
+            at_top = strokes[0] if top == 0 else 0
+            at_bottom = strokes[-1] if bottom == len(strokes) else 0
+            is_cut = max(at_top, at_bottom) > most / 2
             bands.append(_Band(top, bottom, columns[0], columns[-1], most, is_cut))
     return bands

@@ -32,21 +32,25 @@ from hwrkit.training.trainer import Language, Pass, Trainer
 
 log = logging.getLogger(__name__)
 
+ARABIC_PRESET = "arabic_lines"
+HMM_SUFFIX = "_hmm"  # after the name of a network's preset, for the GMM-HMM of the same data
+
 
 class LineTrainer(Trainer[LineSystem, LineModel]):
     def default_preset(self, data: DataDir) -> str:
         texts = data.transcripts().values()
         if main_direction(texts) == "rtl":
-            return "arabic_lines" if is_mostly_arabic(texts) else "lines"
+            return ARABIC_PRESET if is_mostly_arabic(texts) else "lines"
         return "ink_lines" if data.script == INK else "lines"
 
     def retuned_keys(self, origin: TrainedModel, data: DataDir) -> Mapping[str, object]:
         """Draw lines as the preset for Arabic does, if the model has known another script."""
         model = LineModel.expected(origin, "fine-tuning")
-        is_new_script = model.direction == "ltr" and self.default_preset(data) == "arabic_lines"
-        if not is_new_script or model.system.front_end.follows_pen:
+        if model.direction == "rtl" or model.system.front_end.follows_pen:
             return {}
-        preset = "arabic_lines" if model.scorer.is_network else "arabic_lines_hmm"
+        if (preset := self.default_preset(data)) != ARABIC_PRESET:
+            return {}
+        preset += "" if model.scorer.is_network else HMM_SUFFIX
         features = read_system(path_of_preset(preset)).to_config()["features"]
         return {f"features.{key}": features[key] for key in ("density", "deslant")}
 
@@ -55,12 +59,12 @@ class LineTrainer(Trainer[LineSystem, LineModel]):
     ) -> BaseSystem:
         with located("--minutes"):
             parse_options(LineTraining, {"minutes": minutes}, "training")
-        if preset in ("lines", "arabic_lines", "ink_lines") and not find_spec("torch"):
+        if preset in ("lines", ARABIC_PRESET, "ink_lines") and not find_spec("torch"):
             log.warning(
                 "PyTorch is missing, so this trains a GMM-HMM. For a network, which makes far "
                 "fewer errors, install hwrkit[torch] and train again."
             )
-            preset = f"{preset}_hmm"
+            preset = f"{preset}{HMM_SUFFIX}"
         timed = {} if minutes is None else {"training.minutes": minutes}
         return read_system(path_of_preset(preset), settings, timed)
 
