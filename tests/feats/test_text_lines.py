@@ -95,6 +95,25 @@ def test_no_part_of_a_line_is_its_neighbour(image):
     np.testing.assert_array_equal(TextLine.find(image, True).ink, TextLine.find(image).ink)
 
 
+@pytest.mark.parametrize(
+    ("width", "columns", "is_blank"),
+    [
+        (40, [2], True),
+        (40, [35], True),
+        (200, [2], True),
+        (40, [18], False),  # a 1
+        (10, [4], False),  # a 1 that is cut out tightly
+        (40, [2, 18], False),  # a 1 beside a border
+    ],
+)
+def test_a_cell_with_only_its_border_is_blank(width, columns, is_blank):
+    cell = np.full((40, width), 255, np.uint8)
+    for column in columns:
+        cell[3:37, column : column + 3] = 0
+    assert LinePixels().analyse(cell)
+    assert (LinePixels(erase_lone_border=True).analyse(cell) is None) == is_blank
+
+
 def test_slant_and_slope_are_measured():
     line = TextLine.find(transformed(slant=-0.5, slope=0.08))
     assert line.slant == pytest.approx(-0.5, abs=0.07)

@@ -3,6 +3,7 @@
 extends: preset:lines
 features:
   height: 32
+  erase_lone_border: true
 
 training:
   minutes: null

@@ -58,6 +58,7 @@ class LinePixels(LineFrontEnd):
     density: Annotated[float, Between(1, 40)] = 7.0
     deslant: Annotated[float, Between(0, 1)] = 1.0
     erase_neighbours: bool = False
+    erase_lone_border: bool = False
 
     @property
     def layout(self) -> LineFrames:
@@ -80,6 +81,8 @@ class LinePixels(LineFrontEnd):
         else:
             drawing = None
             line = TextLine.find(sample, self.erase_neighbours)
+            if line and self.erase_lone_border and line.is_lone_border:
+                return None
         return line._replace(slant=self.deslant * line.slant, drawing=drawing) if line else None
 
     def normalise(

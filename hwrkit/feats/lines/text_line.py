@@ -18,6 +18,9 @@ _MIN_STEP = 0.35  # pixels for a column
 # A row at u, from -1 to 1, lies LINEAR * u + CUBIC * u ** 3 spreads below the centre line. So the
 # zone of the x-height gets more rows, and the ascenders and descenders fewer.
 _LINEAR, _CUBIC = 2.7, 1.5
+# In heights of the image. A cell is at least so wide, and its border lies so near to its side.
+_MIN_CELL_WIDTH, _MAX_BORDER_DEPTH = 0.6, 0.25
+_MAX_BORDER_SLANT = 0.1
 
 
 class TextLine(NamedTuple):
@@ -59,6 +62,17 @@ class TextLine(NamedTuple):
             ink = without_neighbours(ink)
         measures = measure(ink)
         return cls(ink, shrinkage, *measures) if measures else None
+
+    @property
+    def is_lone_border(self) -> bool:
+        """Tell whether the only stroke is a cell's border, upright at one side of the image.
+
+        Once the line is drawn, nothing tells such a border from a 1.
+        """
+        height, width = self.ink.shape
+        depth = min(self.right, width - self.left)
+        is_at_side = width > _MIN_CELL_WIDTH * height and depth < _MAX_BORDER_DEPTH * height
+        return is_at_side and abs(self.slant) < _MAX_BORDER_SLANT
 
     def mesh(
         self, rows: int, density: float, rng: np.random.Generator | None = None, strength: float = 1

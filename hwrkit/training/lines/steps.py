@@ -61,7 +61,7 @@ def inherit(system: LineSystem, data: DataDir, origin: LineModel) -> LineModel:
 
 def _kept_keys(system: LineSystem) -> tuple[object, ...]:
     """List what fine-tuning cannot change. How a line is cleaned and drawn, it can."""
-    free = dict.fromkeys(("density", "deslant", "erase_neighbours"))
+    free = dict.fromkeys(("density", "deslant", "erase_neighbours", "erase_lone_border"))
     features = {**system.to_config()["features"], **free}
     return features, system.model_options
 
