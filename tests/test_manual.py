@@ -82,6 +82,18 @@ def test_the_commands_and_the_python_run():
         )
 
 
+def test_the_model_that_the_manual_adds_learns(run, toy, monkeypatch):
+    manual = (ROOT / "docs/extending.md").read_text()
+    for name, language in (("nearest_mean.py", "py"), ("system.yaml", "yaml")):
+        write(name, manual.partition(f"```{language}\n")[2].partition("```")[0])
+    monkeypatch.syspath_prepend(".")
+    monkeypatch.setitem(SCORERS, "nearest_mean", "nearest_mean:NearestMean")
+    run("train-model", "system.yaml", toy.train, "my.mdl")
+    run("decode", "--ref=ref", "my.mdl", toy.test, "hyp")
+    assert float(run("compute-wer", "ref", "hyp").split()[1]) < 15
+    assert run("model-info", "--field=pixels", "my.mdl") == "400\n"
+
+
 def test_links_lead_somewhere():
     for page in PAGES:
         for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):

@@ -48,7 +48,7 @@ def test_the_regions_of_a_segmenter_get_the_texts_of_a_recogniser():
 
 
 def test_the_manuals_segmenter_serves_the_program_and_python(run, monkeypatch):
-    manual = (ROOT / "docs/development.md").read_text()
+    manual = (ROOT / "docs/extending.md").read_text().partition("## Add a segmenter")[2]
     write("whole_image.py", manual.partition("```py\n")[2].partition("```")[0])
     monkeypatch.syspath_prepend(".")
     monkeypatch.setitem(SEGMENTERS, "whole", "whole_image:WholeImage")
