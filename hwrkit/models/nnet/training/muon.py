@@ -16,8 +16,9 @@ MUON_RATE, MUON_DECAY = 0.02, 0.03
 ADAM_RATE = 0.003
 MOMENTUM, SQUARES_MOMENTUM = 0.9, 0.98
 MAX_NORM = 2.0  # of the whole gradient
-# Newton-Schulz steps x -> a x + b x^3 + c x^5, which bring the singular values near to 1.
-_STEPS = ((3.4445, -4.775, 2.0315),) * 4
+# A Newton-Schulz step is x -> a x + b x^3 + c x^5. Four bring the singular values near to 1.
+_A, _B, _C = 3.4445, -4.775, 2.0315
+_PAIRS_OF_STEPS = 2
 # The steps need only two digits. A processor that has bfloat16 takes a third of the time in it.
 _HAS_BFLOAT16 = getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
 
@@ -81,7 +82,17 @@ def orthogonalised(matrix: torch.Tensor) -> torch.Tensor:
     if len(matrix) > matrix.shape[1]:
         return orthogonalised(matrix.T).T
     matrix = matrix / (matrix.norm() + 1e-7)
-    for a, b, c in _STEPS:
+    for _ in range(_PAIRS_OF_STEPS):
+        # The matrix is wide, so the second step's Gram matrix is cheaper to get from the first's.
+        # A longer chain would let rounding errors grow.
         gram = matrix @ matrix.T
-        matrix = torch.addmm(matrix, torch.addmm(gram, gram, gram, beta=b, alpha=c), matrix, beta=a)
+        first = _step_factor(gram)
+        matrix = _step_factor(first @ gram @ first) @ first @ matrix
     return matrix
+
+
+def _step_factor(gram: torch.Tensor) -> torch.Tensor:
+    """Compute what a Newton-Schulz step multiplies a matrix by, from its Gram matrix."""
+    factor = torch.addmm(gram, gram, gram, beta=_B, alpha=_C)
+    factor.diagonal().add_(_A)
+    return factor
