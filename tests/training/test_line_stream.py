@@ -86,3 +86,10 @@ def test_a_network_learns_that_marks_are_no_text():
     model = hwrkit.train(samples, labels, conf, {"training.learns_empty": True})
     of_marks, of_words = model.predict([printed("x" * 14, 32), printed("the hat")])
     assert (len(of_marks) <= 1, of_words) == (True, "the hat")
+
+
+def test_a_step_can_have_more_shares_than_two():
+    images, texts = lines(60, 0)
+    conf = write("ctc.yaml", CONFIGS["ctc"])
+    model = hwrkit.train(images, texts, conf, {"training.shares": 3})
+    assert model.predict([printed("the hat")]) == ["the hat"]

@@ -24,6 +24,7 @@ class LineTraining:
     minutes: Annotated[float, Between(0.001, 1e6)] | None = None
     rate: Annotated[float, Between(0, 100)] = 1.0
     batch: Annotated[int, Between(64, 1_000_000)] = 3072
+    shares: Annotated[int, Between(1, 64)] = 2
     distortion: Annotated[float, Between(0, 3)] = 1.0
     learns_empty: bool = False
     held_out: Annotated[float, Between(0, 0.5)] = 0.1

@@ -12,7 +12,7 @@ import numpy as np
 from hwrkit.io.data_dir import DataDir
 from hwrkit.models.nnet.ctc_scorer import CtcNetwork
 from hwrkit.models.nnet.training.ctc import CtcTrainer, Example
-from hwrkit.models.nnet.training.network import SHARES, scheduled_rate, training_threads
+from hwrkit.models.nnet.training.network import scheduled_rate, training_threads
 from hwrkit.runners.progress import progress
 from hwrkit.system.lines.model import LineModel
 from hwrkit.training.clock import Clock
@@ -41,10 +41,11 @@ def train_network(
     planned_lines = settings.epochs * stream.epoch_size
     clock = Clock.resumed(model.trainer_state, planned_lines, deadline - time.monotonic())
     rate = settings.rate * (FINE_TUNING_RATE if is_fine_tuning else 1)
-    with training_threads() as pool:
+    with training_threads(settings.shares) as pool:
         begun = time.monotonic() - clock.seconds
         while clock.share < 1:
-            sources = [_strips(model, trainer, stream, clock, share) for share in range(SHARES)]
+            shares = range(settings.shares)
+            sources = [_strips(model, trainer, stream, clock, share) for share in shares]
             losses = []
             for _ in progress(range(ROUND_STEPS), "steps", ROUND_STEPS, logs=False):
                 now = rate * scheduled_rate(clock.share)
@@ -78,7 +79,7 @@ def _strips(
         return settings.distortion * min(rising, 0.6 + 4 * (1 - clock.share), MAX_STRENGTH)
 
     rng = np.random.default_rng([settings.seed, model.iteration, share])
-    examples = stream.examples(int(clock.work) + share, SHARES, rng, strength)
+    examples = stream.examples(int(clock.work) + share, settings.shares, rng, strength)
     return trainer.strips(examples, settings.batch)
 
 

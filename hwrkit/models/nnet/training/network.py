@@ -1,7 +1,7 @@
 """What training a `ConvNetwork` with PyTorch is, for every kind of model.
 
-A step learns from SHARES parts of a batch, each on a thread of its own, which uses two cores better
-than sharing each small operation does.
+A step learns from several *shares* of a batch, each on a thread of its own, which uses the cores
+better than sharing each small operation does.
 """
 
 import ctypes
@@ -22,7 +22,7 @@ from hwrkit.models.nnet.training._convolution import Convolution
 from hwrkit.models.nnet.training.muon import Optimiser
 from hwrkit.models.nnet.training.own_layers import LayerPass, OwnLayer
 
-SHARES = 2
+SHARES = 2  # unless the config says otherwise
 WARM_UP = 0.03  # the share of the training over which the learning rate rises
 DECAY_FROM = 0.3  # the share from which it falls, in a straight line to 0
 
@@ -169,9 +169,9 @@ def _convolve(values: torch.Tensor, weights: torch.Tensor, shape: Shape) -> torc
 
 
 @contextmanager
-def training_threads() -> Iterator[Executor]:
+def training_threads(shares: int = SHARES) -> Iterator[Executor]:
     """Start a thread for each share of a step. They share out the cores."""
-    workers = min(thread_count(), SHARES)
+    workers = min(thread_count(), shares)
     before = torch.get_num_threads()
 
     def prepare() -> None:
