@@ -6,14 +6,15 @@
 #  e.g.: run.sh --systems "hmm ctc"
 #
 #   --pages DIR        a clone of OpenITI/aocp_ms_eval; default: openiti beside the corpus
+#   --sentences DIR    a clone of Common Voice, for the language model; default: sentences beside the corpus
 #   --minutes N        in which ctc learns those pages; default: 5
 #   --epochs N         of the two short trainings that stage 6 compares; default: 8
 set -euo pipefail
 recipe=$(CDPATH='' cd -- "$(dirname -- "$0")" && pwd)
-systems=ctc pages='' minutes=5 epochs=8
+systems=ctc pages='' sentences='' minutes=5 epochs=8
 source "$recipe/../utils/recipe.sh"
 source "$recipe/../utils/clone.sh"
-start_recipe "pages minutes epochs" "$@"
+start_recipe "pages sentences minutes epochs" "$@"
 data=$work/data exp=$work/exp
 
 if ! find_corpus khatt && ! find_corpus collections/khatt; then
@@ -21,13 +22,18 @@ if ! find_corpus khatt && ! find_corpus collections/khatt; then
   clone_at https://github.com/tella26/KHATT-Pilot-Arabic-ICS590 e8b21cf430e1c5fa64f1b5bc346cf13321e2539b "$corpus"
   [[ $pages ]] ||
     clone_at https://github.com/OpenITI/aocp_ms_eval e3ddb0141b2263f264ef1ebf8cd4373ef02e8d5b "${corpus%/*}/openiti"
+  [[ $sentences ]] ||
+    clone_at https://github.com/skanderbenalaya/common-voice 26249db69c2db684e9629e61ef8d5dc353df11f5 "${corpus%/*}/sentences"
 fi
 [[ ! -d $corpus/khatt ]] || corpus=$corpus/khatt
 [[ -z $pages || -d $pages ]] || die "$pages: is not a folder. Check --pages."
+[[ -z $sentences || -d $sentences ]] || die "$sentences: is not a folder. Check --sentences."
 pages=${pages:-$corpus/../openiti}
+text=${sentences:-$corpus/../sentences}/server/data/ar/sentence-collector.txt
 
 if stage 1 "Prepare the lines, and hold dev out of the training set by writer"; then
-  run_local prepare_khatt.py "$corpus" "$data"
+  [[ -f $text ]] || { say "$text is missing, so the language model learns from the transcripts alone" && text=; }
+  run_local prepare_khatt.py ${text:+--sentences="$text"} "$corpus" "$data"
   # Many writers copied the same paragraphs, which would flatter the language model.
   for name in dev test; do
     hwrkit subset-data-dir --unseen-in "$data/train" "$data/$name" "$data/${name}_unseen"

@@ -1,4 +1,5 @@
 import gzip
+import shutil
 import struct
 import zipfile
 from pathlib import Path
@@ -9,8 +10,10 @@ import pytest
 from hwrkit.io.data_dir import DataDir
 from hwrkit.system.config import read_system
 
+import toy_lines
 import toy_scripts
 from helpers import ROOT, drawn_records, idx_bytes, image_bytes, many_classes, script, write
+from toy_boxes import stored
 
 RECIPES = sorted(path.parent.name for path in ROOT.glob("egs/*/run.sh"))
 
@@ -82,7 +85,7 @@ def test_the_olhwdb_recipe_takes_the_official_corpus(folders):
     assert len(Path("w/exp/quick/decode_test/nbest").read_text().split("\n")[0].split()) == 21
 
 
-def test_the_khatt_recipe_holds_dev_out_by_writer():
+def test_the_khatt_recipe_holds_dev_out_by_writer_and_reads_pages():
     images, texts = toy_scripts.lines("arabic", 50, 0)
     names = [f"W{number // 2:02}_Para1_{number}.tif" for number in range(50)]
     for name, image in zip(names, images, strict=True):
@@ -93,7 +96,17 @@ def test_the_khatt_recipe_holds_dev_out_by_writer():
         for number, lines in ((1, range(44)), (2, range(44, 50))):
             rows = "".join(f"<row><c><v>{n}</v></c><c><v>{n + 50}</v></c></row>" for n in lines)
             workbook.writestr(f"xl/worksheets/sheet{number}.xml", f"<sheet>{rows}</sheet>")
+    write("c/sentences/server/data/ar/sentence-collector.txt", f".{texts[0]}\n{texts[1]}\n")
     result = script("egs/khatt/run.sh", "--corpus=c", "--work=w", "--systems=hmm")
+    assert DataDir.read("w/data/train").lm_text.strip() == f"{texts[0]}. {texts[1]}"
     assert float(result.stdout.split()[1]) < 20
     train, dev = (set(DataDir.read(f"w/data/{n}").writers.values()) for n in ("train", "dev"))
     assert (dev, len(train), train & dev) == ({"W05", "W15"}, 20, set())
+    # The pages' stage takes any model that has this name.
+    shutil.copytree("w/exp/hmm", "w/exp/ctc")
+    for number in range(3):
+        stored(f"c/openiti/mss/book/{number}", toy_lines.lines(6, number)[1])
+    stage = "--stage=5", "--stop-stage=5", "--minutes=0.01"
+    pages = script("egs/khatt/run.sh", "--corpus=c", "--work=w", *stage)
+    assert [path.name for path in Path("w/pages/test").glob("*/*.xml")] == ["2.xml"]
+    assert "line F" in pages.stdout

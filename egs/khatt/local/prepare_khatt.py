@@ -11,6 +11,7 @@ from defusedxml.ElementTree import fromstring
 from hwrkit.io.data_dir import create_data_dir
 from hwrkit.io.images import decode_image
 from hwrkit.io.samples import Record
+from hwrkit.io.text import read_text
 from hwrkit.text.normal_forms import tidy_text
 
 WORKBOOK = "data/Groundtruth-Unicode.xlsx"
@@ -27,12 +28,19 @@ def sheet(workbook: Path, number: int) -> dict[str, str]:
     return {name: tidy_text(text) for name, text in cells}
 
 
+def running_text(sentences: Path) -> str:
+    """Join Common Voice's sentences. Some have their full stop first, where an editor shows it."""
+    lines = read_text(sentences).splitlines()
+    return " ".join(f"{line[1:]}." if line.startswith(".") else line for line in lines)
+
+
 def writer_of(name: str) -> str:
     return name.partition("_")[0]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sentences", type=Path, help="one on each line, for the language model")
     parser.add_argument("corpus", type=Path)
     parser.add_argument("out", metavar="OUT_DIR", type=Path)
     args = parser.parse_args()
@@ -49,8 +57,9 @@ def main() -> None:
     dev_writers = sorted({*map(writer_of, known)})[DEV_EVERY // 2 :: DEV_EVERY]
     dev = {name: text for name, text in known.items() if writer_of(name) in dev_writers}
     train = {name: text for name, text in known.items() if name not in dev}
-    for name, transcripts in (("train", train), ("dev", dev), ("test", test)):
-        data = create_data_dir(records(transcripts), args.out / name, has_lines=True)
+    prose = running_text(args.sentences) if args.sentences else ""
+    for name, transcripts, text in (("train", train, prose), ("dev", dev, ""), ("test", test, "")):
+        data = create_data_dir(records(transcripts), args.out / name, has_lines=True, lm_text=text)
         print(f"{name}: {data.summary()}", file=sys.stderr)
 
 
