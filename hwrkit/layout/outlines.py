@@ -20,7 +20,7 @@ from hwrkit.layout.tracks import Track, resampled, usual_height
 # In heights, from the middle of a line:
 OFFSETS = np.arange(0.24, 1.25, 1 / 18)  # that a seam may have
 USUAL_OFFSETS = np.array([0.66, 0.6])[:, None, None]  # above and below, where there is room
-BASELINE_OFFSET = 1 / 6  # half an x-height
+BASELINE_OFFSET = 0.24
 END_MARGIN = 0.25
 _STEP = 1 / 9  # along it
 _CELLS = 15  # at least, in a height, of the grid on which the ink is looked up
