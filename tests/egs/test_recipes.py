@@ -106,7 +106,6 @@ def test_the_khatt_recipe_holds_dev_out_by_writer_and_reads_pages():
     shutil.copytree("w/exp/hmm", "w/exp/ctc")
     for number in range(3):
         stored(f"c/openiti/mss/book/{number}", toy_lines.lines(6, number)[1])
-    stage = "--stage=5", "--stop-stage=5", "--minutes=0.01"
-    pages = script("egs/khatt/run.sh", "--corpus=c", "--work=w", *stage)
+    pages = script("egs/khatt/run.sh", "--corpus=c", "--work=w", "--stage=5", "--stop-stage=5")
     assert [path.name for path in Path("w/pages/test").glob("*/*.xml")] == ["2.xml"]
     assert "line F" in pages.stdout
