@@ -11,7 +11,7 @@ import torch
 from hwrkit.config.files import path_of_preset
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.data_split import shuffled
-from hwrkit.models.nnet.training.ctc import CtcTrainer
+from hwrkit.models.nnet.training.ctc import CtcTrainer, Share
 from hwrkit.models.nnet.training.network import SHARES, training_threads
 from hwrkit.system.config import read_system
 from hwrkit.system.lines.model import LineModel
@@ -51,10 +51,10 @@ def our_training(
 
     for share in range(SHARES):
         [*islice(examples(share), len(data) // SHARES)]
-    sources = [trainer.strips(examples(share), settings.batch) for share in range(SHARES)]
+    shares = [Share(trainer.strips(examples(share), settings.batch)) for share in range(SHARES)]
 
     def train() -> int:
-        return sum(len(trainer.step(sources, settings.batch, 0.1, pool)[1]) for _ in range(STEPS))
+        return sum(len(trainer.step(shares, settings.batch, 0.1, pool)[1]) for _ in range(STEPS))
 
     return model, train
 

@@ -88,8 +88,8 @@ def test_a_network_learns_that_marks_are_no_text():
     assert (len(of_marks) <= 1, of_words) == (True, "the hat")
 
 
-def test_a_step_can_have_more_shares_than_two():
+def test_it_learns_with_dropout_and_more_shares_than_two():
     images, texts = lines(60, 0)
     conf = write("ctc.yaml", CONFIGS["ctc"])
-    model = hwrkit.train(images, texts, conf, {"training.shares": 3})
+    model = hwrkit.train(images, texts, conf, {"training.shares": 3, "training.dropout": 0.1})
     assert model.predict([printed("the hat")]) == ["the hat"]

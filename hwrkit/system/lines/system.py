@@ -26,6 +26,7 @@ class LineTraining:
     batch: Annotated[int, Between(64, 1_000_000)] = 3072
     shares: Annotated[int, Between(1, 64)] = 2
     distortion: Annotated[float, Between(0, 3)] = 1.0
+    dropout: Annotated[float, Between(0, 0.9)] = 0.0
     learns_empty: bool = False
     held_out: Annotated[float, Between(0, 0.5)] = 0.1
     seed: Annotated[int, Between(0, 2**32 - 1)] = 0

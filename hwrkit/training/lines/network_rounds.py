@@ -11,7 +11,8 @@ import numpy as np
 
 from hwrkit.io.data_dir import DataDir
 from hwrkit.models.nnet.ctc_scorer import CtcNetwork
-from hwrkit.models.nnet.training.ctc import CtcTrainer, Example
+from hwrkit.models.nnet.training.ctc import CtcTrainer, Share
+from hwrkit.models.nnet.training.dropout import Dropout
 from hwrkit.models.nnet.training.network import scheduled_rate, training_threads
 from hwrkit.runners.progress import progress
 from hwrkit.system.lines.model import LineModel
@@ -44,12 +45,11 @@ def train_network(
     with training_threads(settings.shares) as pool:
         begun = time.monotonic() - clock.seconds
         while clock.share < 1:
-            shares = range(settings.shares)
-            sources = [_strips(model, trainer, stream, clock, share) for share in shares]
+            shares = [_share(model, trainer, stream, clock, n) for n in range(settings.shares)]
             losses = []
             for _ in progress(range(ROUND_STEPS), "steps", ROUND_STEPS, logs=False):
                 now = rate * scheduled_rate(clock.share)
-                loss, seen = trainer.step(sources, settings.batch, now, pool)
+                loss, seen = trainer.step(shares, settings.batch, now, pool)
                 losses.append(loss)
                 clock.work += sum(not example.is_excerpt for example in seen)
                 clock.seconds = time.monotonic() - begun
@@ -67,10 +67,10 @@ def train_network(
     stream.skipped.report()
 
 
-def _strips(
+def _share(
     model: LineModel, trainer: CtcTrainer, stream: LineStream, clock: Clock, share: int
-) -> Iterator[list[Example]]:
-    """Yield one share's strips. The shares take turns at the lines, from where the clock stands."""
+) -> Share:
+    """Set one share to work. The shares take turns at the lines, from where the clock stands."""
     settings = model.system.training
 
     def strength(visits: int) -> float:
@@ -80,7 +80,7 @@ def _strips(
 
     rng = np.random.default_rng([settings.seed, model.iteration, share])
     examples = stream.examples(int(clock.work) + share, settings.shares, rng, strength)
-    return trainer.strips(examples, settings.batch)
+    return Share(trainer.strips(examples, settings.batch), Dropout(settings.dropout, rng))
 
 
 def _dev_report(model: LineModel, dev: DataDir) -> str:

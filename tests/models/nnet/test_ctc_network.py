@@ -142,3 +142,13 @@ def test_muon_evens_out_the_singular_values():
     torch.testing.assert_close(
         left.T @ orthogonalised(matrix) @ right.T, torch.eye(9).double(), atol=0.35, rtol=0
     )
+
+
+def test_dropout_keeps_the_mean_and_follows_its_seed():
+    from hwrkit.models.nnet.training.dropout import Dropout
+
+    ones = torch.ones(200, 1, 100)
+    first, again = (Dropout(0.25, np.random.default_rng(1)).applied(ones) for _ in range(2))
+    assert (first == 0).float().mean() == pytest.approx(0.25, abs=0.01)
+    assert first.mean() == pytest.approx(1, abs=0.02)
+    assert torch.equal(first, again)

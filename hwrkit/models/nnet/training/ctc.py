@@ -18,6 +18,7 @@ from hwrkit.models.nnet.ctc_scorer import CtcNetwork
 from hwrkit.models.nnet.runtime.layers import Shape
 from hwrkit.models.nnet.training._convolution import Convolution
 from hwrkit.models.nnet.training._ctc import subtract_occupancy
+from hwrkit.models.nnet.training.dropout import NO_DROPOUT, Dropout
 from hwrkit.models.nnet.training.network import Gradients, NetworkTrainer
 
 WAITING_LINES = 12  # from which the last room in a strip is filled
@@ -29,6 +30,13 @@ class Example(NamedTuple):
     rows: Array  # its features, (rows, dim)
     symbols: Array  # of its transcript
     is_excerpt: bool = False  # of another example, so it does not count towards an epoch
+
+
+class Share(NamedTuple):
+    """What one thread needs for its part of each step."""
+
+    strips: Iterator[list[Example]]
+    dropout: Dropout = NO_DROPOUT
 
 
 class CtcTrainer(NetworkTrainer):
@@ -59,19 +67,22 @@ class CtcTrainer(NetworkTrainer):
             yield strip
 
     def step(
-        self, sources: Sequence[Iterator[list[Example]]], width: int, rate: float, pool: Executor
+        self, shares: Sequence[Share], width: int, rate: float, pool: Executor
     ) -> tuple[float, list[Example]]:
-        """Learn from a strip of each source. Returns the loss for a symbol, and the lines seen."""
+        """Learn from a strip of each share. Returns the loss for a symbol, and the lines seen."""
         convolutions = self.convolutions(pool) if self.device.type == "cpu" else None
 
         def work(index: int) -> tuple[float, list[Example], Gradients]:
-            strip = next(sources[index])
+            strips, dropout = shares[index]
+            strip = next(strips)
             lines = [example.rows for example in strip]
-            logits, places = self.strip_logits(lines, width, True, index == 0, convolutions)
+            logits, places = self.strip_logits(
+                lines, width, True, index == 0, convolutions, dropout
+            )
             loss, slopes = ctc_slopes(logits.detach(), places, strip)
             return loss, strip, self.gradients(logits, slopes.div_(width / 5))
 
-        losses, strips, gradients = zip(*pool.map(work, range(len(sources))), strict=True)
+        losses, strips, gradients = zip(*pool.map(work, range(len(shares))), strict=True)
         self.learn(gradients, rate, pool)
         seen = [example for strip in strips for example in strip]
         return sum(losses) / max(sum(len(example.symbols) for example in seen), 1), seen
@@ -83,6 +94,7 @@ class CtcTrainer(NetworkTrainer):
         is_training: bool,
         keeps_statistics: bool = False,
         convolutions: Sequence[Convolution] | None = None,
+        dropout: Dropout = NO_DROPOUT,
     ) -> tuple[torch.Tensor, list[slice]]:
         """Compute the (frames, units) logits of a strip of lines, and the frames of each line.
 
@@ -100,10 +112,11 @@ class CtcTrainer(NetworkTrainer):
         of_lines = np.repeat(np.eye(len(frames), dtype=np.float32)[::2], frames, axis=1)
         owners = torch.from_numpy(of_lines).to(self.device)
         if convolutions:
-            units = self._own_hidden_units(values, convolutions, keeps_statistics, owners)
+            units = self._own_hidden_units(values, convolutions, keeps_statistics, owners, dropout)
         else:
             planes = values.permute(2, 1, 0)[None].contiguous()
-            units = self.hidden_units(planes, is_training, keeps_statistics, owners)[0, :, 0].T
+            units = self.hidden_units(planes, is_training, keeps_statistics, owners, dropout)
+            units = units[0, :, 0].T
         return self.logits(units), [*starmap(slice, pairwise(accumulate(frames, initial=0)))][::2]
 
     def _own_hidden_units(
@@ -112,6 +125,7 @@ class CtcTrainer(NetworkTrainer):
         convolutions: Sequence[Convolution],
         keeps_statistics: bool,
         owners: torch.Tensor,
+        dropout: Dropout,
     ) -> torch.Tensor:
         """Do as `hidden_units` does, from (columns, rows, channels) to (frames, units)."""
         inside = owners.sum(0).numpy()
@@ -119,6 +133,7 @@ class CtcTrainer(NetworkTrainer):
             values = self.own_layer(number, values, convolution, keeps_statistics, inside)
             if shape.has_gate:
                 values = self.gated(number, _frames(values, shape), owners)[:, None]
+            values = self.after_dropout(number, values, dropout)
         return _frames(values, self._shapes[-1])
 
     def _padded(self, rows: int) -> int:

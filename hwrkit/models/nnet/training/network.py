@@ -19,6 +19,7 @@ from hwrkit.kernels.threads import thread_count
 from hwrkit.models.nnet.runtime.layers import NORM_EPSILON, NORM_MOMENTUM, Shape
 from hwrkit.models.nnet.runtime.network import ConvNetwork
 from hwrkit.models.nnet.training._convolution import Convolution
+from hwrkit.models.nnet.training.dropout import NO_DROPOUT, Dropout
 from hwrkit.models.nnet.training.muon import Optimiser
 from hwrkit.models.nnet.training.own_layers import LayerPass, OwnLayer
 
@@ -70,6 +71,7 @@ class NetworkTrainer:
         is_training: bool,
         keeps_statistics: bool,
         owners: torch.Tensor | None = None,
+        dropout: Dropout = NO_DROPOUT,
     ) -> torch.Tensor:
         """Run the hidden layers by PyTorch's own kernels.
 
@@ -90,6 +92,7 @@ class NetworkTrainer:
             values = values + sums.relu_() if shape.is_residual else sums.relu_()
             if shape.has_gate:
                 values = self.gated(number, values[0, :, 0].T, owners).T[None, :, None]
+            values = self.after_dropout(number, values, dropout)
         return values
 
     def convolutions(self, pool: Executor) -> list[Convolution]:
@@ -119,6 +122,11 @@ class NetworkTrainer:
             self._parameters[f"norm{number}"],
             LayerPass(self._shapes[number], convolution, inside, statistics),
         )
+
+    def after_dropout(self, number: int, values: torch.Tensor, dropout: Dropout) -> torch.Tensor:
+        """Drop some of a layer's output, unless the next layer is still one over the image."""
+        following = self._shapes[min(number + 1, len(self._shapes) - 1)]
+        return dropout.applied(values) if following.rows_out == 1 else values
 
     def gated(self, number: int, frames: torch.Tensor, owners: torch.Tensor) -> torch.Tensor:
         """Apply a layer's `Gate` to the (frames, units) of each line in a strip."""
