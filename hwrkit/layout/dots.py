@@ -7,7 +7,7 @@ import numpy as np
 from hwrkit.document.lighting import PAPER
 from hwrkit.kernels._filters import label
 from hwrkit.kernels.arrays import Array
-from hwrkit.kernels.filters import gaussian
+from hwrkit.kernels.filters import gaussian, quantile
 
 # In heights:
 _REACH = 0.2  # on each side of a rule, in which its dots are looked for
@@ -17,19 +17,21 @@ _MAX_SPECK = 0.16
 
 _MIN_SPECKS = 1.0  # in each height of a rule's length, which is more than punctuation has
 _MIN_REGULARITY = 0.8  # by which the autocorrelation at that period lies above its trough
+_MIN_LOOSE = 0.25  # of a rule's ink. Writing touches some dots, but all the feet of print go on up
 _INK, _BLACK = 0.8 * PAPER, 0.4 * PAPER
 _MIN_CONTRAST = 12  # grey levels; the deviation along a row of dots that would do harm
 _MIN_DOTS = 0.12  # of the darkest row's mean, above the rows around, for a row to have dots
 
 
 def has_dots(lit: Array, rule: Array, height: float) -> bool:
-    """Tell a rule of evenly spaced dots or dashes from a thin one that is only broken."""
+    """Tell a rule of evenly spaced dots or dashes from one that is only broken, and from print."""
     oriented, rows, x = _band(lit, rule, height)
     if len(x) < _MIN_LENGTH * height:
         return False
-    middle = oriented[rows[len(rows) // 2], x].astype(float)
+    band = oriented[rows, x]
+    middle = band[len(band) // 2].astype(float)
     middle -= middle.mean()
-    if middle.std() < _MIN_CONTRAST:
+    if middle.std() < _MIN_CONTRAST or _loose_share(band) < _MIN_LOOSE:
         return False
     lags = range(1, int(_MAX_PERIOD * height) + 2)
     correlations = np.array([middle[lag:] @ middle[:-lag] for lag in lags]) / (middle @ middle)
@@ -66,6 +68,14 @@ def without_specks(lit: Array, rules: Sequence[Array], height: float) -> Array:
         if (is_speck & is_black).sum() > _MIN_SPECKS * len(x) / height:
             oriented[rows, x] = np.where(is_speck[numbers], PAPER, band)
     return image
+
+
+def _loose_share(band: Array) -> float:
+    """Measure the share of the middle row's ink that no stroke joins to the top or the bottom."""
+    middle = len(band) // 2
+    is_ink = band <= (PAPER + quantile(band[middle], 0.05)) / 2
+    numbers = label(is_ink, joins_corners=True)[0]
+    return float(np.isin(numbers[middle, is_ink[middle]], numbers[[0, -1]], invert=True).mean())
 
 
 def _band(lit: Array, rule: Array, height: float) -> tuple[Array, Array, Array]:

@@ -10,6 +10,7 @@ from scipy import ndimage
 import hwrkit
 from hwrkit.document.geometry import box_polygon, homography, mapped
 from hwrkit.layout._seams import cheapest_paths
+from hwrkit.layout.dots import has_dots
 
 from helpers import read_records
 from toy_pages import SAMPLE, TEXTS, difference, page
@@ -146,6 +147,15 @@ def test_pale_ink_on_black_dots():
     for y in range(106, 600, 56):
         image[y : y + 3, (np.arange(1000) % 9 < 4) & (abs(np.arange(1000) - 500) < 450)] = 0
     assert difference(hwrkit.read(image).text, " ".join(TEXTS)) < 0.06
+
+
+def test_the_even_strokes_of_print_are_no_dots():
+    lit = np.full((80, 400), 240, np.uint8)
+    lit[38:42, np.arange(400) % 10 < 4] = 0
+    rule = np.array([[30.0, 40], [370, 40]])
+    assert has_dots(lit, rule, 30)
+    lit[24:42, np.arange(400) % 10 < 4] = 0
+    assert not has_dots(lit, rule, 30)
 
 
 def test_a_tall_page_and_a_note_that_runs_up_its_margin():
