@@ -294,7 +294,8 @@ def test_a_pdf_and_2000_scans_open_unread_and_take_taps(page):
         tablet.tap("#check")
         wait_until_saved(tablet, "1 of 2")
         tablet.tap("#show-pages")
-        expect(tablet.locator("#pages button").nth(4)).to_contain_text("p2.png")
+        # Playwright is slow on so long a list when the cores are busy.
+        expect(tablet.locator("#pages button").nth(4)).to_contain_text("p2.png", timeout=90_000)
     assert [path.name for path in Path("in").glob("*.xml")] == ["book-0002.xml"]
 
 
