@@ -8,12 +8,18 @@ source "$here/../../utils/step.sh"
 
 parse_options "" 1 "$@"
 folder=${operands[0]}
-mkdir -p -- "$folder/.partial"
+missing=()
 while read -r name version _; do
-  file=fontsource-$name-$version.tgz
-  [[ $name != '#' && ! -f $folder/$file ]] || continue
-  (cd -- "$folder/.partial" && npm pack --silent "@fontsource/$name@$version" >/dev/null) ||
-    die "npm could not download @fontsource/$name@$version. Install npm, or give --fonts."
-  mv -- "$folder/.partial/$file" "$folder"
+  [[ $name == '#' || -f $folder/fontsource-$name-$version.tgz ]] || missing+=("@fontsource/$name@$version")
 done <"$here/fonts.txt"
-rm -rf -- "$folder/.partial"
+
+# Starting npm takes longer than a font does, and a broken download should lose only a few.
+at_once=40
+for ((first = 0; first < ${#missing[@]}; first += at_once)); do
+  rm -rf -- "$folder/.partial"
+  mkdir -p -- "$folder/.partial"
+  (cd -- "$folder/.partial" && npm pack --loglevel=error "${missing[@]:first:at_once}" >/dev/null) ||
+    die "npm could not download the fonts of $here/fonts.txt. Install npm, or give --fonts."
+  mv -- "$folder"/.partial/*.tgz "$folder"
+  rmdir -- "$folder/.partial"
+done
