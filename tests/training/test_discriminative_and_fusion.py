@@ -1,5 +1,6 @@
 """Discriminative training, fusion and the search for templates."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 import yaml
 
 import hwrkit
+from hwrkit.confidence.contenders import Contenders
 from hwrkit.feats import zoning
 from hwrkit.feats.cleaning import shared_samples
 from hwrkit.io.data_dir import DataDir, create_data_dir
@@ -16,6 +18,7 @@ from hwrkit.system.characters.model import CharacterModel
 from hwrkit.system.config import read_system
 from hwrkit.system.model_file import file_bytes
 from hwrkit.training.characters import schedule
+from hwrkit.training.characters.fusing import cost_of_cascade
 from hwrkit.web.pad.session import Session
 
 from helpers import CONFIGS, drawn_records, write, write_config
@@ -89,6 +92,22 @@ def test_a_fusion_is_one_file_and_its_cascade_spares_the_slow_member(run, toy, m
         :60
     ] == list(LABELS)
     assert asked == [61, 1]
+
+
+@pytest.mark.parametrize(("cascade", "cost"), [(0.5, (0, 2)), (0.7, (1, 1)), (1, (3, 0))])
+def test_a_higher_cascade_passes_more_on_and_mends_more(cascade, cost):
+    first = [[0.4, 0.6], [0.2, 0.8], [0.9, 0.1]]
+    dev = Contenders.of(np.log([first, [[0.99, 0.01]] * 3]), np.zeros(3, int))
+    assert cost_of_cascade(dev, np.ones(2), cascade) == cost
+
+
+def test_a_fusion_logs_the_errors_that_its_cascade_then_makes_on_dev(run, toy):
+    write("slow.yaml", CONFIGS["hmm2d"])
+    fusion = "fusion: {cascade: 0.99, members: [{extends: slow.yaml}]}"
+    conf = write("c.yaml", CONFIGS["fcm"] + fusion)
+    log = run.attempt("train-model", "--dev", toy.test, conf, toy.train, "a.mdl").err
+    errors = hwrkit.load("a.mdl").trained.calibration.dev_errors
+    assert re.search(rf"dev with cascade 0.99: \d+ samples passed on, {errors} errors", log)
 
 
 @pytest.mark.parametrize("steps", [2, 4, 5])

@@ -12,6 +12,7 @@ from hwrkit.errors import HwrkitError
 from hwrkit.feats.cleaning.shared_samples import SharedSamples
 from hwrkit.io.data_dir import DataDir
 from hwrkit.io.samples import Sample, in_batches
+from hwrkit.kernels.arrays import Array
 from hwrkit.search.fusion import FLOOR, Fusion, fit_weights
 from hwrkit.system.characters.model import CharacterModel
 from hwrkit.system.characters.system import System
@@ -19,6 +20,8 @@ from hwrkit.system.pipeline import class_finder
 from hwrkit.training.characters.steps import calibrate_on, hold_out
 
 log = logging.getLogger(__name__)
+
+CASCADES = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999, 1)  # tried on dev, for the user to choose from
 
 
 def train_fused(
@@ -66,6 +69,9 @@ def fuse(
     leading = Contenders.joined(starmap(contenders, in_batches(dev.samples())))
     weights = fit_weights(leading.scores, leading.truth)
     log.info("weights %s", " ".join(f"{weight:.2f}" for weight in weights))
+    for cascade in CASCADES if system.fusion.cascade else ():
+        asked, errors = cost_of_cascade(leading, weights, cascade)
+        log.info("dev with cascade %g: %d samples passed on, %d errors", cascade, asked, errors)
 
     def fused(models: list[CharacterModel]) -> CharacterModel:
         first, *others = models
@@ -74,3 +80,14 @@ def fuse(
         return replace(first, system=system, fusion=fusion)
 
     return replace(fused(after), calibration=calibrate_on(fused(before), dev).calibration)
+
+
+def cost_of_cascade(dev: Contenders, weights: Array, cascade: float) -> tuple[int, int]:
+    """Count the samples that a cascade passes on to the other members, and its errors.
+
+    The scores of `dev` are each member's log posteriors.
+    """
+    first = dev.scores[0]
+    is_asked = np.exp(first.max(axis=1)) <= cascade
+    scores = np.where(is_asked[:, None], np.tensordot(weights, dev.scores, 1), first)
+    return int(is_asked.sum()), int((scores.argmax(axis=1) != dev.truth).sum())
