@@ -98,6 +98,7 @@ def test_self_training_that_harms_the_true_lines_is_undone(run):
 
 
 def test_a_new_symbol_does_not_drown_the_old_ones():
+    pytest.importorskip("torch")
     line = page()[60:120]
     model = hwrkit.load("builtin:latin").trained
     grown = inherit(model.system, in_memory([line], ["ĕ"], has_lines=True), model)

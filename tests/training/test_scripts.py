@@ -235,6 +235,7 @@ def test_the_one_command_sees_the_script(run, script, deslant):
 
 @pytest.mark.parametrize(("script", "drawn"), [("arabic", (13, 0)), ("hebrew", (9, 1))])
 def test_fine_tuning_draws_arabic_as_its_preset_does(script, drawn):
+    pytest.importorskip("torch")
     data = in_memory(*lines(script, 3, 0), has_lines=True)
     origin = load_model(ROOT / "tests/formats/lines/ctc-v1.mdl")
     origin = replace(origin, system=choose_system(data, "lines", {}))
