@@ -1,17 +1,18 @@
 #!/usr/bin/env bash
 # Train any system, and write EXP_DIR/final.mdl.
 #
-# usage: train.sh [--nj N] [--cmd RUNNER] [--dev DIR] [--set SECTION.KEY=VALUE] CONF DATA_DIR EXP_DIR
+# usage: train.sh [--nj N] [--cmd RUNNER] [--dev DIR] [--from MODEL] [--set SECTION.KEY=VALUE] CONF DATA_DIR EXP_DIR
 #  e.g.: train.sh --nj 2 conf/fcm_paper.yaml data/train exp/fcm_paper
 #
 # Without --dev, a part of the data calibrates the confidence and is then trained on as well.
 # With --dev, each member of a fusion is a training of its own, in EXP_DIR/memberN.
+# With --from, it fine-tunes that model for lines or layouts, whose features and model CONF must have.
 # A rerun goes on from the last finished iteration, unless the config or the data changed.
 set -euo pipefail
 source "$(dirname -- "$0")/../utils/step.sh"
 
-dev=
-parse_options "nj cmd dev set" 3 "$@"
+dev='' from=''
+parse_options "nj cmd dev from set" 3 "$@"
 check_job_options
 conf=${operands[0]} data=${operands[1]} exp=${operands[2]}
 
@@ -81,7 +82,14 @@ finish() {
   exit 0
 }
 
-inputs=$(hwrkit fingerprint --conf "$conf" "${overrides[@]}" "$data" ${dev:+"$dev"})
+train_in_one_job() {
+  say "each step of this system needs the one before, so it is one job; see $exp/log/train.1.log"
+  run_jobs 1 "$exp/log/train.JOB.log" hwrkit train-model "${overrides[@]}" \
+    ${dev:+--dev "$dev"} ${from:+--from "$from"} "$conf" "$data" "$scratch/final.mdl"
+  finish "$scratch/final.mdl"
+}
+
+inputs=$(hwrkit fingerprint --conf "$conf" "${overrides[@]}" "$data" ${dev:+"$dev"} ${from:+"$from"})
 lock_folder "$exp"
 if is_current "$exp/.trained" "$inputs" "$exp/final.mdl"; then
   say "$exp/final.mdl is up to date"
@@ -89,6 +97,7 @@ if is_current "$exp/.trained" "$inputs" "$exp/final.mdl"; then
 fi
 open_scratch "$exp" "$inputs"
 [[ ! -f $exp/final.mdl ]] || mv "$exp/final.mdl" "$exp/previous.mdl"
+[[ -z $from ]] || train_in_one_job
 
 if [[ ! -f $scratch/0.mdl ]]; then
   if [[ $dev ]]; then also=(--members "$scratch"); else also=(--hold-out "$scratch"); fi
@@ -108,12 +117,7 @@ fi
 
 declare trains_in_rounds reads_lines aligns learns_online iterations refits
 read_fields trains_in_rounds,reads_lines,aligns,learns_online trains_in_rounds reads_lines aligns learns_online
-if ! $trains_in_rounds; then
-  say "each step of this system needs the one before, so it is one job; see $exp/log/train.1.log"
-  run_jobs 1 "$exp/log/train.JOB.log" \
-    hwrkit train-model "${overrides[@]}" ${dev:+--dev "$dev"} "$conf" "$data" "$scratch/final.mdl"
-  finish "$scratch/final.mdl"
-fi
+$trains_in_rounds || train_in_one_job
 
 read_fields training.iterations,training.refit_iterations iterations refits
 epochs=0 online_jobs=1 copies=0 stores_features=true split_options=()

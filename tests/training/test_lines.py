@@ -159,6 +159,19 @@ def test_fine_tuning_adds_characters_and_keeps_the_old_ones(run, trained):
     assert after < before / 3
 
 
+def test_the_step_fine_tunes_a_model_and_follows_it(run, trained, toy):
+    def train(origin, **options):
+        brief = ["--set=training.epochs=0.1", "--set=training.iterations=1"]
+        operands = [trained.conf, trained.test, "exp"]
+        return script("egs/steps/train.sh", f"--from={origin}", *brief, *operands, **options)
+
+    train(write("start.mdl", trained.path.read_bytes()))
+    assert error_rate(hwrkit.load("exp/final.mdl").predict(IMAGES), TEXTS) < 0.05
+    assert "up to date" in train("start.mdl").stderr
+    failed = train(write("start.mdl", toy.model.read_bytes()), check=False)
+    assert "start.mdl: --from needs a model and a config" in failed.stderr
+
+
 def test_bad_lines_are_named_and_skipped(run, trained):
     blank = np.full((30, 200), 255, np.uint8)
     images, texts = [*IMAGES[:2], blank, *IMAGES], ["", "hat " * 200, "the", *TEXTS]
