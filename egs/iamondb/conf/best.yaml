@@ -1,20 +1,28 @@
-# Trains in about 8 minutes, with PyTorch.
-# A wider and deeper network, a larger character model, and a word bigram.
+# Trains in about an hour on one core, with PyTorch.
+# A wider and deeper network with gates, a larger character model, and a word bigram.
 extends: ctc.yaml
 model:
   layers:
-    - {units: 80, width: 6, stride_across: 2}
-    - {units: 80}
-    - {units: 80, dilation: 2}
-    - {units: 176, width: 4, stride_across: 2}
-    - {units: 176}
-    - {units: 176, dilation: 2}
-    - {units: 176, dilation: 4}
-    - {units: 176, dilation: 2}
-    - {units: 176}
+    - {units: 96, width: 6, stride_across: 2}
+    - {units: 96}
+    - {units: 96, dilation: 2}
+    - {units: 96}
+    - {units: 192, width: 4, stride_across: 2}
+    - {units: 192, gate: true}
+    - {units: 192, dilation: 2}
+    - {units: 192, gate: true}
+    - {units: 192, dilation: 4}
+    - {units: 192, gate: true}
+    - {units: 192, dilation: 2}
+    - {units: 192, gate: true}
+    - {units: 192}
 
 training:
-  minutes: 6
+  minutes: null
+  epochs: 48
+  batch: 6144
+  distortion: 1.2
+  dropout: 0.1
 
 language:
   order: 9
