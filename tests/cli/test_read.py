@@ -1,10 +1,11 @@
 import json
 import os
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image, ImageDraw
+from PIL import Image, ImageDraw, ImageFont
 
 import hwrkit
 from hwrkit.document.formats.layout_files import read_layout
@@ -104,7 +105,7 @@ def test_the_built_in_models_are_small():
 def test_builtin_digits_on_real_digits(run, corpus):
     run("prepare-data", "--kind=lines", corpus("cheques") / "dev.zip", "cheques")
     run("prepare-data", "--kind=lines", corpus("nist") / "test.zip", "nist")
-    for name, most in (("cheques", 0.3), ("nist", 0.02)):
+    for name, most in (("cheques", 0.14), ("nist", 0.01)):
         run("decode", "--ref=ref", "builtin:digits", name, "hyp")
         assert float(run("compute-wer", "ref", "hyp").split()[1]) < 100 * most
 
@@ -115,3 +116,28 @@ def test_the_european_one_and_seven():
     ImageDraw.Draw(images[1]).line((20, 18, 68, 15, 40, 95), 0, 5)
     ImageDraw.Draw(images[1]).line((32, 56, 74, 54), 0, 5)
     assert hwrkit.load("builtin:digits").predict(images) == ["1", "7"]
+
+
+def printed_cell(text, size, stroke_width, borders):
+    image = Image.new("L", (size, size), 225)
+    draw = ImageDraw.Draw(image)
+    for border in borders:
+        draw.line(border, 60, size // 20)
+    font = ImageFont.load_default(0.65 * size)
+    draw.text((size / 2, size / 2), text, 30, font, "mm", stroke_width=stroke_width)
+    return image
+
+
+@pytest.mark.parametrize(("size", "stroke_width"), [(24, 0), (60, 2)], ids=["small", "bold"])
+def test_printed_digits_among_the_remains_of_a_grid(size, stroke_width):
+    edges = (1, size - 2)
+    sides = [(at, 0, at, size) for at in edges] + [(0, at, size, at) for at in edges]
+    remains = [some for count in range(5) for some in combinations(sides, count)]
+    model = hwrkit.load("builtin:digits")
+
+    def share_right(text):
+        cells = [printed_cell(text, size, stroke_width, borders) for borders in remains]
+        return model.predict(cells).count(text) / len(cells)
+
+    assert share_right("") == 1
+    assert np.mean([share_right(digit) for digit in "0123456789"]) > 0.9
