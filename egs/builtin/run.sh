@@ -151,3 +151,11 @@ if wants latin && [[ -e $corpus/iam ]] && stage 7 "Measure a copy of latin that 
   hwrkit prepare-data "$corpus/iam/train.zip" "$data/iam_train"
   run_local one_hand.py "$exp/latin/final.mdl" "$data/iam_train"
 fi
+
+if wants layout && [[ -e $pages/test/verbier && -e $corpus/collections/pages.tsv ]] &&
+  stage 8 "Measure a copy of layout that learns ten other pages of a register"; then
+  run_local other_pages.py "$collections/verbier" "$pages"/{test,tune}/verbier
+  mkdir -p -- "$exp/layout_verbier"
+  hwrkit train --preset=layout --from="$(built layout)" "$pages/tune/verbier" "$exp/layout_verbier/final.mdl"
+  run_local strangers.py --segmenter="$exp/layout_verbier/final.mdl" "$(built latin)" "$pages/test/verbier"
+fi

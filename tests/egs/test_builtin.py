@@ -5,6 +5,7 @@ import io
 import re
 import shutil
 import subprocess
+import sys
 import tarfile
 import zipfile
 from importlib import import_module
@@ -138,6 +139,22 @@ def toy_sources():
     for name, array in files.items():
         write(f"corpora/mnist/train-{name}-ubyte.gz", gzip.compress(idx_bytes(array)))
     write_zip("corpora/nist/train.zip", {f"{i}/a.png": image_bytes(digits[i]) for i in range(10)})
+
+
+def test_the_pages_to_fine_tune_on_are_no_test_pages():
+    for number in range(7):
+        write(f"all/data/{number}.xml", "")
+        write(f"all/data/{number + 1}.jpg", "")
+    write("test/1.jpg", "")
+    command = [sys.executable, LOCAL / "other_pages.py", "all", "test", "out"]
+    assert subprocess.run([*command, "--pages=6"]).returncode == 1
+    subprocess.run([*command, "--pages=2"], check=True)
+    assert sorted(path.name for path in Path("out").iterdir()) == [
+        "2.jpg",
+        "2.xml",
+        "4.jpg",
+        "4.xml",
+    ]
 
 
 def test_every_stage():
