@@ -2,7 +2,7 @@
 # A small CNN. When it is unsure, it asks a larger one too.
 extends: cnn.yaml
 fusion:
-  cascade: 0.95
+  cascade: 0.8 # the lowest in the training's log that costs no error on dev
   members:
     - extends: hmm2d_dnn.yaml
       features: {size: 44, margin_down: 4, margin_across: 4, keep_aspect: 0.3}
