@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Amounts on bank cheques, from ORAND-CAR-B, read by the preset for lines as it is.
+# Amounts on bank cheques, from ORAND-CAR-B, read by a network that learns from them alone.
 # The corpus is --corpus or $HWRKIT_CORPORA/cheques: a folder with train, dev and test, each a zip
 # or a folder of images with a list of their texts.
 #
@@ -18,13 +18,12 @@ if stage 1 "Prepare the data"; then
   for name in train dev test; do prepare_lines "$name"; done
 fi
 
-if stage 2 "Train, and tune the search on dev"; then
+if stage 2 "Train, and fit the confidences on dev"; then
   train_systems "$work/data/train" --dev "$work/data/dev"
 fi
 
-if stage 3 "Decode the test set, with the language model and without"; then
+if stage 3 "Decode the test set"; then
   decode_systems test
-  decode_without_lm test
 fi
 
 if stage 4 "Tabulate the confusions, and the errors among the surest words"; then

@@ -1,5 +1,12 @@
-# Trains in about 9 minutes, with PyTorch.
-# The preset for lines.
-extends: preset:lines
+# Trains in about 25 minutes on one core, with PyTorch.
+# The network of builtin:digits, from scratch. So few amounts need strong distortions.
+extends: ../../builtin/conf/digits.yaml
+features:
+  density: 9
+
 training:
-  minutes: 9
+  epochs: 150
+  batch: 3072
+  distortion: 1.8
+  dropout: 0.1
+  learns_empty: false
