@@ -20,7 +20,8 @@ from hwrkit.layout.tracks import Track, resampled, usual_height
 # In heights, from the middle of a line:
 OFFSETS = np.arange(0.24, 1.25, 1 / 18)  # that a seam may have
 USUAL_OFFSETS = np.array([0.66, 0.6])[:, None, None]  # above and below, where there is room
-BASELINE_OFFSET = 0.24
+FOOT_OFFSETS = np.arange(1, 13) / 36  # among which the feet of the letters are sought
+_FOOT_SPAN = 3  # of those, across which the ink thins out there
 END_MARGIN = 0.25
 _STEP = 1 / 9  # along it
 _CELLS = 15  # at least, in a height, of the grid on which the ink is looked up
@@ -50,11 +51,12 @@ class Outliner:
         for number, points in paths:
             pen.line((points / self._cell).ravel().tolist(), number, 2)
         self._owners = np.asarray(owners)
+        self._baseline_offset = self._offset_of_feet(marks)
 
     def line(self, number: int) -> Line:
         """Make the line of the track that has this place in the list."""
         track = self._tracks[number]
-        along = track.chord / (track.length or 1) * track.height
+        along = _one_height_along(track)
         path = self._path(track, along)
         across = 1j * along * np.array([-1, 1])[:, None, None]
         cells = self._cells(path[:, None] + across * OFFSETS)  # (sides, steps, offsets)
@@ -71,14 +73,25 @@ class Outliner:
             (path + side * OFFSETS[seam])[_bends(seam)]
             for side, seam in zip(across.ravel(), seams, strict=True)
         )
-        baseline = (
-            resampled(track.points, 3 * track.height) @ (1, 1j) + BASELINE_OFFSET * 1j * along
-        )
+        middle = resampled(track.points, 3 * track.height) @ (1, 1j)
         return Line(
             polygon=exact_polygon(_points(np.append(above, below[::-1]))),
-            baseline=exact_polygon(_points(baseline)),
+            baseline=exact_polygon(_points(middle + self._baseline_offset * 1j * along)),
             confidence=track.certainty,
         )
+
+    def _offset_of_feet(self, marks: Array) -> float:
+        """Find how far below the tracks the page's ink thins out fastest.
+
+        That is further in print than in a hand with small letters and long loops.
+        """
+        profile = np.zeros(len(FOOT_OFFSETS))
+        for track in self._tracks:
+            path = resampled(track.points, _STEP * track.height) @ (1, 1j)
+            below = path[:, None] + 1j * _one_height_along(track) * FOOT_OFFSETS
+            profile += marks.take(self._cells(below)).sum(axis=0)
+        first = (profile[:-_FOOT_SPAN] - profile[_FOOT_SPAN:]).argmax()
+        return float(FOOT_OFFSETS[[first, first + _FOOT_SPAN]].mean())
 
     def _path(self, track: Track, along: complex) -> Array:
         """Lay complex points along a track and its margins, which stop short of any rule."""
@@ -95,6 +108,10 @@ class Outliner:
         rows, columns = self._ink.shape
         y = (places.imag / self._cell).astype(int).clip(0, rows - 1)
         return y * columns + (places.real / self._cell).astype(int).clip(0, columns - 1)
+
+
+def _one_height_along(track: Track) -> complex:
+    return track.chord / (track.length or 1) * track.height
 
 
 def _bends(seam: Array) -> Array:

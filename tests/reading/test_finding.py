@@ -11,6 +11,8 @@ import hwrkit
 from hwrkit.document.geometry import box_polygon, homography, mapped
 from hwrkit.layout._seams import cheapest_paths
 from hwrkit.layout.dots import has_dots
+from hwrkit.layout.regions import regions_of_tracks
+from hwrkit.layout.tracks import Track
 
 from helpers import read_records
 from toy_pages import SAMPLE, TEXTS, difference, page
@@ -94,6 +96,15 @@ def test_three_close_lines_are_no_single_one():
 def test_baselines_lie_under_the_letters():
     heights = centres(hwrkit.read(page()))[:, 1]
     assert heights == pytest.approx(100 + 56 * np.arange(8), abs=3)
+
+
+@pytest.mark.parametrize("feet", [108, 113, 118])
+def test_baselines_follow_the_size_of_the_small_letters(feet):
+    lit = np.full((200, 900), 240, np.uint8)
+    lit[200 - feet : feet, np.arange(900) % 12 < 5] = 20
+    lit[60:140, np.arange(900) % 96 < 5] = 20
+    (region,) = regions_of_tracks(lit, [Track(np.array([[50.0, 100], [850, 100]]), 72)], ())
+    assert np.array(region.lines[0].baseline)[:, 1] == pytest.approx(feet, abs=3)
 
 
 def test_columns_are_read_one_after_the_other():
