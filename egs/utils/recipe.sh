@@ -166,7 +166,8 @@ show_line_results() {
   for system in $systems; do
     decode=$work/exp/$system/decode_$1
     { head -qn 1 "$decode"/{cer,wer} && sed -n 2p "$decode/wer"; } | sed "s/$/ $system/"
-    [[ ! -f ${decode}_no_lm/cer ]] ||
+    # One that is older than the model is left over from an earlier one.
+    [[ ! -f ${decode}_no_lm/cer || ${decode}_no_lm/cer -ot $work/exp/$system/final.mdl ]] ||
       head -qn 1 "${decode}_no_lm"/{cer,wer} | sed "s/$/ $system, without its language model/"
   done
 }

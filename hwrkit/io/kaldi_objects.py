@@ -78,7 +78,7 @@ def encode_object(array: Array, text: bool = False, compression: int | None = No
     if array.dtype == np.int32:
         sized = np.empty(len(array) + 1, _SIZED_INT)
         sized["size"] = 4
-        sized["value"] = np.append(len(array), array)
+        sized["value"] = np.concatenate([[len(array)], array])
         return _BINARY + sized.tobytes()
     return _encode_with_kaldiio(array, None)
 

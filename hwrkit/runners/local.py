@@ -131,7 +131,8 @@ def run_jobs(jobs: Sequence[Job], at_once: int | None = None, threads: int | Non
     threads = threads or max(thread_count() // at_once, 1)
     waiting = deque(jobs)
     failed = []
-    last_report = time.monotonic()
+    last_look = time.monotonic()
+    last_report = ""
     running: list[_Running] = []
     try:
         while waiting or running:
@@ -144,10 +145,13 @@ def run_jobs(jobs: Sequence[Job], at_once: int | None = None, threads: int | Non
                 ended.close_log()
                 if ended.process.returncode:
                     failed.append(ended.job)
-            if running and time.monotonic() - last_report > SECONDS_BETWEEN_REPORTS:
+            if running and time.monotonic() - last_look > SECONDS_BETWEEN_REPORTS:
+                last_look = time.monotonic()
                 done = len(jobs) - len(waiting) - len(running)
-                last_report = time.monotonic()
-                log.info("%d of %d jobs done; %s", done, len(jobs), running[0].job.last_words())
+                report = f"{done} of {len(jobs)} jobs done; {running[0].job.last_words()}"
+                if report != last_report:
+                    log.info("%s", report)
+                last_report = report
     finally:
         for run in running:
             _stop(run.process.pid)

@@ -177,7 +177,7 @@ def test_a_pdf_only_gains_the_words_that_it_lacks(run):
     figure.text(0.1, 0.85, "Reference QX of the office", size=20)
     figure.savefig(typed := io.BytesIO(), format="pdf", metadata={"Title": "A letter"})
     writer = pypdf.PdfWriter(clone_from=typed)
-    writer.add_outline_item("Start", 0)
+    writer.add_outline_item(title="Start", page_number=0)
     writer.write("a.pdf")
     run("read", "--format=pdf", "--output=out", "a.pdf")
     reader = pypdf.PdfReader("out/a.pdf")

@@ -1,6 +1,8 @@
 import gzip
+import os
 import shutil
 import struct
+import subprocess
 import zipfile
 from pathlib import Path
 
@@ -35,6 +37,20 @@ def test_a_mistyped_system_is_caught_before_any_work():
     result = script("egs/mnist/run.sh", "--work=w", "--systems=fcm_papr", check=False)
     assert "Did you mean fcm_paper?" in result.stderr
     assert not Path("w").exists()
+
+
+@pytest.mark.parametrize(("age", "is_shown"), [(-60, True), (60, False)])
+def test_a_decode_of_an_earlier_model_is_not_among_the_results(age, is_shown):
+    trained = write("exp/ctc/final.mdl", "").stat().st_mtime
+    for name in ("test/cer", "test/wer", "test_no_lm/cer", "test_no_lm/wer"):
+        os.utime(write(f"exp/ctc/decode_{name}", f"{name}\n"), (trained - age,) * 2)
+    commands = f"""
+        recipe='{ROOT}/egs/iam' systems=ctc && source "$recipe/../utils/recipe.sh"
+        show_results() {{ true; }}
+        work=. show_line_results test"""
+    shown = subprocess.check_output(["bash", "-ec", commands], text=True)
+    assert "test/cer ctc" in shown
+    assert ("test_no_lm/cer ctc" in shown) == is_shown
 
 
 def test_the_mini_recipe_checks_its_download():

@@ -20,6 +20,12 @@ def test_one_failure_fails_the_run_and_names_its_log(run):
     assert len(list(Path().glob("ran.*"))) == 3
 
 
+def test_progress_is_reported_when_it_changes(run, monkeypatch):
+    monkeypatch.setattr("hwrkit.runners.local.SECONDS_BETWEEN_REPORTS", 0)
+    err = run.attempt("run-jobs", "log", "bash", "-c", "echo halfway; sleep 1").err
+    assert err.count("0 of 1 jobs done; halfway") == 1
+
+
 def test_pipes_work_and_their_failures_count(run):
     run("run-jobs", "log", "echo", "a", "|", "tr", "a", "b", ">", "out")
     assert Path("out").read_text() == "b\n"
