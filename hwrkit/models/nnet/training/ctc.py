@@ -7,6 +7,7 @@ padding, and the convolutions see one shape.
 import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
+from dataclasses import dataclass
 from itertools import accumulate, pairwise, starmap
 from typing import NamedTuple
 
@@ -32,11 +33,16 @@ class Example(NamedTuple):
     is_excerpt: bool = False  # of another example, so it does not count towards an epoch
 
 
-class Share(NamedTuple):
+@dataclass
+class Share:
     """What one thread needs for its part of each step."""
 
     strips: Iterator[list[Example]]
     dropout: Dropout = NO_DROPOUT
+    ahead: list[Example] | None = None  # the next strip, if it is made already
+
+    def read_ahead(self) -> None:
+        self.ahead = next(self.strips)
 
 
 class CtcTrainer(NetworkTrainer):
@@ -71,19 +77,25 @@ class CtcTrainer(NetworkTrainer):
     ) -> tuple[float, list[Example]]:
         """Learn from a strip of each share. Returns the loss for a symbol, and the lines seen."""
         convolutions = self.convolutions(pool) if self.device.type == "cpu" else None
+        readings = []
 
         def work(index: int) -> tuple[float, list[Example], Gradients]:
-            strips, dropout = shares[index]
-            strip = next(strips)
+            share = shares[index]
+            strip = share.ahead or next(share.strips)
             lines = [example.rows for example in strip]
             logits, places = self.strip_logits(
-                lines, width, True, index == 0, convolutions, dropout
+                lines, width, True, index == 0, convolutions, share.dropout
             )
             loss, slopes = ctc_slopes(logits.detach(), places, strip)
-            return loss, strip, self.gradients(logits, slopes.div_(width / 5))
+            gradients = self.gradients(logits, slopes.div_(width / 5))
+            # Strips take unequal times to make, which the optimiser's many small tasks even out.
+            readings.append(pool.submit(share.read_ahead))
+            return loss, strip, gradients
 
         losses, strips, gradients = zip(*pool.map(work, range(len(shares))), strict=True)
         self.learn(gradients, rate, pool)
+        for reading in readings:
+            reading.result()
         seen = [example for strip in strips for example in strip]
         return sum(losses) / max(sum(len(example.symbols) for example in seen), 1), seen
 
