@@ -25,7 +25,7 @@ model:
     - {units: 208}
 
 training:
-  epochs: 14
+  epochs: 13
   batch: 6144
   distortion: 1.6
   learns_empty: true
