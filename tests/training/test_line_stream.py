@@ -1,8 +1,10 @@
 """How a network's training draws its lines."""
 
+import time
 import tracemalloc
 from collections import Counter
-from itertools import islice
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice, repeat
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ import hwrkit
 from hwrkit.io.data_dir import DataDir, create_data_dir
 from hwrkit.io.samples import Record
 from hwrkit.system.config import read_system
+from hwrkit.training.lines.data import SkippedLines
 from hwrkit.training.lines.steps import initialise
 
 from helpers import write
@@ -76,6 +79,19 @@ def test_skipped_lines_take_a_few_rows_of_the_log(run):
     log = run.attempt("train-model", "--set=training.held_out=0", conf, "all", "a.mdl").err
     assert log.count("its sample is blank") == 6
     assert "skipped 25 more lines" in log
+
+
+def test_threads_name_no_more_skipped_lines_than_one_does(monkeypatch):
+    named = []
+
+    def slow_warning(_format, key, _reason):
+        time.sleep(0.01)
+        named.append(key)
+
+    monkeypatch.setattr("hwrkit.training.lines.data.log.warning", slow_warning)
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(SkippedLines().add, "aabbccddeeffgg", repeat("its sample is blank")))
+    assert len(named) == len(set(named)) == 5
 
 
 def test_a_network_learns_that_marks_are_no_text():

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import threading
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -78,16 +79,21 @@ def why_unusable(model: LineModel, text: str, rows: int) -> str | None:
 
 
 class SkippedLines:
-    """Names the first few lines that are skipped for each reason, and counts the others."""
+    """Names the first few lines that are skipped for each reason, and counts the others.
+
+    Threads may share it.
+    """
 
     def __init__(self) -> None:
         self._keys: defaultdict[str, set[str]] = defaultdict(set)
+        self._lock = threading.Lock()
 
     def add(self, key: str, reason: str) -> None:
-        keys = self._keys[reason.partition(" '")[0]]  # whichever character it names
-        if key not in keys and len(keys) < MAX_NAMED:
-            log.warning("skipped %s: %s", key, reason)
-        keys.add(key)
+        with self._lock:
+            keys = self._keys[reason.partition(" '")[0]]  # whichever character it names
+            if key not in keys and len(keys) < MAX_NAMED:
+                log.warning("skipped %s: %s", key, reason)
+            keys.add(key)
 
     def report(self) -> None:
         for reason, keys in self._keys.items():
