@@ -144,6 +144,16 @@ def test_odd_images_give_finite_features(shape):
         assert features.lengths.tolist() == [front_end.rows_of(TextLine.find(i)) for i in images]
 
 
+@pytest.mark.parametrize("place", [-1, 20, -1e30, 1e30, np.inf, np.nan])
+def test_all_around_the_ink_is_paper(place):
+    ink = np.full((9, 20), 255, np.uint8)
+    for axis in (0, 1):
+        mesh = np.full((2, 4, 2), 4, np.float32)
+        assert redraw(ink, mesh, 4).all()
+        mesh[..., axis] = place
+        assert not redraw(ink, mesh, 4).any()
+
+
 def test_redrawing_agrees_with_scipy():
     ndimage = pytest.importorskip("scipy.ndimage")
     ink = RNG.integers(256, size=(9, 20), dtype=np.uint8)

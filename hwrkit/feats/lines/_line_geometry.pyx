@@ -77,37 +77,62 @@ def redraw(const uint8_t[:, ::1] ink, const float[:, :, ::1] mesh, Py_ssize_t sp
         raise ValueError("the mesh has the wrong shape")
     result = np.zeros(((mesh.shape[0] - 1) * span, mesh.shape[1] // 2), np.float32)
     cdef float[:, ::1] out = result
-    cdef Py_ssize_t half, knot, point
-    cdef float share
+    cdef const uint8_t[:, ::1] framed = np.pad(ink, (1, 2))  # paper, so that no read is checked
+    cdef float[:, ::1] places = np.empty((2, 2 * mesh.shape[1]), np.float32)
+    cdef Py_ssize_t column, knot, half, row, point
+    cdef float share, total
     with nogil:
-        for half in range(2 * out.shape[0]):
-            knot = half // (2 * span)
-            share = (half % (2 * span) + 0.5) / (2 * span)
-            for point in range(mesh.shape[1]):
-                out[half // 2, point // 2] += <float>(0.25 / 255) * interpolated(
-                    ink,
-                    (1 - share) * mesh[knot, point, 0] + share * mesh[knot + 1, point, 0],
-                    (1 - share) * mesh[knot, point, 1] + share * mesh[knot + 1, point, 1],
+        for column in range(out.shape[0]):
+            knot = column // span
+            for half in range(2):
+                share = (2 * (column % span) + half + 0.5) / (2 * span)
+                place_points(
+                    &mesh[knot, 0, 0], mesh.shape[1], share, ink.shape[1], ink.shape[0],
+                    &places[half, 0],
                 )
+            for row in range(out.shape[1]):
+                total = 0
+                for half in range(2):
+                    for point in range(2 * row, 2 * row + 2):
+                        total += interpolated(
+                            &framed[0, 0], framed.shape[1],
+                            places[half, 2 * point], places[half, 2 * point + 1],
+                        )
+                out[column, row] = total * <float>(0.25 / 255)
     return result
 
 
-cdef inline float interpolated(const uint8_t[:, ::1] ink, float x, float y) noexcept nogil:
-    """Interpolate bilinearly, with pixel centres at whole coordinates and paper all around."""
-    cdef Py_ssize_t height = ink.shape[0], width = ink.shape[1]
-    if not (-1 < x < width and -1 < y < height):
-        return 0
-    cdef Py_ssize_t right = <Py_ssize_t>(x + 1), below = <Py_ssize_t>(y + 1)
-    cdef float across = x + 1 - right, down = y + 1 - below
-    cdef float upper_left = value_at(ink, below - 1, right - 1)
-    cdef float lower_left = value_at(ink, below, right - 1)
-    cdef float upper = upper_left + across * (value_at(ink, below - 1, right) - upper_left)
-    cdef float lower = lower_left + across * (value_at(ink, below, right) - lower_left)
+cdef inline void place_points(
+    const float* knot, Py_ssize_t points, float share, float width, float height, float* places
+) noexcept nogil:
+    """Find the x and y in the framed ink of points that are `share` of the way to the next knot.
+
+    Those beyond the frame, and any NaN, come to lie on it.
+    """
+    cdef const float* following = knot + 2 * points
+    cdef float ends[2]
+    cdef float place, one = 1, zero = 0
+    cdef Py_ssize_t point, axis, i
+    ends[0], ends[1] = width + one, height + one
+    for point in range(points):
+        for axis in range(2):
+            i = 2 * point + axis
+            place = (one - share) * knot[i] + share * following[i] + one
+            place = place if place > zero else zero
+            places[i] = place if place < ends[axis] else ends[axis]
+
+
+cdef inline float interpolated(
+    const uint8_t* ink, Py_ssize_t width, float x, float y
+) noexcept nogil:
+    """Interpolate bilinearly, with pixel centres at whole coordinates."""
+    cdef int left = <int>x, top = <int>y
+    cdef float across = x - left, down = y - top
+    cdef const uint8_t* above = ink + top * width + left
+    cdef const uint8_t* below = above + width
+    cdef float upper = above[0] + across * (above[1] - above[0])
+    cdef float lower = below[0] + across * (below[1] - below[0])
     return upper + down * (lower - upper)
-
-
-cdef inline int value_at(const uint8_t[:, ::1] ink, Py_ssize_t y, Py_ssize_t x) noexcept nogil:
-    return ink[y, x] if <size_t>y < <size_t>ink.shape[0] and <size_t>x < <size_t>ink.shape[1] else 0
 
 
 cdef Py_ssize_t find_edges(const uint8_t[:, ::1] ink, Edge* edges) noexcept nogil:
