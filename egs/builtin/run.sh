@@ -71,6 +71,15 @@ measure() {
   systems=$1 show_line_results "$2" | sed "s/$/ on $2/"
 }
 
+# learn_collection NAME COLLECTION ARGUMENT...: fine-tune a copy of latin, and measure it on those test pages.
+learn_collection() {
+  mkdir -p -- "$exp/$1"
+  hwrkit train --from="$(built latin)" "${@:3}" "$exp/$1/final.mdl"
+  echo "$1:"
+  run_local strangers.py --segmenter="$(built layout)" "$exp/$1/final.mdl" "$pages/test/$2"
+  run_local measure_search.py --segmenter="$(built layout)" --model="$exp/$1/final.mdl" "$exp/$1" "$pages/test/$2"
+}
+
 if stage 1 "Prepare the fonts, the texts and the real data"; then
   "$recipe/local/download_fonts.sh" "$fonts"
   "$recipe/local/clone_collections.sh" "$collections"
@@ -158,4 +167,13 @@ if wants layout && [[ -e $pages/test/verbier && -e $corpus/collections/pages.tsv
   mkdir -p -- "$exp/layout_verbier"
   hwrkit train --preset=layout --from="$(built layout)" "$pages/tune/verbier" "$exp/layout_verbier/final.mdl"
   run_local strangers.py --segmenter="$exp/layout_verbier/final.mdl" "$(built latin)" "$pages/test/verbier"
+fi
+
+if wants latin && [[ -e $pages/tune/hooker ]] &&
+  stage 9 "Measure copies of latin that learn a collection: from no transcripts, from PAGE, and from plain text"; then
+  run_local bare_pages.py "$collections/peraire" "$pages/bare/peraire"
+  learn_collection peraire_self peraire --self-train --minutes=5 "$pages/bare/peraire"
+  learn_collection hooker_xml hooker --minutes=10 "$pages/tune/hooker"
+  run_local bare_pages.py --texts "$pages"/{tune,bare}/hooker
+  learn_collection hooker_text hooker --minutes=10 "$pages/bare/hooker"
 fi

@@ -157,6 +157,17 @@ def test_the_pages_to_fine_tune_on_are_no_test_pages():
     ]
 
 
+@pytest.mark.parametrize("texts", [False, True])
+def test_bare_pages_say_nothing_of_their_lines(texts):
+    files = page_files(["one line", "and the next"])
+    for name, content in {**files, "logo.png": files["a.png"]}.items():
+        write(f"all/data/{name}", content)
+    options = ["--texts"] * texts
+    subprocess.run([sys.executable, LOCAL / "bare_pages.py", *options, "all", "out"], check=True)
+    expected = {"a.png": files["a.png"]} | ({"a.txt": b"one line and the next\n"} if texts else {})
+    assert {path.name: path.read_bytes() for path in Path("out").iterdir()} == expected
+
+
 def test_every_stage():
     pytest.importorskip("torch")
     recipe = copied_recipe(COLLECTIONS)
