@@ -19,8 +19,9 @@ find_corpus . || die "no corpora. Give their folder as --corpus."
 [[ $generated =~ ^[1-9][0-9]+$ ]] || die "--generated is $generated. Use 10 or more."
 pages=$work/pages everyday=$corpus/everyday
 
-# The n-grams of each language's model. `mul` is for all the other languages together.
-declare -A ngrams=([en]=500000 [fr]=500000 [de]=200000 [es]=180000 [it]=180000 [pt]=180000 [mul]=80000)
+# The n-grams of each language's model, which keep all three models under 25 MB.
+# `mul` is for all the other languages together.
+declare -A ngrams=([en]=430000 [fr]=430000 [de]=170000 [es]=150000 [it]=150000 [pt]=150000 [mul]=80000)
 generated_parts=4 # each with its own seed, so that --nj does not change them
 copiste_weight=2 generated_weight=0.25 generated_page_weight=0.7
 
