@@ -8,7 +8,7 @@ from hwrkit.kernels.arrays import Array
 
 Polygon = tuple[tuple[float, float], ...]
 
-_COARSE_FROM = 100  # a polygon that reaches this far is in pixels, and not in metres of ink
+_MAX_DECIMALS = 9
 
 
 def as_points(polygon: Polygon) -> Array:
@@ -21,9 +21,10 @@ def exact_polygon(points: Array) -> Polygon:
 
 
 def as_polygon(points: Array) -> Polygon:
-    """Round points to a tenth, or more finely if they are small, as those of ink in metres are."""
-    is_large = abs(points).max(initial=_COARSE_FROM) >= _COARSE_FROM
-    return exact_polygon(points.round(1 if is_large else 6))
+    """Round points to a tenth. Small ones, as of ink in metres, keep four digits of the largest."""
+    largest = abs(points).max(initial=0)
+    enough = (count for count in range(1, _MAX_DECIMALS) if largest * 10**count >= 1000)
+    return exact_polygon(points.round(next(enough, _MAX_DECIMALS)))
 
 
 def box_polygon(left: float, top: float, right: float, bottom: float) -> Array:

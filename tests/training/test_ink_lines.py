@@ -89,6 +89,14 @@ def test_a_page_names_the_strokes_of_each_word(run):
     assert run("read", write("empty.inkml", toy_ink.as_inkml([]))) == ""
 
 
+@pytest.mark.parametrize("unit", [1, 1e-2, 1e-4], ids=["pixels", "inches", "metres"])
+def test_a_word_is_placed_as_exactly_in_any_unit(model, unit):
+    [strokes], _ = toy_ink.lines(1, 3)
+    lines = model.read_lines([strokes, [stroke * unit for stroke in strokes]])
+    usual, small = (np.array([word.polygon for word in line.words]) for line in lines)
+    assert small / unit == pytest.approx(usual, abs=0.002 * usual.max())
+
+
 def test_a_stream_follows_the_strokes_and_reads_only_the_last_words(model, monkeypatch):
     text = " ".join(toy_ink.WORDS * 2)
     strokes, words = toy_ink.written(text, RNG)
