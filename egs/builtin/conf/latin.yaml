@@ -32,3 +32,8 @@ training:
 
 language:
   order: 0
+
+# On dev, a wider search takes several times as long, and makes no fewer errors.
+search:
+  beam: 7
+  max_active: 100
