@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -30,12 +31,25 @@ class Move:
         regions = tuple(map(self._region, page.regions))
         return replace(page, width=self._size[0], height=self._size[1], regions=regions)
 
-    def word(self, word: Word) -> Word:
-        characters = tuple(
-            Character(text=each.text, polygon=self._points(each.polygon))
-            for each in word.characters
+    def words(self, words: tuple[Word, ...]) -> tuple[Word, ...]:
+        """Move words and their characters, all at once, since a page has thousands of those."""
+        parts = (part for word in words for part in (word, *word.characters))
+        points = iter(self._points(tuple(point for part in parts for point in part.polygon)))
+
+        def moved(polygon: Polygon) -> Polygon:
+            return tuple(islice(points, len(polygon)))
+
+        return tuple(
+            replace(
+                word,
+                polygon=moved(word.polygon),
+                characters=tuple(
+                    Character(text=each.text, polygon=moved(each.polygon))
+                    for each in word.characters
+                ),
+            )
+            for word in words
         )
-        return replace(word, polygon=self._points(word.polygon), characters=characters)
 
     def _region(self, region: Region) -> Region:
         return replace(
@@ -50,7 +64,7 @@ class Move:
             line,
             polygon=self._outline(line.polygon),
             baseline=self._points(line.baseline),
-            words=tuple(map(self.word, line.words)),
+            words=self.words(line.words),
         )
 
     def _points(self, polygon: Polygon) -> Polygon:

@@ -11,6 +11,7 @@ from hwrkit.kernels.filters import gaussian, quantile
 
 # In heights:
 _REACH = 0.2  # on each side of a rule, in which its dots are looked for
+_PLACING_STEP = 0.25  # along a rule, at which its exact place is found
 _MIN_LENGTH = 2.0
 _MAX_PERIOD = 1.0  # from one dot to the next
 _MAX_SPECK = 0.16
@@ -90,8 +91,13 @@ def _band(lit: Array, rule: Array, height: float) -> tuple[Array, Array, Array]:
     # The network places a rule to within a few pixels, and its dots' own darkness exactly.
     y = np.interp(x, along, down)
     darkness = np.maximum(PAPER - lit[_rows(y + offsets, lit), x].astype(np.float32), 0) ** 2
-    near = gaussian(darkness, 2 * height, 1, reach=1.5) ** 2 + 1e-6
-    return lit, _rows(y + (near * offsets).sum(axis=0) / near.sum(axis=0) + offsets, lit), x
+    step = max(int(_PLACING_STEP * height), 1)
+    starts = np.arange(0, len(x), step)
+    stretches = np.add.reduceat(darkness, starts, axis=1) / np.diff(starts, append=len(x))
+    near = gaussian(stretches, 2 * height / step, 1, reach=1.5) ** 2 + 1e-6
+    shifts = (near * offsets).sum(axis=0) / near.sum(axis=0)
+    y += np.interp(x, first + starts + (step - 1) / 2, shifts)
+    return lit, _rows(y + offsets, lit), x
 
 
 def _rows(y: Array, image: Array) -> Array:

@@ -51,13 +51,14 @@ class Outliner:
         for number, points in paths:
             pen.line((points / self._cell).ravel().tolist(), number, 2)
         self._owners = np.asarray(owners)
+        self._paths = [resampled(each.points, _STEP * each.height) @ (1, 1j) for each in tracks]
         self._baseline_offset = self._offset_of_feet(marks)
 
     def line(self, number: int) -> Line:
         """Make the line of the track that has this place in the list."""
         track = self._tracks[number]
         along = _one_height_along(track)
-        path = self._path(track, along)
+        path = self._with_margins(self._paths[number], along)
         across = 1j * along * np.array([-1, 1])[:, None, None]
         cells = self._cells(path[:, None] + across * OFFSETS)  # (sides, steps, offsets)
         owners = self._owners.take(cells)
@@ -86,16 +87,14 @@ class Outliner:
         That is further in print than in a hand with small letters and long loops.
         """
         profile = np.zeros(len(FOOT_OFFSETS))
-        for track in self._tracks:
-            path = resampled(track.points, _STEP * track.height) @ (1, 1j)
+        for track, path in zip(self._tracks, self._paths, strict=True):
             below = path[:, None] + 1j * _one_height_along(track) * FOOT_OFFSETS
             profile += marks.take(self._cells(below)).sum(axis=0)
         first = (profile[:-_FOOT_SPAN] - profile[_FOOT_SPAN:]).argmax()
         return float(FOOT_OFFSETS[[first, first + _FOOT_SPAN]].mean())
 
-    def _path(self, track: Track, along: complex) -> Array:
-        """Lay complex points along a track and its margins, which stop short of any rule."""
-        path = resampled(track.points, _STEP * track.height) @ (1, 1j)
+    def _with_margins(self, path: Array, along: complex) -> Array:
+        """Lengthen a path of complex points by margins, which stop short of any rule."""
         steps = along * np.linspace(0, END_MARGIN, 5)[1:]
         before, after = (
             margin[~np.logical_or.accumulate(self._owners.take(self._cells(margin)) == _RULE)]

@@ -179,7 +179,7 @@ def _read_lines(
     readings = []
     for crop, reading in zip(crops, recogniser.read([crop.image for crop in crops]), strict=True):
         move = Move(view.to_original @ crop.to_page, _size_of(image))
-        readings.append(replace(reading, words=tuple(map(move.word, reading.words))))
+        readings.append(replace(reading, words=move.words(reading.words)))
     return readings
 
 

@@ -50,7 +50,8 @@ def placed_words(text: str, confidences: Array, alignment: Alignment | None) -> 
         bounds = np.vstack([of_words, np.column_stack([lefts, rights])])
         if alignment.direction == "rtl":
             bounds = len(alignment.line.columns) - bounds[:, ::-1]
-        polygons = [*map(as_polygon, alignment.line.polygons(bounds))]
+        corners = as_polygon(alignment.line.polygons(bounds).reshape(-1, 2))
+        polygons = [corners[first : first + 4] for first in range(0, len(corners), 4)]
         from_the_left = np.argsort(bounds[: len(spans), 0], kind="stable")
         found = alignment.line.strokes(bounds[from_the_left])
         strokes = [found[place] for place in np.argsort(from_the_left)]

@@ -74,6 +74,8 @@ def _upright(pixels: Array, image: "Image") -> Array:
 
 def _flatten(grey_and_alpha: Array, is_page: bool) -> Array:
     """Lay a partly transparent image on the paper that its ink stands out from."""
+    if grey_and_alpha[..., 1].min() == 255:  # as most screenshots and exported scans are
+        return as_image(grey_and_alpha[..., 0].copy())
     grey, alpha = np.moveaxis(grey_and_alpha.astype(np.float32), -1, 0)
     alpha /= 255
     is_light = (grey * alpha).sum() > 127.5 * alpha.sum()
