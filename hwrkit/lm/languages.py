@@ -9,6 +9,9 @@ from hwrkit.kernels.arrays import Array, Arrays, require, section, sections
 from hwrkit.lm._likelihood import log_likelihood
 from hwrkit.lm.automaton import Automaton
 
+# In nats for a character:
+MAX_COST = 5.0  # or else a few misread letters would give every text to the flattest model
+CLOSE = 0.25
 _CODE = re.compile("[a-z]{2,3}(-[A-Za-z0-9]{2,8})*")
 
 
@@ -55,10 +58,14 @@ class LanguageChooser:
     def __init__(self, languages: Languages, alphabet: Sequence[str]) -> None:
         self._models = {code: (each, each.tokens_of(alphabet)) for code, each in languages.items()}
 
-    def choose(self, symbols: Array) -> str:
-        """Give the code of the best language for a text's symbols, as indices into the alphabet."""
+    def likeliest(self, symbols: Array) -> list[str]:
+        """List the best language for a text, and then those that come close to it.
+
+        `symbols` are indices into the alphabet.
+        """
         scores = {
-            code: log_likelihood(automaton, tokens[symbols])
+            code: log_likelihood(automaton, tokens[symbols], -MAX_COST)
             for code, (automaton, tokens) in self._models.items()
         }
-        return max(scores, key=scores.__getitem__)
+        ranked = sorted(scores, key=scores.__getitem__, reverse=True)
+        return [code for code in ranked if scores[code] >= scores[ranked[0]] - CLOSE * len(symbols)]

@@ -1,5 +1,6 @@
 """A model's beam searches, one for each of its languages, and the choice of one for some lines."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -18,6 +19,9 @@ from hwrkit.search.options import LineSearch
 from hwrkit.text.direction import Direction, has_right_to_left
 
 FIRST_PASS = LineSearch(beam=1.0, max_active=2, use_lm=False)  # whose text tells the language
+# Where that text leaves a doubt, each of the likely languages reads the longest lines.
+TRIAL = LineSearch(beam=5.0, max_active=12, lm_weight=1.0, character_bonus=3.0)
+TRIAL_LINES = 24
 
 
 class Decoders:
@@ -45,6 +49,7 @@ class Decoders:
         self._constraint = constraint
         self.is_constrained = constraint is not None
         self._made: dict[str, LineDecoder] = {}
+        self._trials: dict[str, LineDecoder] = {}
 
     def __getitem__(self, code: str) -> LineDecoder:
         if code not in self._made:
@@ -60,15 +65,17 @@ class Decoders:
         """Choose one language for some lines, from their (frames, units) scores."""
         if (fixed := self._fixed_language()) is not None:
             return fixed
-        return self.language_of_texts([best.text for best in self._first_pass.decode_all(lines)])
+        codes = self._likeliest([best.text for best in self._first_pass.decode_all(lines)])
+        if len(codes) == 1:
+            return codes[0]
+        longest = sorted(lines, key=len, reverse=True)[:TRIAL_LINES]
+        return max(codes, key=lambda code: self._gain_over_chance(code, longest))
 
     def language_of_texts(self, texts: Sequence[str]) -> str:
         """Choose one language for some texts. Symbols that the alphabet lacks are passed over."""
         if (fixed := self._fixed_language()) is not None:
             return fixed
-        numbers = self._numbers
-        symbols = [numbers[symbol] for symbol in " ".join(["", *texts]) if symbol in numbers]
-        return self._chooser.choose(np.array(symbols, int))
+        return self._likeliest(texts)[0]
 
     def decode_all(self, lines: Sequence[Array]) -> list[Hypothesis]:
         """Decode each line in its own language, on all threads. A blank line gives NOTHING."""
@@ -82,6 +89,25 @@ class Decoders:
         if not (self._language.languages and self._options.has_language):
             return ""
         return None if self._options.language == "auto" else self._options.language
+
+    def _likeliest(self, texts: Sequence[str]) -> list[str]:
+        numbers = self._numbers
+        symbols = [numbers[symbol] for symbol in " ".join(["", *texts]) if symbol in numbers]
+        return self._chooser.likeliest(np.array(symbols, int))
+
+    def _gain_over_chance(self, code: str, lines: Sequence[Array]) -> float:
+        """Measure in nats how much better a language reads some lines forwards than backwards.
+
+        A hard hand's letters are nonsense in any language, which a flat model minds least. That
+        advantage is the same in both directions, so it cancels.
+        """
+        if code not in self._trials:
+            language = LineLanguage(characters=self._language.languages[code])
+            self._trials[code] = LineDecoder(self._topology, self._alphabet, language, TRIAL)
+        forwards = self._trials[code].decode_all(lines)
+        backwards = self._trials[code].decode_all([scores[::-1].copy() for scores in lines])
+        gains = (a.score - b.score for a, b in zip(forwards, backwards, strict=True))
+        return sum(filter(math.isfinite, gains))
 
     @cached_property
     def _first_pass(self) -> LineDecoder:
