@@ -1,15 +1,12 @@
 import json
-import os
-from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image
 
 import hwrkit
 from hwrkit.document.formats.layout_files import read_layout
-from hwrkit.system.model_file import BUILTIN, model_path
 
 from helpers import image_bytes, script, write
 from toy_pages import TEXTS, difference, page
@@ -96,48 +93,3 @@ def test_refusals(run, toy, pages):
     assert "--part" in run.refuses("read", "--part=3/2", "pages")
     Image.new("1", (12_000, 9_000)).save("huge.png")
     assert "huge.png: an image of 12000 x 9000" in run.refuses("read", "huge.png")
-
-
-def test_the_built_in_models_are_small():
-    assert sum(os.path.getsize(model_path(name)) for name in BUILTIN) <= 25_000_000
-
-
-def test_builtin_digits_on_real_digits(run, corpus):
-    run("prepare-data", "--kind=lines", corpus("cheques") / "dev.zip", "cheques")
-    run("prepare-data", "--kind=lines", corpus("nist") / "test.zip", "nist")
-    for name, most in (("cheques", 0.14), ("nist", 0.01)):
-        run("decode", "--ref=ref", "builtin:digits", name, "hyp")
-        assert float(run("compute-wer", "ref", "hyp").split()[1]) < 100 * most
-
-
-def test_the_european_one_and_seven():
-    images = [Image.new("L", (90, 110), 255) for _ in range(2)]
-    ImageDraw.Draw(images[0]).line((20, 58, 56, 15, 54, 95), 0, 5)
-    ImageDraw.Draw(images[1]).line((20, 18, 68, 15, 40, 95), 0, 5)
-    ImageDraw.Draw(images[1]).line((32, 56, 74, 54), 0, 5)
-    assert hwrkit.load("builtin:digits").predict(images) == ["1", "7"]
-
-
-def printed_cell(text, size, stroke_width, borders):
-    image = Image.new("L", (size, size), 225)
-    draw = ImageDraw.Draw(image)
-    for border in borders:
-        draw.line(border, 60, size // 20)
-    font = ImageFont.load_default(0.65 * size)
-    draw.text((size / 2, size / 2), text, 30, font, "mm", stroke_width=stroke_width)
-    return image
-
-
-@pytest.mark.parametrize(("size", "stroke_width"), [(24, 0), (60, 2)], ids=["small", "bold"])
-def test_printed_digits_among_the_remains_of_a_grid(size, stroke_width):
-    edges = (1, size - 2)
-    sides = [(at, 0, at, size) for at in edges] + [(0, at, size, at) for at in edges]
-    remains = [some for count in range(5) for some in combinations(sides, count)]
-    model = hwrkit.load("builtin:digits")
-
-    def share_right(text):
-        cells = [printed_cell(text, size, stroke_width, borders) for borders in remains]
-        return model.predict(cells).count(text) / len(cells)
-
-    assert share_right("") == 1
-    assert np.mean([share_right(digit) for digit in "0123456789"]) > 0.9

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 from PIL import Image
 
@@ -45,6 +46,34 @@ def test_a_line_alone_has_its_own_language_and_a_page_has_one(model):
     assert [line.language for line in lines] == ["fr", "fr", "fr", "en"]
     assert languages_of(hwrkit.read(toy_pages.page((80, mixed)), model)) == {"fr"}
     assert languages_of(hwrkit.read(toy_pages.page(), model)) == {"en"}
+
+
+SENTENCES = {
+    "de": "Am Morgen nahmen wir die Straße, die am Meer und an den Feldern entlang führt",
+    "en": "In the morning we took the road that runs along the sea and through the fields",
+    "es": "Por la mañana tomamos el camino que bordea el mar y atraviesa los campos",
+    "fr": "Le matin nous avons pris la route qui longe la mer et traverse les champs",
+    "it": "La mattina abbiamo preso la strada che costeggia il mare e attraversa i campi",
+    "mul": "Rano poszliśmy drogą, która biegnie wzdłuż morza i przez szerokie pola",
+    "pt": "De manhã tomámos a estrada que segue junto ao mar e atravessa os campos",
+}
+
+
+@pytest.mark.parametrize("misread", [0, 0.2, 0.5])
+@pytest.mark.parametrize("code", SENTENCES)
+def test_the_language_shows_through_misread_letters(code, misread):
+    """Where a letter is misread, the right one is a close second."""
+    latin = hwrkit.load("builtin:latin").trained
+    rng = np.random.default_rng(0)
+    symbols, common = (1 + latin.symbols_of(text) for text in (SENTENCES[code], "aeilmnorstu"))
+    lines = np.full((4, len(symbols), 2, len(latin.labels) + 1), -20, np.float32)
+    lines[:, :, 1, 0] = 0  # a blank follows each letter
+    for line in lines:
+        for (frame, _), symbol, letter in zip(line, symbols, SENTENCES[code], strict=True):
+            frame[symbol] = -1
+            if letter != " " and rng.random() < misread:
+                frame[rng.choice(common)] = -0.5
+    assert latin.decoder().language_of([*lines.reshape(4, 2 * len(symbols), -1)]) == code
 
 
 def test_the_language_can_be_fixed_or_switched_off(run, model):

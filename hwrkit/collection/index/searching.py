@@ -35,7 +35,7 @@ CANDIDATES_PER_HIT = 5  # the same for a high limit
 SPARE_MATCHES = 20
 MAX_COST = 0.6 * FLOOR  # of a match, for each symbol
 # Of the logistic regression on `evidence`, by egs/builtin/local/measure_search.py --fit.
-WEIGHTS = np.array([-2.2, -0.08, -1.26, 2.6, -2.98, 0.48, -0.44, 0.14])
+WEIGHTS = np.array([-2.89, -0.09, -0.94, 2.02, -1.46, 1.8, 1.31, -1.27])
 
 
 @dataclass(frozen=True, kw_only=True)
