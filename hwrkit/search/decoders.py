@@ -22,6 +22,9 @@ FIRST_PASS = LineSearch(beam=1.0, max_active=2, use_lm=False)  # whose text tell
 # Where that text leaves a doubt, each of the likely languages reads the longest lines.
 TRIAL = LineSearch(beam=5.0, max_active=12, lm_weight=1.0, character_bonus=3.0)
 TRIAL_LINES = 24
+# In nats for a character. The open collections of old hands are French, so a network that has
+# learned from them reads a hard English hand with a French accent.
+HEAD_STARTS = {"en": 0.25}
 
 
 class Decoders:
@@ -106,7 +109,10 @@ class Decoders:
             self._trials[code] = LineDecoder(self._topology, self._alphabet, language, TRIAL)
         forwards = self._trials[code].decode_all(lines)
         backwards = self._trials[code].decode_all([scores[::-1].copy() for scores in lines])
-        gains = (a.score - b.score for a, b in zip(forwards, backwards, strict=True))
+        gains = (
+            forward.score - backward.score + HEAD_STARTS.get(code, 0) * len(forward.text)
+            for forward, backward in zip(forwards, backwards, strict=True)
+        )
         return sum(filter(math.isfinite, gains))
 
     @cached_property
