@@ -66,6 +66,7 @@ class ScanFile:
         from PIL.Image import fromarray
 
         with self._opened(number, "L") as image:
+            image.draft("L", None)  # a JPEG then skips its colours
             grey = grey_of(image, is_page)
             stretch = _stretch_of(image)
         return grey if stretch == (1, 1) else np.asarray(_stretched(fromarray(grey), stretch))

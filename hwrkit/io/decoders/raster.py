@@ -17,20 +17,25 @@ _SUBFILE_TYPE = 0x00FE  # the tag whose lowest bit marks a thumbnail
 
 class RasterPages:
     def __init__(self, stream: IO[bytes]) -> None:
-        from PIL import Image
-
-        formats = _formats_for(stream.read(12))
-        stream.seek(0)
-        self._image = Image.open(stream, formats=formats)
+        self._stream = stream
+        self._formats = _formats_for(stream.read(12))
+        self._image = self._opened()
 
     def __len__(self) -> int:
         return len(self._frames)
 
     def page(self, number: int, mode: str) -> "Image":
         """Give a page in the mode that it has. It is valid until the next one is asked for."""
-        if self._image.format == "TIFF":
-            self._image.seek(self._frames[number])
+        if self._image.format != "TIFF":
+            return self._opened()  # afresh, so that its pixels are not kept beside the grey ones
+        self._image.seek(self._frames[number])
         return self._image
+
+    def _opened(self) -> "Image":
+        from PIL import Image
+
+        self._stream.seek(0)
+        return Image.open(self._stream, formats=self._formats)
 
     @cached_property
     def _frames(self) -> list[int]:
