@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 
-from peers import PEERS
+from peers import PEERS, shown
 
 from hwrkit.api.pages import page_reader
 from hwrkit.collection.evaluation.comparing import Comparison, of_true_lines
@@ -72,8 +72,10 @@ def page_vs_rapidocr(workspace: Workspace) -> Row:
 
     def trial(reader: PageReader, truth: Truth) -> tuple[Comparison, float]:
         image, decoding = timed(truth.image)
-        found, reading = timed(reader.read, image)
-        return truth.compared(truth.page_on(image), found), decoding + reading
+        peer, in_colour = timed(shown, reader, truth)
+        found, reading = timed(peer.read, image)
+        seconds = reading + (decoding if peer is reader else in_colour)
+        return truth.compared(truth.page_on(image), found), seconds
 
     sets = {**workspace.strangers(), "photos": list_truths([str(corpus("everyday") / "photos")])}
     row = raced(readers(workspace), sets, trial, "page_cer")
@@ -82,10 +84,9 @@ def page_vs_rapidocr(workspace: Workspace) -> Row:
     )
     source, member = largest.source.image_file
     path = source.place(member)
-    image = f"hwrkit.io.images.decode_image(open({path!r}, 'rb').read(), '')"
     works = (
         f"import hwrkit; hwrkit.read({path!r})",
-        f"import hwrkit, peers; peers.PEERS['rapidocr']().read({image})",
+        f"import peers, PIL.Image; [*peers.RapidOcr().lines_of_page(PIL.Image.open({path!r}))]",
     )
     setup = f"import sys; sys.path[:] = {sys.path!r}"
     return row.with_notes(*(f"{peak_megabytes(setup, work):.0f} MB" for work in works))

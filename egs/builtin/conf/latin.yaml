@@ -1,4 +1,4 @@
-# Trains in about five hours, with PyTorch.
+# Trains in two to five hours on two cores, with PyTorch.
 # Deeper than IAM's best network, on higher lines, and with gates. run.sh adds the language models.
 features:
   type: line_pixels

@@ -1,6 +1,7 @@
 """RapidOCR and Tesseract as `PageReader`s, so that they are scored exactly as hwrkit is.
 
-They read true lines as those are cut for hwrkit, and whole pages by their own detectors.
+They read true lines as those are cut for hwrkit, and whole pages by their own detectors. RapidOCR
+reads a page better in colour, so both get that.
 """
 
 import csv
@@ -9,12 +10,13 @@ import os
 import subprocess
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 from PIL import Image
 
+from hwrkit.collection.evaluation.truths import Truth
 from hwrkit.document.elements import Line, Page, Word, regions_of
 from hwrkit.document.geometry import box_around, box_polygon, exact_polygon
 from hwrkit.kernels.arrays import Array
@@ -52,8 +54,8 @@ class RapidOcr(Engine):
         found = self._engine.recognize_txt([np.dstack([image] * 3) for image in samples])
         return [Line(text=text) for text in found.txts]
 
-    def lines_of_page(self, image: Array) -> Iterable[Line]:
-        found = self._engine(np.dstack([image] * 3))
+    def lines_of_page(self, picture: Image.Image) -> Iterable[Line]:
+        found = self._engine(picture.convert("RGB"))
         boxes = () if found.boxes is None else found.boxes
         for text, box in zip(found.txts or (), boxes, strict=True):
             yield Line(text=text, polygon=exact_polygon(box))
@@ -68,9 +70,9 @@ class Tesseract(Engine):
             texts[int(row["page_num"]) - 1].append(row["text"])
         return [Line(text=" ".join(texts[number])) for number in range(len(samples))]
 
-    def lines_of_page(self, image: Array) -> Iterable[Line]:
+    def lines_of_page(self, picture: Image.Image) -> Iterable[Line]:
         lines = defaultdict(list)
-        for row in self._words([image], WHOLE_PAGE):
+        for row in self._words([np.asarray(picture)], WHOLE_PAGE):
             left, top, width, height = (int(row[key]) for key in ("left", "top", "width", "height"))
             polygon = exact_polygon(box_polygon(left, top, left + width, top + height))
             place = row["block_num"], row["par_num"], row["line_num"]
@@ -96,10 +98,18 @@ class Tesseract(Engine):
 @dataclass(frozen=True)
 class PeerReader(PageReader):
     segmenter: Any = None
+    picture: Image.Image | None = None  # the page that `read` is given, in colour
 
     def read(self, image: Array) -> Page:
-        regions = regions_of([*self.recogniser.lines_of_page(image)])
+        regions = regions_of([*self.recogniser.lines_of_page(self.picture)])
         return Page(width=image.shape[1], height=image.shape[0], regions=regions)
+
+
+def shown(reader: PageReader, truth: Truth) -> PageReader:
+    """Give a peer the colours of a page. hwrkit needs none."""
+    if not isinstance(reader, PeerReader):
+        return reader
+    return replace(reader, picture=truth.source.scan(0).file.picture(0))
 
 
 PEERS = {"rapidocr": lambda: PeerReader(RapidOcr()), "tesseract": lambda: PeerReader(Tesseract())}

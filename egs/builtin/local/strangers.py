@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from peers import PEERS
+from peers import PEERS, shown
 
 from hwrkit.api.pages import page_reader
 from hwrkit.collection.evaluation.comparing import Comparison, of_transcript
@@ -43,7 +43,8 @@ def main() -> None:
         if path.suffix == ".zip":
             pages = list(capitals(reader, path))
         else:
-            pages = [truth.compared_with_model(reader) for truth in list_truths([str(path)])]
+            truths = list_truths([str(path)])
+            pages = [truth.compared_with_model(shown(reader, truth)) for truth in truths]
         print(f"{path.stem}: {Scores.of(pages)}", flush=True)
 
 
