@@ -20,7 +20,7 @@ def test_the_built_in_models_are_small():
 
 
 @pytest.mark.parametrize(
-    ("name", "language", "most"), [("iam", "en", 0.07), ("copiste", "fr", 0.07)]
+    ("name", "language", "most"), [("iam", "en", 0.055), ("copiste", "fr", 0.06)]
 )
 def test_latin_on_real_lines(corpus, name, language, most):
     _, images, texts, _ = zip(*read_records(corpus(name) / "dev.zip")[::3], strict=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -33,8 +33,8 @@ class Move:
 
     def words(self, words: tuple[Word, ...]) -> tuple[Word, ...]:
         """Move words and their characters, all at once, since a page has thousands of those."""
-        parts = (part for word in words for part in (word, *word.characters))
-        points = iter(self._points(tuple(point for part in parts for point in part.polygon)))
+        polygons = ([word.polygon, *(each.polygon for each in word.characters)] for word in words)
+        points = iter(self._points(tuple(chain.from_iterable(chain.from_iterable(polygons)))))
 
         def moved(polygon: Polygon) -> Polygon:
             return tuple(islice(points, len(polygon)))
