@@ -16,6 +16,7 @@ from hwrkit.search.options import LineSearch
 
 # A constraint can force a path far below the best free one, so its search starts wider.
 CONSTRAINED_WIDENING = 3
+ALTERNATIVES_WIDENING = 2
 RETRIES = (1, 4, 30)  # further widenings, while no path reaches the end
 _TRIES_FOR_EACH_TEXT = 40  # since the lattice holds a text once for each way to align it
 
@@ -78,8 +79,11 @@ class LineDecoder:
 
         `scores` is (frames, units). Gives NOTHING if no allowed text fits so few frames.
         """
+        return self._decoded(scores, self._widening)
+
+    def _decoded(self, scores: Array, least_widening: int) -> Hypothesis:
         for retry in RETRIES:
-            widening = self._widening * retry
+            widening = least_widening * retry
             beam = self._options.beam * widening
             active = self._options.max_active * widening
             if found := self._search.decode(scores, beam, active):
@@ -96,6 +100,19 @@ class LineDecoder:
     def decode_all(self, lines: Sequence[Array]) -> list[Hypothesis]:
         """Decode lines on all threads. A blank line, which has one frame, gives NOTHING."""
         return map_in_threads(lambda each: self.decode(each) if len(each) > 1 else NOTHING, lines)
+
+    def alternatives(self, scores: Array, best: Hypothesis, count: int) -> dict[str, float]:
+        """Find rivals of the `best` for some scores, in a wider search than it took itself.
+
+        A beam that is wide enough for the best text often keeps no rival of a doubtful word.
+        """
+        if count < 1 or best.lattice is None:
+            return {}
+        searched = scores if best.frame_order is None else scores[best.frame_order]
+        wide = self._decoded(searched, self._widening * ALTERNATIVES_WIDENING)
+        gaps = {wide.text: 0.0, **self.rivals(wide, count)}
+        gaps.pop(best.text, None)
+        return dict(list(gaps.items())[:count])
 
     def rivals(self, best: Hypothesis, count: int) -> dict[str, float]:
         """Find up to `count` other texts from the lattice, each with how far it is behind, best

@@ -55,7 +55,7 @@ def test_proofreading_by_the_keyboard_alone(page):
     with served() as address:
         page.goto(address)
         wait_until_saved(page, "0 of 17")
-        for key in ("Enter", "ArrowDown", "ArrowDown", "Alt+ArrowDown"):
+        for key in ("Enter", *["ArrowDown"] * 4, "Alt+ArrowDown"):
             page.keyboard.press(key)
         expect(page.locator(".readings button").first).to_be_visible()
         page.screenshot(path="review.png")
@@ -253,13 +253,13 @@ def test_a_page_is_turned_and_a_word_takes_another_reading(page):
         expect(line(page, 1)).not_to_have_value(re.compile("wikitexte"))
         page.click("#undo")
         expect(line(page, 1)).to_have_value(re.compile("wikitexte"))
-        line(page, 4).focus()
+        line(page, 5).focus()
         page.click("#doubt")
         reading = page.locator(".readings button").first
         chosen = reading.text_content()
         reading.click()
         expect(page.locator("[data-state=unsaved]")).to_have_count(0)
-    assert chosen in saved_texts()[3].split()
+    assert chosen in saved_texts()[4].split()
 
 
 def test_learn_shows_the_errors_while_typing_goes_on(page):

@@ -115,7 +115,7 @@ class LineModel(TrainedModel):
             confidences = self.calibration.word_confidences(evidence_of(best))
             confidence = self.calibration.line_confidence(confidences)
             words = self._words(best, confidences, normalised[index] if normalised else None)
-            gaps = decoder[code].rivals(best, count - 1)
+            gaps = decoder[code].alternatives(scores[index], best, count - 1)
             posteriorgram = None
             if depth and self.scorer.topology.is_ctc:
                 searched = scores[index][... if best.frame_order is None else best.frame_order]
