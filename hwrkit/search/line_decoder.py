@@ -102,12 +102,12 @@ class LineDecoder:
         return map_in_threads(lambda each: self.decode(each) if len(each) > 1 else NOTHING, lines)
 
     def alternatives(self, scores: Array, best: Hypothesis, count: int) -> dict[str, float]:
-        """Find rivals of the `best` for some scores, in a wider search than it took itself.
+        """Find rivals of the `best` for some scores, by a second search if its beam was narrow.
 
-        A beam that is wide enough for the best text often keeps no rival of a doubtful word.
+        A narrow beam finds the best text, but often keeps no rival of a doubtful word.
         """
-        if count < 1 or best.lattice is None:
-            return {}
+        if count < 1 or best.lattice is None or self._options.beam >= LineSearch.beam:
+            return self.rivals(best, count)
         searched = scores if best.frame_order is None else scores[best.frame_order]
         wide = self._decoded(searched, self._widening * ALTERNATIVES_WIDENING)
         gaps = {wide.text: 0.0, **self.rivals(wide, count)}
