@@ -88,4 +88,4 @@ def test_decoding_leaves_the_hosts_warnings_alone(monkeypatch):
     monkeypatch.setattr(Image, "open", spying)
     before = list(filters)
     decode_image(image_bytes(np.zeros((3, 3), np.uint8)), "a.png")
-    assert (set(seen), warnings.filters) == ({True}, before)
+    assert (seen, warnings.filters) == ([True], before)

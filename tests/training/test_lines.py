@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tracemalloc
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -76,11 +77,15 @@ def test_a_reading_has_places_confidences_and_alternatives(trained):
                 assert [across.min(), across.max()] == pytest.approx([edges[0], edges[-1]], abs=6)
                 middles = [np.mean(each.polygon, axis=0)[0] / scale for each in word.characters]
                 assert middles == pytest.approx(np.convolve(edges, [0.5, 0.5], "valid"), abs=12)
-    clean, doubtful = trained.model.read_lines([printed(text), smudged], count=3)
+    # Within the usual beam, the toy HMM has three or four texts, as its training happens to round.
+    model = trained.model.trained
+    wide = model.decoders_with(replace(model.system.search, beam=20))
+    clean, doubtful = trained.model.read_lines([printed(text), smudged], count=4)
+    [widely_read] = model.read([smudged], 4, wide)
     assert clean.confidence > max(doubtful.confidence, 0.7)
     assert np.argmin([word.confidence for word in doubtful.words]) == 1
-    texts, confidences = zip(*doubtful.guesses, strict=True)
-    assert len(set(texts)) == 3
+    texts, confidences = zip(*widely_read.guesses, strict=True)
+    assert len(set(texts)) == 4
     assert sorted(confidences, reverse=True) == list(confidences)
     assert sum(confidences) <= 1 + 1e-9
 

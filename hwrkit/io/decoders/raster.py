@@ -19,19 +19,22 @@ class RasterPages:
     def __init__(self, stream: IO[bytes]) -> None:
         self._stream = stream
         self._formats = _formats_for(stream.read(12))
-        self._image = self._opened()
+        self._is_tiff = self._image.format == "TIFF"
 
     def __len__(self) -> int:
         return len(self._frames)
 
     def page(self, number: int, mode: str) -> "Image":
         """Give a page in the mode that it has. It is valid until the next one is asked for."""
-        if self._image.format != "TIFF":
-            return self._opened()  # afresh, so that its pixels are not kept beside the grey ones
-        self._image.seek(self._frames[number])
-        return self._image
+        image = self._image
+        if self._is_tiff:
+            image.seek(self._frames[number])
+        else:
+            del self._image  # so that its pixels are not kept beside the grey ones
+        return image
 
-    def _opened(self) -> "Image":
+    @cached_property
+    def _image(self) -> "Image":
         from PIL import Image
 
         self._stream.seek(0)
@@ -40,7 +43,7 @@ class RasterPages:
     @cached_property
     def _frames(self) -> list[int]:
         frames = [0]
-        for frame in range(1, 2 * MAX_PAGES + 1) if self._image.format == "TIFF" else ():
+        for frame in range(1, 2 * MAX_PAGES + 1) if self._is_tiff else ():
             try:
                 self._image.seek(frame)
                 if not self._image.getexif().get(_SUBFILE_TYPE, 0) & 1:
