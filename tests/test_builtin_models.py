@@ -37,6 +37,25 @@ def test_latin_on_real_lines(corpus, name, language, most):
     assert np.mean(sure) > 0.85
 
 
+def test_latin_takes_a_second_look_at_writing_that_it_left_out(corpus):
+    _, images, texts, _ = zip(*read_records(corpus("copiste") / "dev.zip"), strict=True)
+    faxes = [faxed(image) for image in images]
+    latin = hwrkit.load("builtin:latin").trained
+    once = latin.read_frames(latin.scorer.score(latin.features(faxes)))
+    left_out = [n for n, line in enumerate(once) if 2 * len(line.text) < len(texts[n])]
+    twice = latin.read([faxes[n] for n in left_out])
+    before = sum(len(once[n].text) for n in left_out)
+    assert sum(len(line.text) for line in twice) > 1.5 * before > 0
+
+
+def faxed(line):
+    """Draw a line in black and white, with 22 rows of pixels."""
+    width = max(45 * line.shape[1] // len(line), 2)
+    coarse = np.asarray(Image.fromarray(line).resize((width, 22), Image.BOX).resize((width, 45)))
+    is_ink = coarse < 0.75 * np.median(coarse) + 0.25 * coarse.min()
+    return np.where(is_ink, 0, 255).astype(np.uint8)
+
+
 def test_latin_writes_the_letters_of_europe_and_no_editors_marks():
     alphabet = set(hwrkit.load("builtin:latin").labels)
     assert alphabet > set("ßñçõøåłřőș€%&/")

@@ -27,8 +27,7 @@ def decode(model: LineModel, request: Request) -> Iterator[Decoded]:
             raise model.kind.refusal("--reject" if request.reject else "--unit", CHARACTERS)
     with located(request.words_name or request.model_name):
         decoder = model.decoder(request.pattern, request.words)
-    for keys, features, normalised in _batches(model, request.source):
-        frames = model.scorer.score(features)
+    for keys, normalised, frames in _scored(model, request.source):
         readings = model.read_frames(frames, request.count, decoder, normalised)
         for key, matrix, reading in zip(keys, frames, readings, strict=True):
             if request.scores:
@@ -38,18 +37,17 @@ def decode(model: LineModel, request: Request) -> Iterator[Decoded]:
             yield Decoded(key, split_words(reading.text), reading.guesses)
 
 
-def _batches(
+def _scored(
     model: LineModel, source: DataDir | str
-) -> Iterator[tuple[list[str], Batch, list[NormalisedLine] | None]]:
-    """Yield keys and features, with the normalised lines if the samples are at hand."""
+) -> Iterator[tuple[list[str], list[NormalisedLine] | None, Batch]]:
+    """Yield keys and scores, with the normalised lines if the samples are at hand."""
     if not isinstance(source, DataDir):
-        yield from ((keys, features, None) for keys, features in open_features(model, source))
+        for keys, features in open_features(model, source):
+            yield keys, None, model.scorer.score(features)
         return
-    front_end = model.system.front_end
     entries = progress(source.samples(), "lines", len(source))
-    for keys, samples in in_batches(entries, front_end.batch_samples):
-        normalised = front_end.normalise_all(samples)
-        yield keys, model.features_of(normalised), normalised
+    for keys, samples in in_batches(entries, model.system.front_end.batch_samples):
+        yield keys, *model.score(samples)
 
 
 def _as_ctm(key: str, reading: Line) -> str:

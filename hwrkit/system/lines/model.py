@@ -12,6 +12,7 @@ from hwrkit.document.elements import Reading, Word
 from hwrkit.errors import HwrkitError, located
 from hwrkit.feats.batch import Batch
 from hwrkit.feats.line_front_end import NormalisedLine
+from hwrkit.feats.lines.image_lines import LinePixels
 from hwrkit.io.given import checked_batches
 from hwrkit.io.samples import Sample
 from hwrkit.kernels.arrays import Array, Arrays
@@ -26,6 +27,7 @@ from hwrkit.search.options import LineSearch
 from hwrkit.search.places import Alignment, placed_words
 from hwrkit.search.spotting.posteriorgram import Posteriorgram
 from hwrkit.system.kinds import CHARACTERS, LINES
+from hwrkit.system.lines.second_look import with_second_look
 from hwrkit.system.lines.system import LineSystem
 from hwrkit.system.trained import Ranker, TrainedModel
 from hwrkit.text.direction import Direction, line_direction, scan_order
@@ -63,8 +65,7 @@ class LineModel(TrainedModel):
         Each reading has its best text and up to `count - 1` alternatives. `decoder`, from the
         method of that name, holds them to a pattern or a list of words.
         """
-        for normalised, features in self._normalised(samples):
-            frames = self.scorer.score(features)
+        for normalised, frames in self._scored(samples):
             yield from self.read_frames(frames, count, decoder, normalised if with_places else None)
 
     def read_page(
@@ -75,7 +76,7 @@ class LineModel(TrainedModel):
         With a `depth`, a network's readings keep posteriorgrams that are so deep.
         """
         decoder = decoder or self.decoder()
-        scored = [(lines, self.scorer.score(each)) for lines, each in self._normalised(samples)]
+        scored = list(self._scored(samples))
         language = decoder.language_of([scores for _, frames in scored for scores in frames])
         return [
             reading
@@ -86,8 +87,8 @@ class LineModel(TrainedModel):
     def predict(self, samples: Iterable[Any], decoder: Decoders) -> list[str]:
         """Find only the texts, which spares the time of the confidences."""
         texts = []
-        for _, features in self._normalised(samples):
-            texts += [best.text for best in decoder.decode_all(list(self.scorer.score(features)))]
+        for _, frames in self._scored(samples):
+            texts += [best.text for best in decoder.decode_all(list(frames))]
         return texts
 
     def read_frames(
@@ -139,11 +140,7 @@ class LineModel(TrainedModel):
         if isinstance(transcripts, str):
             raise HwrkitError("transcripts is one string. Give a list, with one for each sample.")
         texts = iter(transcripts)
-        lines = (
-            pair
-            for normalised, features in self._normalised(samples)
-            for pair in zip(normalised, self.scorer.score(features), strict=True)
-        )
+        lines = (pair for batch in self._scored(samples) for pair in zip(*batch, strict=True))
         for number, (normalised, scores) in enumerate(lines):
             with located(f"sample {number}"):
                 if not isinstance(text := next(texts, None), str):
@@ -197,6 +194,18 @@ class LineModel(TrainedModel):
                 f"the model has no character {error.args[0]!r}. Add it with train --from."
             ) from None
 
+    def score(self, samples: Sequence[Sample]) -> tuple[list[NormalisedLine], Batch]:
+        """Normalise lines, and compute the (frames, units) scores of each, in scan order."""
+        front_end = self.system.front_end
+        normalised = front_end.normalise_all(samples)
+
+        def score(lines: Sequence[NormalisedLine]) -> Batch:
+            return self.scorer.score(self.features_of(lines))
+
+        if self.system.training.learns_empty and isinstance(front_end, LinePixels):
+            return with_second_look(front_end, normalised, score)
+        return normalised, score(normalised)
+
     def features(self, samples: Sequence[Sample]) -> Batch:
         return self.project(self.system.front_end.extract(samples))
 
@@ -218,13 +227,12 @@ class LineModel(TrainedModel):
         words = self._words(placed, np.ones(len(word_spans(text))), normalised)
         return Reading(text=text, words=words, direction=line_direction(text, self.direction))
 
-    def _normalised(self, samples: Iterable[Any]) -> Iterator[tuple[list[NormalisedLine], Batch]]:
+    def _scored(self, samples: Iterable[Any]) -> Iterator[tuple[list[NormalisedLine], Batch]]:
         front_end = self.system.front_end
         for batch in checked_batches(samples):
             for first in range(0, len(batch), front_end.batch_samples):
                 end = min(first + front_end.batch_samples, len(batch))
-                normalised = front_end.normalise_all([batch[index] for index in range(first, end)])
-                yield normalised, self.features_of(normalised)
+                yield self.score([batch[index] for index in range(first, end)])
 
     def _words(
         self, best: Hypothesis, confidences: Array, normalised: NormalisedLine | None

@@ -112,7 +112,7 @@ def _scored(model: LineModel, dev: DataDir) -> Iterator[list[Scored]]:
     size = model.system.front_end.batch_samples
     for first in range(0, len(keys), size):
         names, samples = zip(*dev.subset(keys[first : first + size]).samples(), strict=True)
-        scores = model.scorer.score(model.in_scan_order(model.features(samples)))
+        _, scores = model.score(samples)
         yield [
             Scored(matrix, transcripts[name], language_of(writers[name]))
             for matrix, name in zip(scores, names, strict=True)
