@@ -5,7 +5,7 @@ Everything here is straightened, and in units of the usual line's height. A *spa
 and its two y.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from hwrkit.layout.tracks import median
 TOUCHING = 0.7  # rules that come so close meet, and parallel ones are one edge
 SAME_ROW = 0.55  # between the lines of one row
 MIN_OPEN_SIDE = 1.3  # by which rules must go on past the last one across, to make one more cell
+MAX_OVERHANG = 0.3  # of a line that keeps to its column
 MIN_REGISTER_RULE = 4.0
 PROSE_LENGTH = 14.0  # of the usual line in a column of running text
 # Shares of a side:
@@ -25,6 +26,9 @@ MIN_WALL = 0.4  # of a cell's, that a rule must cover to part it from the next
 MIN_ROW_RULE = 0.3  # of the table's width
 MIN_COLUMN_RULE = 0.14  # of its height
 MIN_CLEAR_RULE = 0.55  # of either; the gaps of a rule that shows less are taken for fading
+
+# Tells whether the image has a rule near a span, which runs along that axis.
+HasRule = Callable[[Array, int], bool]
 
 
 class Grid(NamedTuple):
@@ -41,10 +45,12 @@ class Grid(NamedTuple):
         return left, top, right, bottom
 
 
-def find_grids(level: Array, upright: Array, lines: Array) -> Iterator[Grid]:
-    """Yield a grid for each group of rules that holds a table. All three are (n, 3) spans."""
+def find_grids(
+    level: Array, upright: Array, lines: Array, has_rule: HasRule = lambda span, along: False
+) -> Iterator[Grid]:
+    """Yield a grid for each group of rules that holds a table. The arrays are (n, 3) spans."""
     for chosen_level, chosen_upright in _groups(level, upright):
-        if grid := _grid(level[chosen_level], upright[chosen_upright], lines):
+        if grid := _grid(level[chosen_level], upright[chosen_upright], lines, has_rule):
             yield grid
 
 
@@ -71,7 +77,7 @@ def _groups(level: Array, upright: Array) -> Iterator[tuple[Array, Array]]:
             yield meets[group].any(axis=0), group
 
 
-def _grid(level: Array, upright: Array, lines: Array) -> Grid | None:
+def _grid(level: Array, upright: Array, lines: Array, has_rule: HasRule) -> Grid | None:
     top, bottom = upright[:, 1].min(), upright[:, 2].max()
     lines = lines[(lines[:, 0] > top) & (lines[:, 0] < bottom)]
     xs = _edges(upright, top, bottom, MIN_COLUMN_RULE)
@@ -97,6 +103,15 @@ def _grid(level: Array, upright: Array, lines: Array) -> Grid | None:
         return None
     side_walls = _walls(upright, xs, ys).T
     floors = _walls(level, ys, xs) | np.isin(ys[1:-1], unruled_ys)[:, None]
+    for along, walls, edges, across in ((0, floors, ys, xs), (1, side_walls.T, xs, ys)):
+        for edge, part in np.argwhere(~walls).tolist():
+            walls[edge, part] = has_rule(np.append(edges[edge + 1], across[part : part + 2]), along)
+    is_crossed = np.zeros_like(side_walls)
+    crosses = (lines[:, 1:2] + MAX_OVERHANG < xs[1:-1]) & (xs[1:-1] < lines[:, 2:] - MAX_OVERHANG)
+    np.logical_or.at(is_crossed, places[0], crosses)
+    # A row without rules, such as a heading, still has cells if two texts keep to their columns.
+    is_parted = is_filled[:, 1:] & is_filled[:, :-1] & ~is_crossed & ~side_walls
+    side_walls |= is_parted.any(axis=1, keepdims=True) & ~is_crossed
     return Grid(xs, ys, list(_cells(side_walls, floors)))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from hwrkit.document.elements import Cell, Region
 from hwrkit.document.geometry import Polygon, box_around, box_polygon, exact_polygon
 from hwrkit.kernels.arrays import Array
+from hwrkit.layout.cell_ink import CellInk
 from hwrkit.layout.grids import Grid, find_grids
 from hwrkit.layout.order import blocks_of, by_rows
 from hwrkit.layout.outlines import Outliner
@@ -22,6 +23,7 @@ from hwrkit.text.direction import Direction
 MIN_CUT_PART = 0.55  # of a line, on each side of a rule, for the line to be cut there
 _CUT_GAP = 0.12  # on each side of that rule
 _MIN_GUIDE = 3.0  # of a line whose slope tells the page's
+_MARK_CERTAINTY = 0.5
 
 
 class _Plan(NamedTuple):
@@ -68,6 +70,15 @@ class _Frame:
         ends = (each.reduceat(points[:, along], firsts) for each in (np.minimum, np.maximum))
         return np.column_stack([places, *ends])
 
+    def on_page(self, straight: Array) -> Array:
+        return self._straightening.on_page(straight * self._signs * self._height) @ self._turn.T
+
+    def track(self, span: Array) -> Track:
+        """Make a track of the usual height, of which nothing more is known."""
+        y, *ends = span
+        points = np.column_stack([ends[:: self._signs[0]], (y, y)])
+        return Track(self.on_page(points), self._height, _MARK_CERTAINTY)
+
     def polygon(self, box: tuple[float, float, float, float]) -> Polygon:
         """Take a straight box back to the page."""
         ends = np.sort(np.reshape(box, (2, 2)) * self._signs, axis=0)
@@ -83,7 +94,7 @@ def regions_of_tracks(
     plans: list[_Plan] = []
     for quarter in sorted(set(quarters)):
         own = [track for track, each in zip(tracks, quarters, strict=True) if each == quarter]
-        arranged = _arranged(own, _Frame(own, () if quarter else rules, quarter, direction))
+        arranged = _arranged(lit, own, _Frame(own, () if quarter else rules, quarter, direction))
         plans += [plan._replace(type="marginalia") if quarter else plan for plan in arranged]
     has_table = any(plan.parts for plan in plans)
     ordered = [track for plan in plans for part in (plan, *plan.parts) for track in part.tracks]
@@ -101,20 +112,23 @@ def regions_of_tracks(
     return tuple(region(plan, f"block{number}") for number, plan in enumerate(plans, 1))
 
 
-def _arranged(tracks: Sequence[Track], frame: _Frame) -> Iterator[_Plan]:
+def _arranged(lit: Array, tracks: Sequence[Track], frame: _Frame) -> Iterator[_Plan]:
     """Yield the tables and the blocks of tracks that run one way. A table counts as a line."""
     spans = frame.spans([track.points for track in tracks])
     is_free = np.ones(len(tracks), bool)
     tables = []
     table_spans = []
-    for grid in find_grids(frame.spans(frame.level), frame.spans(frame.upright, 1), spans):
+    ink = CellInk(lit, frame.on_page)
+    rules = frame.spans(frame.level), frame.spans(frame.upright, 1)
+    for grid in find_grids(*rules, spans, ink.has_rule):
         y, middle = spans[:, 0], spans[:, 1:].mean(axis=1)
         is_inside = (
             (grid.ys[0] < y) & (y < grid.ys[-1]) & (grid.xs[0] < middle) & (middle < grid.xs[-1])
         )
         if len(inside := np.flatnonzero(is_inside & is_free)):
             is_free[inside] = False
-            tables.append(_table(grid, [tracks[n] for n in inside.tolist()], spans[inside], frame))
+            own = [tracks[n] for n in inside.tolist()]
+            tables.append(_table(grid, own, spans[inside], frame, ink))
             table_spans.append((grid.ys[0], grid.xs[0], grid.xs[-1]))
     items: list[Track | _Plan] = [*compress(tracks, is_free), *tables]
     for block in blocks_of(np.vstack([spans[is_free], *table_spans])):
@@ -130,7 +144,7 @@ def _arranged(tracks: Sequence[Track], frame: _Frame) -> Iterator[_Plan]:
                 yield item
 
 
-def _table(grid: Grid, tracks: Sequence[Track], spans: Array, frame: _Frame) -> _Plan:
+def _table(grid: Grid, tracks: Sequence[Track], spans: Array, frame: _Frame, ink: CellInk) -> _Plan:
     """Cut the tracks at the walls of the cells, and give each cell its own."""
     owners = np.zeros((len(grid.ys) - 1, len(grid.xs) - 1), int)
     for number, (row, column, rows, columns) in enumerate(grid.cells):
@@ -145,7 +159,9 @@ def _table(grid: Grid, tracks: Sequence[Track], spans: Array, frame: _Frame) -> 
             contents[owner].append(_between(track, start, end, frame) if len(walls) else track)
     cells = []
     for cell, own in zip(grid.cells, contents, strict=True):
-        if len(own) > 1:
+        if not own and (mark := ink.lone_mark(grid.box(cell))) is not None:
+            own = [frame.track(mark)]
+        elif len(own) > 1:
             own = [
                 own[i] for row in by_rows(frame.spans([each.points for each in own])) for i in row
             ]

@@ -10,6 +10,7 @@ from hwrkit.lm.automaton import Automaton
 from hwrkit.lm.counting import Sentences
 from hwrkit.lm.estimation import estimate
 from hwrkit.lm.languages import Languages
+from hwrkit.lm.shapes import ShapeModel
 from hwrkit.lm.word_model import WordModel
 
 
@@ -33,6 +34,7 @@ class LineLanguage(NamedTuple):
     adapted: Automaton | None = None  # of the transcripts that the model was last fine-tuned on
     words: WordModel | None = None
     languages: Languages = Languages()  # one of which stands in for `characters`
+    column: ShapeModel | None = None  # of the table's column that is being read; never stored
 
     @classmethod
     def estimate(cls, sentences: Sequence[str], options: LanguageOptions) -> Self:
@@ -64,7 +66,9 @@ class LineLanguage(NamedTuple):
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
-        characters, adapted, words, languages = (section(arrays, name) for name in cls._fields)
+        characters, adapted, words, languages = (
+            section(arrays, name) for name in ("characters", "adapted", "words", "languages")
+        )
         return cls(
             Automaton.unpacked(characters) if characters else None,
             Automaton.unpacked(adapted) if adapted else None,

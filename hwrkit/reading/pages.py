@@ -21,7 +21,7 @@ from hwrkit.layout.view import View
 from hwrkit.reading.recogniser import Recogniser, mean_confidence
 from hwrkit.reading.segmenters import open_segmenter
 from hwrkit.reading.show_through import darkness_of_back, without_back
-from hwrkit.reading.tables import with_numbers
+from hwrkit.reading.tables import columns_of
 from hwrkit.search.places import renumbered
 
 MIN_UPRIGHT_CONFIDENCE = 0.55  # a page that is read less surely is tried the other ways up
@@ -154,21 +154,14 @@ def _read_page(
     recogniser: Recogniser, view: View, page: Page, image: Array, keeps_checked: bool = False
 ) -> Page:
     """Read a page that lies in a view of `image`, and move it to `image` itself."""
-    lines = page.lines
-
-    def reread(chosen: Sequence[int], pattern: str) -> list[Line]:
-        return _read_lines(
-            recogniser.with_pattern(pattern), view, [lines[i] for i in chosen], image
-        )
-
+    if page.tables:
+        recogniser = recogniser.with_columns([*columns_of(page)])
+    readings = _read_lines(recogniser, view, page.lines, image)
     moved = Move(view.to_original, _size_of(image)).page(page)
-    read = moved.with_lines(
+    return moved.with_lines(
         place if place.is_corrected and keeps_checked else place.with_text_of(reading)
-        for place, reading in zip(
-            moved.lines, _read_lines(recogniser, view, lines, image), strict=True
-        )
+        for place, reading in zip(moved.lines, readings, strict=True)
     )
-    return with_numbers(read, reread) if read.tables else read
 
 
 def _read_lines(

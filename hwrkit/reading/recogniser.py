@@ -26,8 +26,8 @@ class Recogniser(Protocol):
     def unconstrained(self) -> Self:
         """Give the same recogniser without any pattern or list of words."""
 
-    def with_pattern(self, pattern: str) -> Self:
-        """Give one that keeps to a regular expression, or this one if it cannot take another."""
+    def with_columns(self, columns: Sequence[Sequence[int]]) -> Self:
+        """Give one that knows the places, among the samples, of each column of the tables."""
 
     def with_depth(self, depth: int) -> Self:
         """Give one whose lines keep posteriorgrams of that depth, if it can make any."""
@@ -45,15 +45,16 @@ class Recogniser(Protocol):
 class ModelRecogniser:
     """A model for lines as a `Recogniser`.
 
-    `decoder` holds it to a pattern or a list of words. `depth` is as for `LineModel.read_page`.
+    `decoder` holds it to a pattern or a list of words. The rest is as for `LineModel.read_page`.
     """
 
     model: LineModel
     decoder: Decoders | None = None
     depth: int = 0
+    columns: Sequence[Sequence[int]] = ()
 
     def read(self, samples: Sequence[Sample]) -> Iterable[Line]:
-        return self.model.read_page(samples, self.decoder, self.depth)
+        return self.model.read_page(samples, self.decoder, self.depth, self.columns)
 
     def check(self, sample: Sample) -> None:
         self.model.system.front_end.check(sample)
@@ -61,10 +62,8 @@ class ModelRecogniser:
     def unconstrained(self) -> Self:
         return replace(self, decoder=None)
 
-    def with_pattern(self, pattern: str) -> Self:
-        if self.decoder and self.decoder.is_constrained:
-            return self
-        return replace(self, decoder=self.model.decoder(pattern))
+    def with_columns(self, columns: Sequence[Sequence[int]]) -> Self:
+        return replace(self, columns=columns)
 
     def with_depth(self, depth: int) -> Self:
         return replace(self, depth=depth)

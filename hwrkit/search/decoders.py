@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,12 +12,13 @@ from hwrkit.kernels.arrays import Array
 from hwrkit.kernels.threads import map_in_threads
 from hwrkit.lm.languages import LanguageChooser
 from hwrkit.lm.line_language import LineLanguage
+from hwrkit.lm.shapes import ShapeModel
 from hwrkit.models.hmm.topology import Topology
 from hwrkit.search.bidirectional import BidirectionalDecoder
 from hwrkit.search.constraints import Constraint
 from hwrkit.search.line_decoder import NOTHING, Hypothesis, LineDecoder
 from hwrkit.search.options import LineSearch
-from hwrkit.text.direction import Direction, has_right_to_left
+from hwrkit.text.direction import Direction, has_right_to_left, logical_order
 
 FIRST_PASS = LineSearch(beam=1.0, max_active=2, use_lm=False)  # whose text tells the language
 # Where that text leaves a doubt, each of the likely languages reads the longest lines.
@@ -25,6 +27,8 @@ TRIAL_LINES = 24
 # In nats for a character. The open collections of old hands are French, so a network that has
 # learned from them reads a hard English hand with a French accent.
 HEAD_STARTS = {"en": 0.25}
+MIN_COLUMN_TEXTS = 3
+COLUMN_LM_SHARE = 0.4  # of its usual weight
 
 
 class Decoders:
@@ -50,19 +54,32 @@ class Decoders:
         self._options = options
         self._direction = direction
         self._constraint = constraint
-        self.is_constrained = constraint is not None
+        self._is_bidirectional = has_right_to_left(alphabet)
         self._made: dict[str, LineDecoder] = {}
         self._trials: dict[str, LineDecoder] = {}
 
     def __getitem__(self, code: str) -> LineDecoder:
         if code not in self._made:
-            language = self._language.in_language(code)
-            parts = self._topology, self._alphabet, language, self._options, self._constraint
-            if has_right_to_left(self._alphabet):
-                self._made[code] = BidirectionalDecoder(*parts, self._direction)
-            else:
-                self._made[code] = LineDecoder(*parts)
+            self._made[code] = self._decoder(self._language.in_language(code), self._options)
         return self._made[code]
+
+    def of_column(self, code: str, cells: Sequence[Array]) -> LineDecoder:
+        """Set up the search for a table's column, from the (frames, units) scores of its lines.
+
+        Cells are seldom prose, so the shapes of their first readings count for more than the
+        language does.
+        """
+        if self._constraint or not self._options.has_language:
+            return self[code]
+        texts = [best.text for best in self._first_pass.decode_all(cells) if best.text]
+        if len(texts) < MIN_COLUMN_TEXTS:
+            return self[code]
+        shapes = ShapeModel.of_texts(
+            "".join(text[n] for n in logical_order(text, self._direction)) for text in texts
+        )
+        language = self._language.in_language(code)._replace(column=shapes)
+        lm_weight = COLUMN_LM_SHARE * self._options.lm_weight
+        return self._decoder(language, replace(self._options, lm_weight=lm_weight))
 
     def language_of(self, lines: Sequence[Array]) -> str:
         """Choose one language for some lines, from their (frames, units) scores."""
@@ -72,7 +89,8 @@ class Decoders:
         if len(codes) == 1:
             return codes[0]
         longest = sorted(lines, key=len, reverse=True)[:TRIAL_LINES]
-        return max(codes, key=lambda code: self._gain_over_chance(code, longest))
+        turned = [scores[::-1].copy() for scores in longest]
+        return max(codes, key=lambda code: self._gain_over_chance(code, longest, turned))
 
     def language_of_texts(self, texts: Sequence[str]) -> str:
         """Choose one language for some texts. Symbols that the alphabet lacks are passed over."""
@@ -88,6 +106,12 @@ class Decoders:
 
         return map_in_threads(decode, lines)
 
+    def _decoder(self, language: LineLanguage, options: LineSearch) -> LineDecoder:
+        parts = self._topology, self._alphabet, language, options, self._constraint
+        if self._is_bidirectional:
+            return BidirectionalDecoder(*parts, self._direction)
+        return LineDecoder(*parts)
+
     def _fixed_language(self) -> str | None:
         if not (self._language.languages and self._options.has_language):
             return ""
@@ -98,7 +122,9 @@ class Decoders:
         symbols = [numbers[symbol] for symbol in " ".join(["", *texts]) if symbol in numbers]
         return self._chooser.likeliest(np.array(symbols, int))
 
-    def _gain_over_chance(self, code: str, lines: Sequence[Array]) -> float:
+    def _gain_over_chance(
+        self, code: str, lines: Sequence[Array], turned: Sequence[Array]
+    ) -> float:
         """Measure in nats how much better a language reads some lines forwards than backwards.
 
         A hard hand's letters are nonsense in any language, which a flat model minds least. That
@@ -108,7 +134,7 @@ class Decoders:
             language = LineLanguage(characters=self._language.languages[code])
             self._trials[code] = LineDecoder(self._topology, self._alphabet, language, TRIAL)
         forwards = self._trials[code].decode_all(lines)
-        backwards = self._trials[code].decode_all([scores[::-1].copy() for scores in lines])
+        backwards = self._trials[code].decode_all(turned)
         gains = (
             forward.score - backward.score + HEAD_STARTS.get(code, 0) * len(forward.text)
             for forward, backward in zip(forwards, backwards, strict=True)

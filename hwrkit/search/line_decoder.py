@@ -17,6 +17,7 @@ from hwrkit.search.options import LineSearch
 # A constraint can force a path far below the best free one, so its search starts wider.
 CONSTRAINED_WIDENING = 3
 ALTERNATIVES_WIDENING = 2
+COLUMN_WEIGHT = 0.7
 RETRIES = (1, 4, 30)  # further widenings, while no path reaches the end
 _TRIES_FOR_EACH_TEXT = 40  # since the lattice holds a text once for each way to align it
 
@@ -58,6 +59,7 @@ class LineDecoder:
             (constraint.automaton if constraint else None, 1.0),
             (language.characters, options.lm_weight),
             (language.adapted, options.adapted_lm_weight),
+            (language.column, COLUMN_WEIGHT),
         ]
         no_letters = np.full(len(alphabet), -1, np.int32)
         self._search = BeamSearch(

@@ -27,6 +27,9 @@ class HalfSizeTable:
 class Widths:
     direction = "ltr"
 
+    def with_columns(self, columns):
+        return self
+
     def read(self, samples):
         for image in samples:
             text = f"wide{image.shape[1]}"

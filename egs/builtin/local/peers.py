@@ -38,7 +38,7 @@ class Engine:
     def check(self, sample: Array) -> None:
         pass
 
-    def with_pattern(self, pattern: str) -> Self:
+    def with_columns(self, columns: Sequence[Sequence[int]]) -> Self:
         return self
 
 

@@ -22,7 +22,7 @@ from hwrkit.models.hmm.frame_scorer import FrameScorer
 from hwrkit.search.constraints import Constraint
 from hwrkit.search.decoders import Decoders
 from hwrkit.search.guesses import alternatives_of
-from hwrkit.search.line_decoder import NOTHING, Hypothesis
+from hwrkit.search.line_decoder import NOTHING, Hypothesis, LineDecoder
 from hwrkit.search.options import LineSearch
 from hwrkit.search.places import Alignment, placed_words
 from hwrkit.search.spotting.posteriorgram import Posteriorgram
@@ -69,20 +69,29 @@ class LineModel(TrainedModel):
             yield from self.read_frames(frames, count, decoder, normalised if with_places else None)
 
     def read_page(
-        self, samples: Iterable[Any], decoder: Decoders | None = None, depth: int = 0
+        self,
+        samples: Iterable[Any],
+        decoder: Decoders | None = None,
+        depth: int = 0,
+        columns: Iterable[Sequence[int]] = (),
     ) -> list[Reading]:
         """Recognise the lines of one page, all in the language that suits them best together.
 
-        With a `depth`, a network's readings keep posteriorgrams that are so deep.
+        With a `depth`, a network's readings keep posteriorgrams that are so deep. Each of `columns`
+        has the places of the lines in one column of a table.
         """
         decoder = decoder or self.decoder()
-        scored = list(self._scored(samples))
-        language = decoder.language_of([scores for _, frames in scored for scores in frames])
-        return [
-            reading
-            for normalised, frames in scored
-            for reading in self.read_frames(frames, 1, decoder, normalised, language, depth)
-        ]
+        lines = [pair for batch in self._scored(samples) for pair in zip(*batch, strict=True)]
+        code = decoder.language_of([scores for _, scores in lines])
+        searches = [decoder[code]] * len(lines)
+        for column in columns:
+            search = decoder.of_column(code, [lines[index][1] for index in column])
+            for index in column:
+                searches[index] = search
+        return map_in_threads(
+            lambda index: self._reading(*lines[index], searches[index], code, depth=depth),
+            range(len(lines)),
+        )
 
     def predict(self, samples: Iterable[Any], decoder: Decoders) -> list[str]:
         """Find only the texts, which spares the time of the confidences."""
@@ -97,41 +106,18 @@ class LineModel(TrainedModel):
         count: int = 1,
         decoder: Decoders | None = None,
         normalised: Sequence[NormalisedLine] | None = None,
-        language: str | None = None,
-        depth: int = 0,
     ) -> list[Reading]:
-        """Recognise lines from the scorer's frames.
+        """Recognise lines from the scorer's frames, each in its own language.
 
-        Without the `normalised` lines, there are no polygons. Without the code of a `language`,
-        each line has its own.
+        Without the `normalised` lines, there are no polygons.
         """
         decoder = decoder or self.decoder()
         scores = list(frames)
 
         def read(index: int) -> Reading:
-            if len(scores[index]) == 1:
-                return BLANK_LINE
-            code = decoder.language_of([scores[index]]) if language is None else language
-            best = decoder[code].decode(scores[index])
-            confidences = self.calibration.word_confidences(evidence_of(best))
-            confidence = self.calibration.line_confidence(confidences)
-            words = self._words(best, confidences, normalised[index] if normalised else None)
-            gaps = decoder[code].alternatives(scores[index], best, count - 1)
-            posteriorgram = None
-            if depth and self.scorer.topology.is_ctc:
-                searched = scores[index][... if best.frame_order is None else best.frame_order]
-                posteriorgram = Posteriorgram.of_scores(
-                    searched, self.labels, best.text, best.first_frames.astype(int), depth
-                )
-            return Reading(
-                text=best.text,
-                confidence=confidence,
-                words=words,
-                alternatives=alternatives_of(confidence, gaps),
-                direction=line_direction(best.text, self.direction),
-                language=code,
-                posteriorgram=posteriorgram,
-            )
+            code = decoder.language_of([scores[index]])
+            line = normalised[index] if normalised else None
+            return self._reading(line, scores[index], decoder[code], code, count)
 
         return map_in_threads(read, range(len(frames)))
 
@@ -218,6 +204,36 @@ class LineModel(TrainedModel):
         if self.direction == "ltr":
             return features
         return Batch.of([rows[::-1] for rows in features], features.rows.dtype.type)
+
+    def _reading(
+        self,
+        normalised: NormalisedLine | None,
+        scores: Array,
+        search: LineDecoder,
+        language: str,
+        count: int = 1,
+        depth: int = 0,
+    ) -> Reading:
+        if len(scores) == 1:
+            return BLANK_LINE
+        best = search.decode(scores)
+        confidences = self.calibration.word_confidences(evidence_of(best))
+        confidence = self.calibration.line_confidence(confidences)
+        posteriorgram = None
+        if depth and self.scorer.topology.is_ctc:
+            searched = scores[... if best.frame_order is None else best.frame_order]
+            posteriorgram = Posteriorgram.of_scores(
+                searched, self.labels, best.text, best.first_frames.astype(int), depth
+            )
+        return Reading(
+            text=best.text,
+            confidence=confidence,
+            words=self._words(best, confidences, normalised),
+            alternatives=alternatives_of(confidence, search.alternatives(scores, best, count - 1)),
+            direction=line_direction(best.text, self.direction),
+            language=language,
+            posteriorgram=posteriorgram,
+        )
 
     def _aligned(self, normalised: NormalisedLine, scores: Array, text: str) -> Reading:
         topology = self.scorer.topology

@@ -69,7 +69,7 @@ def _kept_keys(system: LineSystem) -> tuple[object, ...]:
 def with_language(model: LineModel, data: DataDir) -> LineModel:
     """Add language models of the data's text.
 
-    Any that the model has stay, and get these beside them.
+    Any that the model has stay. A character model gets the new one beside it.
     """
     old = model.language
     options = model.system.language
@@ -78,9 +78,9 @@ def with_language(model: LineModel, data: DataDir) -> LineModel:
     new = LineLanguage.estimate(sentences_of(data, model.labels), options)
     if new.characters:
         log.info("the language model has %d n-grams", len(new.characters.tokens))
-    return replace(
-        model, language=old._replace(adapted=new.characters) if old.has_characters else new
-    )
+    if old.has_characters:
+        new = old._replace(adapted=new.characters, words=old.words or new.words)
+    return replace(model, language=new)
 
 
 def hmm_of(model: LineModel) -> LineHmm:
