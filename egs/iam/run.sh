@@ -21,7 +21,10 @@ if stage 1 "Prepare the data"; then
 fi
 
 if stage 2 "Train, and tune the search on dev"; then
-  train_systems "$work/data/train" --dev "$work/data/dev_unseen"
+  for system in $systems; do
+    [[ $system == best ]] && start=(--from builtin:latin) || start=()
+    systems=$system train_systems "$work/data/train" --dev "$work/data/dev_unseen" "${start[@]}"
+  done
 fi
 
 if stage 3 "Decode the test set, with the language model and without"; then

@@ -33,6 +33,8 @@ class Move:
 
     def words(self, words: tuple[Word, ...]) -> tuple[Word, ...]:
         """Move words and their characters, all at once, since a page has thousands of those."""
+        if not words:
+            return ()
         polygons = ([word.polygon, *(each.polygon for each in word.characters)] for word in words)
         points = iter(self._points(tuple(chain.from_iterable(chain.from_iterable(polygons)))))
 

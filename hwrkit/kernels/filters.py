@@ -19,7 +19,11 @@ def quantile(values: Array, share: float) -> float:
     """Compute a quantile as np.quantile does, which would import NumPy's masked arrays."""
     place = share * (values.size - 1)
     around = [math.floor(place), math.ceil(place)]
-    low, high = np.partition(values, around, axis=None)[around].tolist()
+    if values.dtype == np.uint8:  # counting is far faster than selecting
+        totals = np.bincount(values.ravel()).cumsum()
+        low, high = totals.searchsorted(around, "right").tolist()
+    else:
+        low, high = np.partition(values, around, axis=None)[around].tolist()
     return float(low + (high - low) * (place - around[0]))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 from typing import Self
 
 import numpy as np
@@ -141,13 +142,9 @@ class PageReader:
             longest = sorted(each.page.lines, key=_width_of, reverse=True)[:ORIENTATION_LINES]
             return mean_confidence(_read_lines(recogniser, each.view, longest, image))
 
-        best = None
-        to_beat = confidence(found) + found.min_turning_gain
-        for turned in found.other_orientations():
-            if (reached := confidence(turned)) > to_beat:
-                best = turned
-                to_beat = reached
-        return best
+        rivals = [(confidence(turned), turned) for turned in found.other_orientations()]
+        reached, best = max(rivals, key=itemgetter(0), default=(0, None))
+        return best if best and reached > confidence(found) + found.min_turning_gain else None
 
 
 def _read_page(

@@ -24,6 +24,7 @@ FIRST_PASS = LineSearch(beam=1.0, max_active=2, use_lm=False)  # whose text tell
 # Where that text leaves a doubt, each of the likely languages reads the longest lines.
 TRIAL = LineSearch(beam=5.0, max_active=12, lm_weight=1.0, character_bonus=3.0)
 TRIAL_LINES = 24
+ROUND_LINES = 6  # after so many, the worse half of the languages drops out
 # In nats for a character. The open collections of old hands are French, so a network that has
 # learned from them reads a hard English hand with a French accent.
 HEAD_STARTS = {"en": 0.25}
@@ -89,8 +90,14 @@ class Decoders:
         if len(codes) == 1:
             return codes[0]
         longest = sorted(lines, key=len, reverse=True)[:TRIAL_LINES]
-        turned = [scores[::-1].copy() for scores in longest]
-        return max(codes, key=lambda code: self._gain_over_chance(code, longest, turned))
+        gains = dict.fromkeys(codes, 0.0)
+        for first in range(0, len(longest), ROUND_LINES):
+            forwards = longest[first : first + ROUND_LINES]
+            backwards = [scores[::-1].copy() for scores in forwards]
+            for code in codes:
+                gains[code] += self._gain_over_chance(code, forwards, backwards)
+            codes = sorted(codes, key=gains.__getitem__, reverse=True)[: max(len(codes) // 2, 2)]
+        return codes[0]
 
     def language_of_texts(self, texts: Sequence[str]) -> str:
         """Choose one language for some texts. Symbols that the alphabet lacks are passed over."""

@@ -1,25 +1,10 @@
-# Trains in about 45 minutes, with PyTorch.
-# A deeper network, a larger character model, and a word bigram.
-extends: ctc.yaml
-features:
-  height: 32
-  density: 8.5
-
-model:
-  layers:
-    - {units: 24, width: 6, height: 6, stride_across: 2, stride_down: 2}
-    - {units: 48, width: 4, height: 4, stride_across: 2, stride_down: 2}
-    - {units: 48, height: 3}
-    - {units: 96, height: 3, stride_down: 2}
-    - {units: 96, height: 3}
-    - {units: 176, width: 1}
-    - {units: 176}
-    - {units: 176, dilation: 2}
-    - {units: 176, dilation: 4}
-    - {units: 176}
-
+# Trains in 25 to 75 minutes, with PyTorch.
+# run.sh starts it from builtin:latin, which has seen no line of IAM.
+# Beside that model's English, it has a larger character model and a word bigram.
+extends: ../../builtin/conf/latin.yaml
 training:
-  minutes: 45
+  epochs: 40
+  learns_empty: false
 
 language:
   order: 9

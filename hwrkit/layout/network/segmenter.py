@@ -24,6 +24,7 @@ from hwrkit.models.nnet.page_scorer import PageNetwork
 # tracks to 1 for surely with them.
 UPRIGHT_PRIOR = 8.0  # heights of line that are added, and vote for the image as it lies
 VOTE_WEIGHT = 0.25  # the confidence by which a recogniser must gain, to overrule a vote of 1
+CERTAIN_VOTE = 0.85  # from which no recogniser is asked
 # A line that runs against its neighbours needs:
 CONTRARY_VOTE = -0.6
 CONTRARY_LENGTH = 5.0  # heights
@@ -96,6 +97,8 @@ class _Tracks(Segmentation):
         return replace(self, page=replace(self.page, regions=regions))
 
     def other_orientations(self) -> Iterator[Segmentation]:
+        if self.vote >= CERTAIN_VOTE:
+            return
         tracks = [track.reversed() for track in self.tracks]
         turned = self.arranged(View.of(self.view.image), tracks, self.rules, math.pi, -self.vote)
         to_original = self.view.to_original @ turned.view.to_original

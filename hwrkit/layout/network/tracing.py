@@ -28,6 +28,7 @@ MIN_RULE_LENGTH = 0.9
 MAX_RULE_GAP = 2.5
 _POINT_SPACING = 1.0
 _SLOPE_REACH = 3.0  # of a piece's end, along which its slope is measured
+_PIECES_AT_ONCE = 256  # which bounds the memory for their pairs, on a page of noise
 
 
 class Traced(NamedTuple):
@@ -136,18 +137,18 @@ def _joined(
         each.take([0, reach, len(each) - 1 - reach, len(each)], 0, mode="clip") for each in pieces
     ]
     starts, after_starts, before_ends, ends = np.stack(corners, axis=1)[..., :2] / height
-    pairs = []
-    for one, (x, y) in enumerate(ends):
-        first, end = np.searchsorted(starts[:, 0], (x - 0.6, x + max_gap))
-        others = np.arange(max(first, one + 1), end)
-        gaps = starts[others, 0] - x
-        runs = (ends[one] - before_ends[one]) + (after_starts - starts)[others]
-        steps = abs(starts[others, 1] - y - gaps * runs[:, 1] / (runs[:, 0] + 1))
-        fits = (steps < MAX_STEP + 0.04 * gaps) & (ends[others, 0] > x)
-        costs = (gaps + 4 * steps)[fits].tolist()
-        pairs += [
-            (cost, one, other) for cost, other in zip(costs, others[fits].tolist(), strict=True)
-        ]
+    firsts, lasts = np.searchsorted(starts[:, 0], ends[:, 0] + [[-0.6], [max_gap]])
+    firsts = np.maximum(firsts, np.arange(len(pieces)) + 1)
+    pairs: list[tuple[float, int, int]] = []
+    for block in np.array_split(np.arange(len(pieces)), len(pieces) // _PIECES_AT_ONCE + 1):
+        counts = np.maximum(lasts - firsts, 0)[block]
+        ones = np.repeat(block, counts)
+        others = firsts[ones] + np.arange(len(ones)) - np.repeat(counts.cumsum() - counts, counts)
+        gaps, rises = (starts[others] - ends[ones]).T
+        runs = (ends - before_ends)[ones] + (after_starts - starts)[others]
+        steps = abs(rises - gaps * runs[:, 1] / (runs[:, 0] + 1))
+        fits = (steps < MAX_STEP + 0.04 * gaps) & (ends[others, 0] > ends[ones, 0])
+        pairs += zip(*(each[fits].tolist() for each in (gaps + 4 * steps, ones, others)), strict=True)
     following: dict[int, int] = {}
     taken: set[int] = set()
     for _, one, other in sorted(pairs):
