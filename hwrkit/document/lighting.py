@@ -1,10 +1,11 @@
 """Light a page evenly, with dark ink on paper of one shade."""
 
-from itertools import pairwise, product
+from itertools import product
 
 import numpy as np
 from PIL import Image
 
+from hwrkit.document._lighting import with_gains
 from hwrkit.kernels.arrays import Array
 from hwrkit.kernels.filters import box_mean, running
 
@@ -35,20 +36,9 @@ def has_light_ink(image: Array) -> bool:
 
 def evenly_lit(image: Array) -> Array:
     """Divide a page with dark ink by the shade of its paper, which becomes PAPER."""
-    height, width = image.shape
     coarse = Image.fromarray(PAPER / np.maximum(shade_of_paper(image), 16))
-    gains = np.asarray(coarse.resize((width, coarse.height), Image.Resampling.BILINEAR))
-    slopes = np.diff(gains, axis=0, append=gains[-1:])
-    # The rows between two coarse ones are lit together, so that no page of floats is needed.
-    places = np.maximum((np.arange(height, dtype=np.float32) + 0.5) * len(gains) / height - 0.5, 0)
-    bounds = np.searchsorted(places, np.arange(len(gains) + 1))
-    lit = np.empty_like(image, np.uint8, "C")
-    for number, (top, bottom) in enumerate(pairwise(bounds.tolist())):
-        rows = (places[top:bottom, None] - number) * slopes[number]
-        rows += gains[number]
-        rows *= image[top:bottom]
-        lit[top:bottom] = np.minimum(rows, 255, out=rows)
-    return lit
+    gains = coarse.resize((image.shape[1], coarse.height), Image.Resampling.BILINEAR)
+    return with_gains(np.ascontiguousarray(image), np.asarray(gains))
 
 
 def ready_to_cut(image: Array) -> Array:

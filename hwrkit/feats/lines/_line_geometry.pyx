@@ -39,7 +39,7 @@ def measure(const uint8_t[:, ::1] ink):
     slant    how far they move right for each pixel down
     pitch    the mean distance from one stroke to the next, along the centre line
     """
-    cdef Py_ssize_t count = find_edges(ink, NULL), width = ink.shape[1]
+    cdef Py_ssize_t count = count_edges(ink), width = ink.shape[1]
     if not count:
         return None
     cdef float[:, ::1] store = np.empty((count, 4), np.float32)
@@ -135,19 +135,32 @@ cdef inline float interpolated(
     return upper + down * (lower - upper)
 
 
-cdef Py_ssize_t find_edges(const uint8_t[:, ::1] ink, Edge* edges) noexcept nogil:
-    """Returns their number, and with NULL only counts. Where ink leaves the image is no edge."""
+cdef inline uint8_t level_of(uint8_t ink) noexcept nogil:
+    return FAINT if ink < FAINT else FAINT + RAMP if ink > FAINT + RAMP else ink
+
+
+cdef Py_ssize_t count_edges(const uint8_t[:, ::1] ink) noexcept nogil:
     cdef Py_ssize_t x, y, count = 0
-    cdef int before, level
+    cdef int in_row
     for y in range(ink.shape[0]):
-        before = min(max(ink[y, 0] - FAINT, 0), RAMP)
+        in_row = 0
         for x in range(1, ink.shape[1]):
-            level = min(max(ink[y, x] - FAINT, 0), RAMP)
-            if edges and level != before:
-                edges[count] = Edge(x - 0.5, y, abs(level - before) / <float>RAMP, 0)
-            count += level != before
-            before = level
+            in_row += level_of(ink[y, x]) != level_of(ink[y, x - 1])
+        count += in_row
     return count
+
+
+cdef void find_edges(const uint8_t[:, ::1] ink, Edge* edges) noexcept nogil:
+    """Where ink leaves the image is no edge."""
+    cdef Py_ssize_t x, y
+    cdef int rise
+    for y in range(ink.shape[0]):
+        for x in range(1, ink.shape[1]):
+            if ink[y, x] | ink[y, x - 1]:
+                rise = level_of(ink[y, x]) - level_of(ink[y, x - 1])
+                if rise:
+                    edges[0] = Edge(x - 0.5, y, abs(rise) / <float>RAMP, 0)
+                    edges += 1
 
 
 cdef void fit_slope(const Edge* edges, Py_ssize_t count, float[::1] centre) noexcept nogil:
@@ -234,14 +247,15 @@ cdef Py_ssize_t project(
 ) noexcept nogil:
     """Add up the edges along the slant, in bins of `step` >= 1 pixels from x = -1.5 * height."""
     cdef Py_ssize_t i, cell, cells = <Py_ssize_t>((profile.shape[0] - 2) / step) + 2
-    cdef double place
+    cdef double place, beyond, per_pixel = 1 / step
     profile[:cells] = 0
     for i in range(count):
-        place = (edges[i].x - slant * edges[i].offset + 1.5 * height) / step
+        place = (edges[i].x - slant * edges[i].offset + 1.5 * height) * per_pixel
         if 0 <= place < cells - 1:
             cell = <Py_ssize_t>place
-            profile[cell] += edges[i].strength * (cell + 1 - place)
-            profile[cell + 1] += edges[i].strength * (place - cell)
+            beyond = edges[i].strength * (place - cell)
+            profile[cell] += edges[i].strength - beyond
+            profile[cell + 1] += beyond
     return cells
 
 

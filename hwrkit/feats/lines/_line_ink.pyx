@@ -113,11 +113,18 @@ cdef tuple relief_of(const uint8_t[:, ::1] shades):
 
 cdef inline bint is_bar(const float* relief, Py_ssize_t width) noexcept nogil:
     """Tell whether most of a row is about as dark as its darkest, unlike a shaded band with ink."""
-    cdef Py_ssize_t x, covered = 0
+    if not is_covered(relief, width, BAR_RISE):  # which is far quicker to find than the darkest
+        return False
+    cdef Py_ssize_t x
     cdef float darkest = 0
     for x in range(width):
         darkest = max(darkest, relief[x])
-    cdef float least = max(BAR_RISE, <float>0.6 * darkest)
+    return is_covered(relief, width, <float>0.6 * darkest)
+
+
+cdef inline bint is_covered(const float* relief, Py_ssize_t width, float least) noexcept nogil:
+    cdef Py_ssize_t x
+    cdef int covered = 0
     for x in range(width):
         covered += relief[x] > least
     return covered > BAR_SHARE * width

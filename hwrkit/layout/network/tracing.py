@@ -148,7 +148,9 @@ def _joined(
         runs = (ends - before_ends)[ones] + (after_starts - starts)[others]
         steps = abs(rises - gaps * runs[:, 1] / (runs[:, 0] + 1))
         fits = (steps < MAX_STEP + 0.04 * gaps) & (ends[others, 0] > ends[ones, 0])
-        pairs += zip(*(each[fits].tolist() for each in (gaps + 4 * steps, ones, others)), strict=True)
+        pairs += zip(
+            *(each[fits].tolist() for each in (gaps + 4 * steps, ones, others)), strict=True
+        )
     following: dict[int, int] = {}
     taken: set[int] = set()
     for _, one, other in sorted(pairs):

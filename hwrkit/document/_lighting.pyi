@@ -1,0 +1,3 @@
+from hwrkit.kernels.arrays import Array
+
+def with_gains(image: Array, gains: Array) -> Array: ...
