@@ -8,6 +8,7 @@ import numpy as np
 from hwrkit.confidence.logistic import logistic
 from hwrkit.kernels._filters import label
 from hwrkit.kernels.arrays import Array
+from hwrkit.layout.network.gaps import Neighbours
 from hwrkit.layout.tracks import Rules, Track
 from hwrkit.models.nnet import page_scorer as index
 from hwrkit.models.nnet.page_scorer import COARSE_CELL, FINE_CELL, Maps
@@ -20,8 +21,6 @@ MIN_CERTAINTY = 0.62  # the mean chance along a line
 # In heights:
 MAX_GAP = 3.0
 MAX_BRIDGED_GAP = 2.5  # which is closed whatever the map of ends says, if lines nearby cross it
-BRIDGE_REACH = 2.5  # up and down
-BRIDGE_OVERHANG = 1.0  # of such a line, on each side of the gap
 MAX_STEP = 0.35  # up or down, across a gap
 MIN_LENGTH = 0.2
 MIN_RULE_LENGTH = 0.9
@@ -51,8 +50,11 @@ def trace_lines(maps: Maps, line_height: float) -> list[Traced]:
         return bool(_at(ends, way, FINE_CELL).max() < MAX_JOINING_END)
 
     ridges = [*_joined(pieces, line_height, MAX_GAP, has_no_end)]
+    bridge = Neighbours(ridges, line_height).bridge
+    ridges = [*_joined(ridges, line_height, MAX_BRIDGED_GAP, bridge)]
+    neighbours = Neighbours(ridges, line_height)
     lines = []
-    for ridge in _joined(ridges, line_height, MAX_BRIDGED_GAP, _bridging(ridges, line_height)):
+    for ridge in (part for each in ridges for part in neighbours.cut_at_gutters(each)):
         coarse = _at(maps.coarse, ridge, COARSE_CELL).mean(axis=1, dtype=float)
         height = line_height * np.exp(coarse[index.LOG_SIZE].clip(-3, 3))
         certainty = float(logistic(ridge[:, 2]).mean())
@@ -77,23 +79,6 @@ def trace_rules(maps: Maps, line_height: float) -> Rules:
     upright = [rule[:, ::-1] for rule in along_rows(maps.fine[index.UPRIGHT_RULE].T)]
     level, dotted = (along_rows(maps.fine[each]) for each in (index.LEVEL_RULE, index.DOTS))
     return Rules([*level, *upright], dotted)
-
-
-def _bridging(ridges: Sequence[Array], height: float) -> Callable[[Array, Array], bool]:
-    """Make a test for a wide space in a paragraph, which unlike a gutter the lines nearby cross."""
-    starts, ends = (np.array([each[side, :2] for each in ridges]) for side in (0, -1))
-
-    def is_bridged(before: Array, after: Array) -> bool:
-        (left, y), right = before[-1, :2], after[0, 0]
-        along = ((left - starts[:, 0]) / (ends[:, 0] - starts[:, 0] + 1)).clip(0, 1)
-        rises = abs(starts[:, 1] + along * (ends[:, 1] - starts[:, 1]) - y) / height
-        is_near = (rises > 0.5) & (rises < BRIDGE_REACH)
-        overhang = BRIDGE_OVERHANG * height
-        crosses = (starts[:, 0] < left - overhang) & (ends[:, 0] > right + overhang)
-        stops = (abs(ends[:, 0] - left) < overhang) | (abs(starts[:, 0] - right) < overhang)
-        return bool((crosses & is_near).sum() > (stops & is_near & ~crosses).sum())
-
-    return is_bridged
 
 
 def _ridges(logits: Array, is_allowed: Array) -> list[Array]:
