@@ -1,4 +1,4 @@
-# Trains in 25 to 75 minutes, with PyTorch.
+# Trains in half an hour to an hour and a half, with PyTorch.
 # run.sh starts it from builtin:latin, which has seen no line of IAM.
 # Beside that model's English, it has a larger character model and a word bigram.
 extends: ../../builtin/conf/latin.yaml

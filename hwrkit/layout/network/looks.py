@@ -41,7 +41,6 @@ _SLIGHT_SLOPE = math.radians(10)  # which is not worth the blur of turning the i
 _MIN_WRITING = 1.0  # to go by
 _MIN_LEFT_OVER = 1.2  # to take a look for
 _MARGIN = 2.5  # heights around it
-_MIN_FILLING = 0.03  # of a large look; less is the loops and tails between the page's lines
 _MIN_SMALL_WRITING = -3.2  # its logit, since it is nearly lost in a look that is meant for larger
 _COVER_SIDE = 600  # cells of the map of what has been traced
 
@@ -172,12 +171,7 @@ class Looks:
             rest = cluster.part(~self._is_covered(cluster.points))
             if rest.areas.sum() < max(_MIN_LEFT_OVER, cluster.areas.sum() / 3):
                 continue
-            look = rest.look()
-            area = np.ptp(look.corners, axis=0).prod() / look.height**2
-            is_large = area * self._line_height**2 > FIRST_PIXELS
-            if is_large and rest.areas.sum() < _MIN_FILLING * area:
-                continue
-            view, maps = self._take(self._within_limits(look))
+            view, maps = self._take(self._within_limits(rest.look()))
             yield Found(self._new_lines(view, trace_lines(maps, self._line_height)), Rules())
             looks += 1
             pixels -= view.image.size
