@@ -12,6 +12,7 @@ from hwrkit.cli.main import run_program
 from hwrkit.kernels.arrays import Array
 from hwrkit.system.lines.model import LineModel
 from hwrkit.system.model_file import load_model
+from hwrkit.training.lines.tuning import Scored, count_errors
 
 from harness import A_CALL, RECIPES, Row, Workspace, check, median_seconds, race
 from runtimes import fastest, in_onnx_runtime
@@ -20,9 +21,11 @@ LINES = 60
 PEAK_ROUNDS = 5_000_000
 
 
-def model_and_lines(workspace: Workspace, name: str) -> tuple[LineModel, list[Array]]:
+def model_and_lines(
+    workspace: Workspace, name: str, count: int = LINES
+) -> tuple[LineModel, list[Array]]:
     model, data = load_model("builtin:latin"), workspace.data("iam", name)
-    samples = data.samples(data.keys[:: len(data) // LINES])
+    samples = data.samples(data.keys[:: len(data) // count])
     return model, list(model.features([sample for _, sample in samples]))
 
 
@@ -42,12 +45,24 @@ def network_vs_onnx(workspace: Workspace) -> Row:
     def worst_gap(log_posteriors: list[Array]) -> float:
         return abs(np.exp(np.vstack(log_posteriors)) - exact).max()
 
+    def error(score: Callable[[Array], Array]) -> str:
+        """Decode the whole test set, since so few lines would not tell the two apart."""
+        data = workspace.data("iam", "test")
+        _, every = model_and_lines(workspace, "test", len(data))
+        texts = map(data.transcript, data.keys)
+        scored = [Scored(score(rows), text, "en") for rows, text in zip(every, texts, strict=True)]
+        symbols = sum(len(line.text) for line in scored)
+        return f"{count_errors(model.decoder(), scored) / symbols:.2%} wrong"
+
     exact = np.exp(np.vstack(peer("ONNX Runtime, float")))
     check((gap := worst_gap(ours(model, lines))) < 0.05, "the networks disagree")
     best = fastest({form: partial(peer, form) for form in forms})
     row = race(partial(ours, model, lines), partial(peer, best), len(lines), 15, A_CALL)
-    notes = f"a posterior off by {gap:.3f}", f"{best}, off by {worst_gap(peer(best)):.3f}"
-    return row.with_notes(*notes)
+    errors = error(lambda rows: ours(model, [rows])[0]), error(lambda r: forms[best](r[None])[0])
+    return row.with_notes(
+        f"{errors[0]}, a posterior off by {gap:.3f}",
+        f"{best}, {errors[1]}, off by {worst_gap(peer(best)):.3f}",
+    )
 
 
 def at_peak(workspace: Workspace) -> Callable[[], int]:

@@ -101,7 +101,7 @@ def layout_vs_kraken(workspace: Workspace) -> Row:
         pages = {ours: [], peer: []}
         for truth in truths:
             image = truth.image()
-            picture = truth.source.scan(0).file.picture(0)
+            picture = truth.picture()
             for side in pages:
                 lines, spent = timed(side, image, picture)
                 seconds[side].append(spent)

@@ -109,7 +109,7 @@ def shown(reader: PageReader, truth: Truth) -> PageReader:
     """Give a peer the colours of a page. hwrkit needs none."""
     if not isinstance(reader, PeerReader):
         return reader
-    return replace(reader, picture=truth.source.scan(0).file.picture(0))
+    return replace(reader, picture=truth.picture())
 
 
 PEERS = {"rapidocr": lambda: PeerReader(RapidOcr()), "tesseract": lambda: PeerReader(Tesseract())}

@@ -5,7 +5,7 @@ import posixpath
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -30,6 +30,9 @@ from hwrkit.io.images import is_image_name
 from hwrkit.kernels.arrays import Array
 from hwrkit.reading.pages import PageReader
 
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
 log = logging.getLogger(__name__)
 
 _PLAIN = (".txt", ".csv")
@@ -48,8 +51,15 @@ class Truth(NamedTuple):
         return page_name(self.source, self.number)
 
     def image(self) -> Array:
-        number = self.source.numbers[0] if self.source.is_layout else self.number
-        return self.source.scan(number).file.grey(number)
+        return self.source.scan(self._scan_number).file.grey(self._scan_number)
+
+    def picture(self) -> "Image":
+        """Decode its image in its colours."""
+        return self.source.scan(self._scan_number).file.picture(self._scan_number)
+
+    @property
+    def _scan_number(self) -> int:
+        return self.source.numbers[0] if self.source.is_layout else self.number
 
     def page_on(self, image: Array) -> Page | None:
         """Give its true lines in the pixels of its image, if it has a layout."""

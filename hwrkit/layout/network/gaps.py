@@ -14,6 +14,7 @@ BRIDGE_REACH = 2.5  # up and down
 OVERHANG = 1.0  # of a line that crosses a gap, on each side of it
 GUTTER_REACH = 8.0  # up and down
 MAX_GUTTER = 3.0  # its width
+MIN_CUT_LINE = 20.0  # a shorter one may be a register's cell, whose words line up by chance
 MIN_PART = 2.0  # of a line, on each side of a gutter
 MIN_GUTTER_LINES = 2  # that start at it, and as many that end there
 
@@ -41,6 +42,9 @@ class Neighbours:
     def cut_at_gutters(self, ridge: Array) -> Iterator[Array]:
         """Part a ridge where the lines above and below it stop, and others start."""
         x, y = ridge[:, :2].T / self._height
+        if x[-1] - x[0] < MIN_CUT_LINE:
+            yield ridge
+            return
         starts = self._starts
         is_inside = (starts[:, 0] > x[0] + MIN_PART) & (starts[:, 0] < x[-1] - MIN_PART)
         is_near = abs(starts[:, 1] - np.interp(starts[:, 0], x, y)) < GUTTER_REACH / 2
