@@ -16,10 +16,11 @@ import pytest
 
 import hwrkit
 from hwrkit.cli.main import run_program
-from hwrkit.io.data_dir import DataDir
+from hwrkit.io.data_dir import DataDir, in_memory
 from hwrkit.io.tables import read_table
 from hwrkit.system.model_file import MODEL_FILE
-from hwrkit.training.lines import trainer
+from hwrkit.training.lines import steps, trainer
+from hwrkit.training.presets import choose_system
 
 from helpers import image_bytes, script, write
 from toy_lines import CONFIGS, WORDS, error_rate, font, lines, printed, write_lines
@@ -162,6 +163,25 @@ def test_fine_tuning_adds_characters_and_keeps_the_old_ones(run, trained):
         error_rate(m.predict(images), texts) for m in (trained.model, hwrkit.load("new.mdl"))
     )
     assert after < before / 3
+
+
+def test_fine_tuning_adds_a_word_model_and_keeps_one_that_is_there():
+    def with_words(model, text):
+        system = replace(model.system, language=replace(model.system.language, word_order=2))
+        data = in_memory(IMAGES[:1], [text], ["writer"], has_lines=True)
+        return steps.with_language(replace(model, system=system), data)
+
+    first = with_words(hwrkit.load("builtin:latin").trained, "the cat and the cat")
+    assert first.language.words and first.language.adapted and first.language.languages
+    assert with_words(first, "a dog").language.words is first.language.words
+
+
+@pytest.mark.parametrize(("text", "rate"), [("the cat", 0.25), ("η γάτα", 1)])
+def test_fine_tuning_goes_gently_only_in_a_script_that_the_network_knows(text, rate):
+    latin = hwrkit.load("builtin:latin").trained
+    data = in_memory(IMAGES[:1], [text], ["writer"], has_lines=True)
+    assert choose_system(data, None, {}, None, latin).training.rate == rate
+    assert choose_system(data, None, {"training.rate": 2}, None, latin).training.rate == 2
 
 
 def test_the_step_fine_tunes_a_model_and_follows_it(run, trained, toy):

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import Any, cast
 
 from hwrkit.collection.learning.labels import Labels, label_lines
 from hwrkit.collection.learning.pages import Gatherer, PageLines
@@ -30,7 +30,7 @@ FIRST_ALIGNER = "builtin:latin"  # for a model that starts from nothing
 ALIGNING_ROUNDS = (0.15, 0.72)
 SELF_TRAINING_ROUNDS = (0.2, 0.25, 0.35)
 MIN_OWN_LINES = 15  # for self-training to be worth a try
-OWN_RATE, OWN_DISTORTION = 0.5, 2.0  # times those of a training on true lines
+OWN_TRAINING = {"rate": 0.5, "distortion": 2.0, "dropout": 0.0}  # on lines that it read itself
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class PageTraining:
             data = lines.subset([*rest.keys, *own.keys])
             checkpoints.depend_on(combined_digest([labels, start and identity(start)]))
             trained = LineTrainer().train(
-                _for_round(system, share, len(own) > len(rest)),
+                self._for_round(system, share, len(own) > len(rest)),
                 data,
                 dev.subset([]),
                 start,
@@ -101,6 +101,19 @@ class PageTraining:
         """Choose a round's system. The user's is not for a model that only aligns."""
         preset, settings = (None, {}) if is_aligner else (self.preset, self.settings)
         return cast(LineSystem, choose_system(data, preset, settings, self.minutes, start))
+
+    def _for_round(self, system: LineSystem, share: float, is_mostly_own: bool) -> LineSystem:
+        """Shorten a training to a round, which leaves the language model alone."""
+        old = system.training
+        changes: dict[str, Any] = {
+            "minutes": old.minutes and share * old.minutes,
+            "epochs": max(share * old.epochs, 0.001),
+        }
+        for key, value in OWN_TRAINING.items() if is_mostly_own else ():
+            if f"training.{key}" not in self.settings:
+                changes[key] = value
+        language = replace(system.language, order=0, word_order=0)
+        return replace(system, training=replace(old, **changes), language=language)
 
     def _finished(
         self, model: LineModel, origin: LineModel | None, true: DataDir, dev: DataDir
@@ -129,16 +142,3 @@ def _all_lines(pages: Sequence[PageLines], labels: Labels) -> DataDir:
     texts = (labels.true.get(n) or labels.own.get(n, "") for n in range(len(images)))
     writers = (page.name for page in pages for _ in page.images)
     return in_memory(images, texts, writers, has_lines=True)
-
-
-def _for_round(system: LineSystem, share: float, is_mostly_own: bool) -> LineSystem:
-    """Shorten a training to a round, which leaves the language model alone."""
-    old = system.training
-    training = replace(
-        old, minutes=old.minutes and share * old.minutes, epochs=max(share * old.epochs, 0.001)
-    )
-    if is_mostly_own:
-        distortion = min(OWN_DISTORTION * old.distortion, 3)
-        training = replace(training, rate=OWN_RATE * old.rate, distortion=distortion)
-    language = replace(system.language, order=0, word_order=0)
-    return replace(system, training=training, language=language)

@@ -34,6 +34,9 @@ log = logging.getLogger(__name__)
 
 ARABIC_PRESET = "arabic_lines"
 HMM_SUFFIX = "_hmm"  # after the name of a network's preset, for the GMM-HMM of the same data
+MIN_KNOWN_SHARE = 0.95  # of the symbols in the transcripts
+# Otherwise a network soon has one hand's few lines by heart, and is too sure of its mistakes.
+GENTLE_TRAINING = {"training.rate": 0.25, "training.dropout": 0.1, "training.distortion": 1.3}
 
 
 class LineTrainer(Trainer[LineSystem, LineModel]):
@@ -44,10 +47,14 @@ class LineTrainer(Trainer[LineSystem, LineModel]):
         return "ink_lines" if data.script == INK else "lines"
 
     def retuned_keys(self, origin: TrainedModel, data: DataDir) -> Mapping[str, object]:
-        """Draw lines as the preset for Arabic does, if the model has known another script."""
+        """Go gently in a script that a network knows, and draw Arabic as its preset does."""
         model = LineModel.expected(origin, "fine-tuning")
         if model.direction == "rtl" or model.system.front_end.follows_pen:
             return {}
+        known = set(model.labels)
+        symbols = "".join(data.transcripts().values())
+        if sum(symbol in known for symbol in symbols) >= MIN_KNOWN_SHARE * len(symbols):
+            return GENTLE_TRAINING if model.scorer.is_network else {}
         if (preset := self.default_preset(data)) != ARABIC_PRESET:
             return {}
         preset += "" if model.scorer.is_network else HMM_SUFFIX
