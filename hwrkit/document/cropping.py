@@ -32,19 +32,23 @@ def cut_line(page: Array, line: Line) -> Crop:
     corner = np.floor(level.min(axis=0)) - _MARGIN
     width, height = (np.ceil(level.max(axis=0)) + _MARGIN - corner).astype(int).tolist()
     to_page = np.vstack([np.column_stack([turn, turn @ corner]), [0, 0, 1]])
-    image = Image.fromarray(page).transform(
-        (width, height),
-        Image.Transform.AFFINE,
-        tuple(to_page[:2].flat),
-        Image.Resampling.BICUBIC if angle else Image.Resampling.NEAREST,
-        fillcolor=PAPER,
-    )
-    mask = Image.new("1", image.size)
+    left, top = corner.astype(int).tolist()
+    pixels = page[max(top, 0) : max(top + height, 0), max(left, 0) : max(left + width, 0)]
+    if angle or pixels.shape != (height, width):
+        turned = Image.fromarray(page).transform(
+            (width, height),
+            Image.Transform.AFFINE,
+            tuple(to_page[:2].flat),
+            Image.Resampling.BICUBIC if angle else Image.Resampling.NEAREST,
+            fillcolor=PAPER,
+        )
+        pixels = np.asarray(turned)
+    mask = Image.new("L", (width, height))
     ImageDraw.Draw(mask).polygon((level - corner).ravel().tolist(), fill=1, outline=1)
-    pixels = np.array(image)
-    is_inside = np.asarray(mask)
-    pixels[~is_inside] = quantile(pixels[is_inside][::3], 0.5) if is_inside.any() else PAPER
-    return Crop(pixels, to_page)
+    is_inside = np.asarray(mask).view(bool)
+    inside = pixels[is_inside][::3]
+    paper = quantile(inside, 0.5) if len(inside) else PAPER
+    return Crop(np.where(is_inside, pixels, np.uint8(paper)), to_page)
 
 
 def cut_to_store(page: Array, line: Line) -> Array:

@@ -3,11 +3,11 @@
 from itertools import product
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageFilter
 
 from hwrkit.document._lighting import with_gains
 from hwrkit.kernels.arrays import Array
-from hwrkit.kernels.filters import box_mean, running
+from hwrkit.kernels.filters import running
 
 PAPER = 240  # the shade of evenly lit paper, which leaves room for its grain
 _COARSE_SIDE = 400  # pixels, at which the paper's shade is found
@@ -28,8 +28,7 @@ def shade_of_paper(image: Array) -> Array:
 def has_light_ink(image: Array) -> bool:
     """Tell whether the ink is lighter than its ground, as chalk is."""
     coarse = Image.fromarray(image).reduce(max(max(image.shape) // (2 * _COARSE_SIDE), 1))
-    detail = np.asarray(coarse, np.float32)
-    detail = detail - box_mean(detail, 15)
+    detail = np.subtract(coarse, coarse.filter(ImageFilter.BoxBlur(7)), dtype=np.float32)
     # Ink is the rare extreme, so it skews the detail towards its side.
     return bool((detail * detail * detail).mean() > _LIGHT_INK_SKEWNESS * detail.std() ** 3)
 

@@ -79,11 +79,12 @@ class _Frame:
         points = np.column_stack([ends[:: self._signs[0]], (y, y)])
         return Track(self.on_page(points), self._height, _MARK_CERTAINTY)
 
-    def polygon(self, box: tuple[float, float, float, float]) -> Polygon:
-        """Take a straight box back to the page."""
-        ends = np.sort(np.reshape(box, (2, 2)) * self._signs, axis=0)
-        corners = self._straightening.on_page(box_polygon(*ends.flat) * self._height)
-        return exact_polygon(corners @ self._turn.T)
+    def polygons(self, boxes: Sequence[tuple[float, float, float, float]]) -> list[Polygon]:
+        """Take straight boxes back to the page, each clockwise from its top left there."""
+        corners = np.array([box_polygon(*box) for box in boxes])
+        if self._signs[0] < 0:
+            corners = corners[:, [1, 0, 3, 2]]
+        return [*map(exact_polygon, self.on_page(corners.reshape(-1, 2)).reshape(-1, 4, 2))]
 
 
 def regions_of_tracks(
@@ -157,17 +158,18 @@ def _table(grid: Grid, tracks: Sequence[Track], spans: Array, frame: _Frame, ink
         for start, end in pairwise([left, *walls, right]):
             owner = in_row[np.searchsorted(grid.xs[1:-1], (start + end) / 2)]
             contents[owner].append(_between(track, start, end, frame) if len(walls) else track)
+    whole = grid.xs[0], grid.ys[0], grid.xs[-1], grid.ys[-1]
+    outline, *polygons = frame.polygons([whole, *map(grid.box, grid.cells)])
     cells = []
-    for cell, own in zip(grid.cells, contents, strict=True):
+    for cell, own, polygon in zip(grid.cells, contents, polygons, strict=True):
         if not own and (mark := ink.lone_mark(grid.box(cell))) is not None:
             own = [frame.track(mark)]
         elif len(own) > 1:
             own = [
                 own[i] for row in by_rows(frame.spans([each.points for each in own])) for i in row
             ]
-        cells.append(_Plan("text", own, frame.polygon(grid.box(cell)), cell))
-    whole = grid.xs[0], grid.ys[0], grid.xs[-1], grid.ys[-1]
-    return _Plan("table", polygon=frame.polygon(whole), parts=cells)
+        cells.append(_Plan("text", own, polygon, cell))
+    return _Plan("table", polygon=outline, parts=cells)
 
 
 def _between(track: Track, start: float, end: float, frame: _Frame) -> Track:

@@ -226,8 +226,15 @@ cdef class BeamSearch:
         """Sort the symbols whose first states score at least `lowest`, and count them."""
         cdef Py_ssize_t count = 0, place
         cdef int32_t symbol
+        cdef int32_t wanted = self.first_states.shape[0]
         cdef float score
+        if self.is_ctc:  # whose units lie in a row, so that vectors count them
+            wanted = 0
+            for place in range(1, self.last_unit + 1):
+                wanted += scores[place] >= lowest
         for symbol in range(self.first_states.shape[0]):
+            if count == wanted:
+                break
             score = scores[self.first_units[symbol]]
             if score >= lowest:
                 place = count

@@ -25,6 +25,7 @@ FIRST_PASS = LineSearch(beam=1.0, max_active=2, use_lm=False)  # whose text tell
 TRIAL = LineSearch(beam=5.0, max_active=12, lm_weight=1.0, character_bonus=3.0)
 TRIAL_LINES = 24
 ROUND_LINES = 6  # after so many, the worse half of the languages drops out
+DECISIVE_LEAD = 60  # nats, at which the trial ends
 # In nats for a character. The open collections of old hands are French, so a network that has
 # learned from them reads a hard English hand with a French accent.
 HEAD_STARTS = {"en": 0.25}
@@ -97,6 +98,8 @@ class Decoders:
             for code in codes:
                 gains[code] += self._gain_over_chance(code, forwards, backwards)
             codes = sorted(codes, key=gains.__getitem__, reverse=True)[: max(len(codes) // 2, 2)]
+            if gains[codes[0]] - gains[codes[1]] > DECISIVE_LEAD:
+                break
         return codes[0]
 
     def language_of_texts(self, texts: Sequence[str]) -> str:

@@ -14,6 +14,8 @@ from hwrkit.text.direction import Direction, scan_order
 from hwrkit.text.symbols import grapheme_spans
 from hwrkit.text.words import word_spans
 
+_PAPER, _INK = b"\0", b"\1"  # a line's columns as bytes, which Python searches quickly
+
 
 class Alignment(NamedTuple):
     """Where a text's symbols lie in a normalised line. All of it is in scan order."""
@@ -75,13 +77,14 @@ def _columns_of(text: str, alignment: Alignment) -> tuple[Array, Array]:
     line, columns, are_peaks, direction = alignment
     order = scan_order(text, direction)
     scanned = "".join([text[index] for index in order])
-    has_ink = line.has_ink[:: -1 if direction == "rtl" else 1]
-    edges = _edges_between_peaks(scanned, columns, has_ink) if are_peaks else columns
-    edges = np.append(edges, len(has_ink)).astype(float)
-    bounds = np.full((len(text), 2), (np.inf, -np.inf))
+    inks = line.has_ink[:: -1 if direction == "rtl" else 1].tobytes()
+    edges = _edges_between_peaks(scanned, columns, inks) if are_peaks else columns
+    edges = np.append(edges, len(inks)).astype(float)
+    limits = np.full((len(text), 2), (np.inf, -np.inf))
     for start, end in word_spans(scanned):
-        own = np.column_stack([edges[start:end], edges[start + 1 : end + 1]])
-        bounds[start:end] = own.clip(*_inked(has_ink, edges[start], edges[end]))
+        limits[start:end] = _inked(inks, edges[start], edges[end])
+    own = np.column_stack([edges[:-1], edges[1:]]).clip(limits[:, :1], limits[:, 1:])
+    bounds = np.where(np.isfinite(limits), own, limits)
     places = np.argsort(order)
     pieces = (_longest_piece(places[start:end].tolist()) for start, end in word_spans(text))
     return np.array([(bounds[first, 0], bounds[last, 1]) for first, last in pieces]), bounds[places]
@@ -102,20 +105,20 @@ def _longest_piece(places: list[int]) -> tuple[int, int]:
     return first, last
 
 
-def _edges_between_peaks(text: str, peaks: Array, has_ink: Array) -> Array:
+def _edges_between_peaks(text: str, peaks: Array, inks: bytes) -> Array:
     """Find the column at which each character starts. Words part in the widest gap between them."""
     edges = np.append(0, (peaks[:-1] + peaks[1:]) / 2)
     for place in (place for place, character in enumerate(text) if character == " "):
         first, end = int(peaks[place - 1]), int(peaks[place + 1]) + 1
-        inked = np.concatenate([[-1], np.flatnonzero(has_ink[first:end]), [end - first]])
-        widest = int(np.diff(inked).argmax())
-        has_gap = inked[widest + 1] - inked[widest] > 1
-        middle = first + (inked[widest] + inked[widest + 1] + 1) / 2 if has_gap else peaks[place]
+        between = inks[first:end].ljust(end - first, _PAPER)
+        gap = max(between.split(_INK), key=len)
+        middle = first + between.find(gap) + len(gap) / 2 if gap else peaks[place]
         edges[place : place + 2] = middle
     return np.maximum.accumulate(edges)
 
 
-def _inked(has_ink: Array, left: float, right: float) -> tuple[float, float]:
+def _inked(inks: bytes, left: float, right: float) -> tuple[float, float]:
     """Trim the paper off the ends of a span."""
-    inked = int(left) + np.flatnonzero(has_ink[int(left) : int(right)])
-    return (max(inked[0], left), inked[-1] + 1) if len(inked) else (left, right)
+    span = int(left), int(right)
+    first = inks.find(_INK, *span)
+    return (max(first, left), inks.rfind(_INK, *span) + 1) if first >= 0 else (left, right)
