@@ -35,7 +35,7 @@ class View(NamedTuple):
         size = max(round(self.size[0] * scale), 1), max(round(self.size[1] * scale), 1)
         if size == self.size:
             return self
-        image = Image.fromarray(self.image).resize(size, Image.Resampling.BILINEAR, reducing_gap=1)
+        image = Image.fromarray(self.image).resize(size, Image.Resampling.BILINEAR)
         to_here = np.diag([*np.divide(self.size, size), 1])
         return type(self)(np.asarray(image), self.to_original @ to_here)
 
