@@ -17,7 +17,7 @@ def as_points(polygon: Polygon) -> Array:
 
 
 def exact_polygon(points: Array) -> Polygon:
-    return tuple(map(tuple, points.tolist()))
+    return tuple(zip(*points.T.tolist(), strict=True))
 
 
 def as_polygon(points: Array) -> Polygon:

@@ -30,9 +30,21 @@ def ink_of(const uint8_t[:, ::1] image):
     if contrast < GRAINS * grain + MIN_CONTRAST:
         return np.zeros_like(shades)
     floor = min(max(1.5 * grain, 0.08 * contrast), 0.4 * contrast)
-    relief -= floor
-    relief *= USUAL_INK / (contrast - floor)
-    return relief.clip(0, 255, out=relief).astype(np.uint8)
+    return stretched(relief.ravel(), floor, USUAL_INK / (contrast - floor)).reshape(shades.shape)
+
+
+cdef stretched(const float[::1] relief, float floor, float gain):
+    result = np.empty(relief.shape[0], np.uint8)
+    cdef uint8_t[::1] ink = result
+    cdef const float* rises = &relief[0]
+    cdef uint8_t* levels = &ink[0]
+    cdef Py_ssize_t i, count = relief.shape[0]
+    cdef int level
+    with nogil:
+        for i in range(count):
+            level = <int>((rises[i] - floor) * gain)
+            levels[i] = 0 if level < 0 else 255 if level > 255 else level
+    return result
 
 
 cdef bint has_dark_ink(const uint8_t[:, ::1] image) noexcept nogil:

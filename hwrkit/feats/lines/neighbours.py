@@ -51,7 +51,7 @@ def without_neighbours(ink: Array) -> Array:
 
 def _bands_of(is_ink: Array) -> list[_Band]:
     starts = is_ink[:, 1:] > is_ink[:, :-1]
-    strokes = np.count_nonzero(starts, axis=1)
+    strokes = starts.view(np.uint8).sum(axis=1, dtype=np.uint16)
     is_written = np.concatenate([[False], strokes > MAX_GAP_STROKES, [False]])
     bands = []
     for top, bottom in np.flatnonzero(np.diff(is_written)).reshape(-1, 2).tolist():

@@ -1,7 +1,7 @@
 from collections.abc import Mapping, Sequence
 
 from hwrkit.kernels.arrays import Array
-from hwrkit.models.nnet.runtime.gate import Gate
+from hwrkit.models.nnet.runtime._gate import GateKernel
 from hwrkit.models.nnet.runtime.layers import Shape
 
 class ConvStack:
@@ -9,7 +9,7 @@ class ConvStack:
         self,
         shapes: Sequence[Shape],
         parameters: Sequence[tuple[Array, Array]],
-        gates: Mapping[int, Gate] | None = None,
+        gates: Mapping[int, GateKernel] | None = None,
     ) -> None: ...
     def products(self, columns: int) -> int: ...
     def apply(self, values: Array, normalises: bool) -> Array: ...

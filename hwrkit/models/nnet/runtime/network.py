@@ -10,6 +10,7 @@ import numpy as np
 from hwrkit.errors import HwrkitError
 from hwrkit.feats.layouts import MAX_VALUE
 from hwrkit.kernels.arrays import Array, Arrays, require, take
+from hwrkit.models.nnet.runtime._gate import GateKernel
 from hwrkit.models.nnet.runtime._stack import ConvStack
 from hwrkit.models.nnet.runtime.gate import Gate, gate_shapes
 from hwrkit.models.nnet.runtime.layers import NORM_EPSILON, Shape
@@ -52,7 +53,8 @@ class ConvNetwork:
         linear = Shape(1, self.shapes[-1].units, len(output), (1, 1), (1, 1), (0, 0), 1)
         hidden = map(self.folded, range(len(self.shapes)))
         last = output[:, :-1, None, None], output[:, -1]
-        return ConvStack([*self.shapes, linear], [*hidden, last], self.gates())
+        gates = {number: GateKernel(*gate) for number, gate in self.gates().items()}
+        return ConvStack([*self.shapes, linear], [*hidden, last], gates)
 
     def gates(self) -> dict[int, Gate]:
         """Give the gates, by the numbers of their layers."""
