@@ -28,7 +28,7 @@ def shade_of_paper(image: Array) -> Array:
 def has_light_ink(image: Array) -> bool:
     """Tell whether the ink is lighter than its ground, as chalk is."""
     coarse = Image.fromarray(image).reduce(max(max(image.shape) // (2 * _COARSE_SIDE), 1))
-    detail = np.subtract(coarse, coarse.filter(ImageFilter.BoxBlur(7)), dtype=np.float32)
+    detail = np.asarray(coarse, np.float32) - np.asarray(coarse.filter(ImageFilter.BoxBlur(7)))
     # Ink is the rare extreme, so it skews the detail towards its side.
     return bool((detail * detail * detail).mean() > _LIGHT_INK_SKEWNESS * detail.std() ** 3)
 

@@ -18,6 +18,7 @@ MIN_RULE_SHARE = 0.9  # of a wall, along which the paper must be darker
 BENDING_COST = 0.3  # against 1 for a step that is not dark
 CLEARANCE = 0.16  # from a cell's walls, within which no mark is sought
 MARK_STEP = 0.04
+MAX_CELL_AREA = 100  # a larger one is no place for a lone mark, and would take long to search
 MIN_MARK_DARKNESS = 0.25 * PAPER
 MARK_SIZES = 0.4, 1.3  # the least and the most, of its longer side
 
@@ -46,7 +47,7 @@ class CellInk:
         left, top, right, bottom = box
         xs = np.arange(left + CLEARANCE, right - CLEARANCE, MARK_STEP)
         ys = np.arange(top + CLEARANCE, bottom - CLEARANCE, MARK_STEP)
-        if min(len(xs), len(ys)) < 3:
+        if min(len(xs), len(ys)) < 3 or (right - left) * (bottom - top) > MAX_CELL_AREA:
             return None
         rows, columns = np.nonzero(self._darkness(xs, ys) > MIN_MARK_DARKNESS)
         if not len(rows) or not (0 < rows.min() <= rows.max() < len(ys) - 1):

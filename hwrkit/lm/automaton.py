@@ -81,7 +81,8 @@ class Automaton(NamedTuple):
             and (starts[1:] >= starts[:-1]).all()
             and np.array_equal(tokens[:count], np.arange(count))
             and 0 <= targets.min() <= targets.max() < states
-            and fallbacks.min() >= 0 and (fallbacks[1:] < np.arange(1, states)).all(),
+            and fallbacks.min() >= 0
+            and (fallbacks[1:] < np.arange(1, states, dtype=np.int32)).all(),
             "the language model's states do not fit its arcs",
         )  # fmt: skip
         backoffs = take(arrays, "backoffs", np.float32, states, limit=1e4)
@@ -101,7 +102,10 @@ class Automaton(NamedTuple):
     def unpacked(cls, arrays: Arrays) -> Self:
         """Undo `packed`, and check the result as `from_arrays` does."""
         wide = {
-            name: take(arrays, name, np.unsignedinteger, None).astype(np.int32) for name in _INDICES
+            name: take(arrays, name, np.unsignedinteger, None)
+            .astype(np.uint32, copy=False)
+            .view(np.int32)
+            for name in _INDICES
         }
         wide |= {name: take(arrays, name, np.float16, None).astype(np.float32) for name in _WEIGHTS}
         starts = starts_of(take(arrays, "arc_counts", np.unsignedinteger, None))

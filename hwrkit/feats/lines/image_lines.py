@@ -34,7 +34,7 @@ class NormalisedImage(NamedTuple):
 
     @property
     def has_ink(self) -> Array:
-        return (self.columns > _FAINT).any(axis=1)
+        return self.columns.max(axis=1) > _FAINT
 
     def polygons(self, spans: Array) -> Array:
         assert self.line
