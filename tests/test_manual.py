@@ -39,6 +39,7 @@ def blocks(language):
 
 def test_the_commands_and_the_python_run():
     pytest.importorskip("onnx", reason="needs hwrkit[peers]")
+    pytest.importorskip("torch", reason="needs hwrkit[torch], since the manual fine-tunes latin")
     rng, labels = np.random.default_rng(0), [*LETTERS] * 5
     images = [draw(label, rng) for label in labels]
     for index, label in enumerate(labels):
