@@ -16,10 +16,11 @@ if stage 1 "Prepare the data"; then
     die "no corpus. Get ORAND-CAR-B of the ICFHR 2014 competition on digit strings, split it" \
       "into train, dev and test, and give their folder as --corpus."
   for name in train dev test; do prepare_lines "$name"; done
+  hwrkit combine-data-dirs "$work"/data/{train_dev,train,dev}
 fi
 
-if stage 2 "Train, and fit the confidences on dev"; then
-  train_systems "$work/data/train" --dev "$work/data/dev"
+if stage 2 "Train on train and dev, but for a few amounts that fit the confidences"; then
+  train_systems "$work/data/train_dev"
 fi
 
 if stage 3 "Decode the test set"; then

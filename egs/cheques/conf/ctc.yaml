@@ -1,4 +1,4 @@
-# Trains in about 25 minutes on one core, with PyTorch.
+# Trains in 10 to 25 minutes on one core, with PyTorch.
 # The network of builtin:digits, from scratch. So few amounts need strong distortions.
 extends: ../../builtin/conf/digits.yaml
 features:
@@ -10,3 +10,4 @@ training:
   distortion: 1.8
   dropout: 0.1
   learns_empty: false
+  held_out: 0.05
