@@ -7,11 +7,12 @@ from PIL import Image, ImageFilter
 
 from hwrkit.document._lighting import with_gains
 from hwrkit.kernels.arrays import Array
-from hwrkit.kernels.filters import running
+from hwrkit.kernels.filters import quantile, running
 
 PAPER = 240  # the shade of evenly lit paper, which leaves room for its grain
 _COARSE_SIDE = 400  # pixels, at which the paper's shade is found
 _CLOSING = 7  # coarse pixels; marks that are narrower than this are ink
+_MIN_SHADE = 16
 _LIGHT_INK_SKEWNESS = 0.7  # of the page's detail, above which its ink is the lighter shade
 
 
@@ -33,11 +34,17 @@ def has_light_ink(image: Array) -> bool:
     return bool((detail * detail * detail).mean() > _LIGHT_INK_SKEWNESS * detail.std() ** 3)
 
 
-def evenly_lit(image: Array) -> Array:
-    """Divide a page with dark ink by the shade of its paper, which becomes PAPER."""
-    coarse = Image.fromarray(PAPER / np.maximum(shade_of_paper(image), 16))
+def evenly_lit(image: Array, deepest_shadow: float = 0) -> Array:
+    """Divide a page with dark ink by the shade of its paper, which becomes PAPER.
+
+    Ground that is darker than `deepest_shadow`, a share of the brightest paper, gains no more
+    contrast than that would. So the noise on a dark desk does not come to look like ink.
+    """
+    shades = np.maximum(shade_of_paper(image), _MIN_SHADE)
+    max_contrast = PAPER / max(deepest_shadow * quantile(shades, 0.95), _MIN_SHADE)
+    coarse = Image.fromarray(PAPER / shades)
     gains = coarse.resize((image.shape[1], coarse.height), Image.Resampling.BILINEAR)
-    return with_gains(np.ascontiguousarray(image), np.asarray(gains))
+    return with_gains(np.ascontiguousarray(image), np.asarray(gains), PAPER, max_contrast)
 
 
 def ready_to_cut(image: Array) -> Array:

@@ -103,15 +103,9 @@ def _grid(level: Array, upright: Array, lines: Array, has_rule: HasRule) -> Grid
         return None
     side_walls = _walls(upright, xs, ys).T
     floors = _walls(level, ys, xs) | np.isin(ys[1:-1], unruled_ys)[:, None]
-    for along, walls, edges, across in ((0, floors, ys, xs), (1, side_walls.T, xs, ys)):
-        for edge, part in np.argwhere(~walls).tolist():
-            walls[edge, part] = has_rule(np.append(edges[edge + 1], across[part : part + 2]), along)
-    is_crossed = np.zeros_like(side_walls)
-    crosses = (lines[:, 1:2] + MAX_OVERHANG < xs[1:-1]) & (xs[1:-1] < lines[:, 2:] - MAX_OVERHANG)
-    np.logical_or.at(is_crossed, places[0], crosses)
-    # A row without rules, such as a heading, still has cells if two texts keep to their columns.
-    is_parted = is_filled[:, 1:] & is_filled[:, :-1] & ~is_crossed & ~side_walls
-    side_walls |= is_parted.any(axis=1, keepdims=True) & ~is_crossed
+    _add_faint_walls(floors, ys, xs, has_rule, along=0)
+    _add_faint_walls(side_walls.T, xs, ys, has_rule, along=1)
+    side_walls |= _implied_walls(side_walls, is_filled, xs, lines, places[0])
     return Grid(xs, ys, list(_cells(side_walls, floors)))
 
 
@@ -198,6 +192,23 @@ def _walls(rules: Array, edges: Array, across: Array) -> Array:
         is_faded = np.average(shares, weights=np.diff(across)) < MIN_CLEAR_RULE
         walls.append((shares >= MIN_WALL) | is_faded)
     return np.array(walls)
+
+
+def _add_faint_walls(
+    walls: Array, edges: Array, across: Array, has_rule: HasRule, along: int
+) -> None:
+    """Seek in the image each wall that `_walls` has not found."""
+    for edge, part in np.argwhere(~walls).tolist():
+        walls[edge, part] = has_rule(np.append(edges[edge + 1], across[part : part + 2]), along)
+
+
+def _implied_walls(walls: Array, is_filled: Array, xs: Array, lines: Array, rows: Array) -> Array:
+    """Part a row without rules, such as a heading, if two of its texts keep to their columns."""
+    is_crossed = np.zeros_like(walls)
+    crosses = (lines[:, 1:2] + MAX_OVERHANG < xs[1:-1]) & (xs[1:-1] < lines[:, 2:] - MAX_OVERHANG)
+    np.logical_or.at(is_crossed, rows, crosses)
+    is_parted = is_filled[:, 1:] & is_filled[:, :-1] & ~is_crossed & ~walls
+    return is_parted.any(axis=1, keepdims=True) & ~is_crossed
 
 
 def _cells(side_walls: Array, floors: Array) -> Iterator[Cell]:

@@ -27,3 +27,13 @@ def test_a_large_page_takes_no_floats_of_its_size():
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 3 * image.size
+
+
+def test_the_noise_on_a_dark_desk_stays_faint():
+    image = np.full((600, 800), 230.0)
+    image[:, 500:], image[100:104, 100:400] = 25, 40
+    image = (image + np.random.default_rng(0).normal(0, 3, image.shape)).astype(np.uint8)
+    plain, calm = evenly_lit(image), evenly_lit(image, deepest_shadow=0.4)
+    assert calm[:, 550:].std() < 9 < 20 < plain[:, 550:].std()
+    assert calm[:, 550:].mean() > 0.95 * PAPER
+    assert (calm[:, :480] == plain[:, :480]).all()

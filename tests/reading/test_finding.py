@@ -13,6 +13,7 @@ from hwrkit.layout._seams import cheapest_paths
 from hwrkit.layout.dots import has_dots
 from hwrkit.layout.regions import regions_of_tracks
 from hwrkit.layout.tracks import Track
+from hwrkit.models.nnet.page_scorer import PageNetwork
 
 from helpers import read_records
 from toy_pages import SAMPLE, TEXTS, difference, page
@@ -44,6 +45,7 @@ def test_a_turned_page_keeps_its_text_and_its_places(scan, degrees):
     turned = image.rotate(degrees, Image.BICUBIC, expand=True, fillcolor=255)
     result = hwrkit.read(turned)
     assert difference(result.text, upright.text) < 0.06
+    assert result.text.count("J'ai lu les") == 1  # in small print, which two looks may trace
     places = (
         (centres(upright) - np.divide(image.size, 2)) @ (1, 1j) * np.exp(-1j * np.radians(degrees))
     )
@@ -175,6 +177,26 @@ def test_a_tall_page_and_a_note_that_runs_up_its_margin():
     lines = hwrkit.read(tall).lines
     assert len(lines) == 49
     assert difference(lines[-1].text, TEXTS[5]) < 0.1
+
+
+@pytest.mark.parametrize(("size", "rarity"), [(1, 1.5), (1.5, 2)])
+def test_speckles_are_no_small_writing(scan, monkeypatch, size, rarity):
+    image, alone = scan
+    pixels, maps = [], PageNetwork.maps
+    monkeypatch.setattr(
+        PageNetwork, "maps", lambda network, lit: pixels.append(lit.size) or maps(network, lit)
+    )
+    grain = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=image.size[::-1]), size)
+    speckles = np.where(grain > rarity * grain.std(), 90, 255).astype(np.uint8)
+    assert len(hwrkit.read(np.hstack([image, speckles])).lines) == len(alone.lines)
+    assert max(pixels) < 1.5 * speckles.size
+
+
+def test_much_small_writing_beside_large(scan):
+    image, alone = scan
+    small = np.tile(image.reduce(3), (3, 3))[:, : image.width]
+    text = hwrkit.read(np.hstack([image, small])).text
+    assert text.count("commune") == 10 * alone.text.count("commune") > 0
 
 
 def test_a_drawing_gives_no_confident_text():

@@ -11,7 +11,6 @@ from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
-from PIL import Image, ImageDraw
 
 from hwrkit.document.geometry import box_polygon, mapped
 from hwrkit.document.lighting import evenly_lit, has_light_ink
@@ -19,8 +18,9 @@ from hwrkit.kernels._filters import label
 from hwrkit.kernels.arrays import Array
 from hwrkit.kernels.filters import running
 from hwrkit.layout.dots import has_dots, without_dots
+from hwrkit.layout.network.cover import Cover
 from hwrkit.layout.network.tracing import Traced, trace_lines, trace_rules
-from hwrkit.layout.tracks import Rules, Track, resampled, weighted_median
+from hwrkit.layout.tracks import Rules, weighted_median
 from hwrkit.layout.view import View
 from hwrkit.models.nnet import page_scorer as index
 from hwrkit.models.nnet.page_scorer import COARSE_CELL, Maps, PageNetwork
@@ -31,6 +31,7 @@ MAX_PIXELS = 3000**2  # of any look
 MAX_ZOOM = 2.5
 READ_HEIGHT = 38  # pixels; a page is reduced by a whole factor while its lines stay so high
 MAX_FURTHER_LOOKS = 10
+DEEPEST_SHADOW = 0.4  # of the brightest paper
 # A look suits writing whose size and slope differ from its own by up to:
 MIN_RATIO = 0.7
 MAX_RATIO = 1.7
@@ -42,7 +43,10 @@ _MIN_WRITING = 1.0  # to go by
 _MIN_LEFT_OVER = 1.2  # to take a look for
 _MARGIN = 2.5  # heights around it
 _MIN_SMALL_WRITING = -3.2  # its logit, since it is nearly lost in a look that is meant for larger
-_COVER_SIDE = 600  # cells of the map of what has been traced
+_SAMPLE_SIDE = 24  # heights, of the square on which a large look is tried
+_LARGE_LOOK = 3  # such squares
+_MIN_IN_SAMPLE = 2.0  # heights of new line
+_MAX_COVERED = 0.4  # the share of a line that may lie in those of another look
 
 
 class Look(NamedTuple):
@@ -69,6 +73,11 @@ class Writing(NamedTuple):
         slopes = abs(np.angle(self.axes * cmath.rect(1, -2 * look.angle))) / 2
         ratios = self.heights / look.height
         return (slopes < MAX_SLOPE) & (ratios > MIN_RATIO) & (ratios < MAX_RATIO)
+
+    def densest_point(self, side: float) -> Array:
+        """Find the middle of the writing in the fullest square of a grid with that side."""
+        _, squares = np.unique((self.points // side) @ (1, 1j), return_inverse=True)
+        return self.points[squares == np.bincount(squares, self.areas).argmax()].mean(axis=0)
 
     def look(self) -> Look:
         """Choose the look that suits most of it. A cell counts by the length of line in it."""
@@ -97,9 +106,7 @@ class Looks:
         self._line_height = line_height
         self._page = View.of(image)
         self._whole = box_polygon(0, 0, *self._page.size)
-        self._cover_cell = max(*image.shape, _COVER_SIDE) / _COVER_SIDE
-        self._cover = Image.new("1", [int(side / self._cover_cell) + 1 for side in self._page.size])
-        self._covered = np.asarray(self._cover)
+        self._cover = Cover(self._page.size)
         self._has_light_ink: bool | None = None
         self._lit = cache(self._reduced_and_lit)
         self._height = line_height  # of the main look's lines
@@ -118,8 +125,7 @@ class Looks:
         ]
         if self._dotted:
             self._lit.cache_clear()
-            self._cover.paste(0, (0, 0, *self._cover.size))
-            self._covered = np.asarray(self._cover)
+            self._cover = Cover(self._page.size)
         return bool(self._dotted)
 
     def take_all(self, angle: float | None = None) -> Iterator[Found]:
@@ -137,7 +143,7 @@ class Looks:
             traced = trace_lines(maps, self._line_height)
             if is_last or writing.areas.sum() < _MIN_WRITING:
                 break
-            better = self._within_limits(writing.look()._replace(corners=self._whole))
+            better = self._look_for(writing, look)
             # The map of axes tells level from upright, and the lines themselves a slope between.
             slope = cmath.phase(sum(line.track.chord for line in traced))
             if abs(math.sin(better.angle - look.angle)) < math.sin(MAX_SLOPE):
@@ -156,6 +162,25 @@ class Looks:
         left_over = [writing.part(~writing.suited_to(look)), large]
         yield from self._further(left_over, 3 * view.image.size)
 
+    def without_repeats(self, found: Sequence[Found]) -> list[Found]:
+        """Drop the pieces of lines that a later look has traced whole."""
+        cover = Cover(self._page.size)
+        kept = list(found[-1:])
+        for earlier in reversed(found[:-1]):
+            cover.add(line.track for line in kept[0].lines)
+            kept.insert(0, earlier._replace(lines=_outside(cover, earlier.lines)))
+        return kept
+
+    def _look_for(self, writing: Writing, last: Look) -> Look:
+        """Choose the main look for what the last one showed. Small writing must prove itself."""
+        is_small = writing.heights < MIN_RATIO * last.height
+        look = writing.look()
+        if look.height < last.height / _MAIN_RATIO and 0 < is_small.mean() < 1:
+            small = writing.part(is_small)
+            if not self._is_worth_taking(self._within_limits(small.look()), small):
+                look = writing.part(~is_small).look()
+        return self._within_limits(look._replace(corners=self._whole))
+
     def _further(self, left_over: Sequence[Writing], pixels: float) -> Iterator[Found]:
         """Look at the largest clusters that no line covers yet, while those `pixels` last."""
         clusters = [
@@ -168,15 +193,29 @@ class Looks:
         pixels = max(pixels, BLIND_PIXELS)
         looks = 0
         for cluster in sorted(clusters, key=lambda each: -each.areas.sum()):
-            rest = cluster.part(~self._is_covered(cluster.points))
+            rest = cluster.part(~self._cover.holds(cluster.points))
             if rest.areas.sum() < max(_MIN_LEFT_OVER, cluster.areas.sum() / 3):
                 continue
-            view, maps = self._take(self._within_limits(rest.look()))
+            look = self._within_limits(rest.look())
+            if not self._is_worth_taking(look, rest):
+                continue
+            view, maps = self._take(look)
             yield Found(self._new_lines(view, trace_lines(maps, self._line_height)), Rules())
             looks += 1
             pixels -= view.image.size
             if looks == MAX_FURTHER_LOOKS or pixels < 0:
                 return
+
+    def _is_worth_taking(self, look: Look, writing: Writing) -> bool:
+        """Try a large look on a sample first, since the grain of paper can seem small writing."""
+        side = _SAMPLE_SIDE * look.height
+        if np.ptp(look.corners, axis=0).prod() < _LARGE_LOOK * side**2:
+            return True
+        middle = writing.densest_point(side / 2)
+        sample = box_polygon(*(middle - side / 2), *(middle + side / 2))
+        view, maps = self._take(look._replace(corners=sample))
+        lines = self._untraced(view, trace_lines(maps, self._line_height))
+        return sum(line.track.length for line in lines) > _MIN_IN_SAMPLE * look.height
 
     def _take(self, look: Look) -> tuple[View, Maps]:
         view = self.view_for(look.height)
@@ -204,6 +243,12 @@ class Looks:
         )
 
     def _new_lines(self, view: View, traced: Sequence[Traced]) -> list[Traced]:
+        """Give the `_untraced` lines, and mark them as traced."""
+        lines = self._untraced(view, traced)
+        self._cover.add(line.track for line in lines)
+        return lines
+
+    def _untraced(self, view: View, traced: Sequence[Traced]) -> list[Traced]:
         """Keep the lines that suit this look, apart from those that an earlier one has traced."""
         turn = cmath.rect(1, cmath.phase(complex(*view.to_original[:2, 0])))
         lines = [
@@ -211,20 +256,7 @@ class Looks:
             for line in traced
             if abs(cmath.phase(line.axis)) / 2 < 1.3 * MAX_SLOPE
         ]
-        lines = [line for line in lines if not self._is_traced(line.track)]
-        pen = ImageDraw.Draw(self._cover)
-        for track, _, _ in lines:
-            width = int(0.9 * track.height / self._cover_cell) + 1
-            pen.line((track.points / self._cover_cell).ravel().tolist(), 1, width)
-        self._covered = np.asarray(self._cover)
-        return lines
-
-    def _is_traced(self, track: Track) -> bool:
-        return bool(self._is_covered(resampled(track.points, track.height / 3)).mean() > 0.4)
-
-    def _is_covered(self, points: Array) -> Array:
-        x, y = (points / self._cover_cell).clip(0, np.subtract(self._cover.size, 1)).astype(int).T
-        return self._covered[y, x]
+        return _outside(self._cover, lines)
 
     def _within_limits(self, look: Look) -> Look:
         area = np.ptp(look.corners.clip(0, self._page.size), axis=0).prod()
@@ -239,6 +271,10 @@ class Looks:
         view = self._page.reduced(factor)
         if self._has_light_ink is None:  # settled once, so that all looks agree
             self._has_light_ink = has_light_ink(view.image)
-        lit = evenly_lit(~view.image if self._has_light_ink else view.image)
+        lit = evenly_lit(~view.image if self._has_light_ink else view.image, DEEPEST_SHADOW)
         rules = [view.from_original(rule) for rule in self._dotted]
         return view._replace(image=without_dots(lit, rules, self._height / factor))
+
+
+def _outside(cover: Cover, lines: Sequence[Traced]) -> list[Traced]:
+    return [line for line in lines if cover.share_of(line.track) <= _MAX_COVERED]

@@ -69,7 +69,7 @@ class NetworkSegmenter:
         main = next(rest := looks.take_all(angle))
         if looks.erase_dots(main.rules.dotted):
             main = next(rest := looks.take_all(angle))
-        return looks, [main, *rest]
+        return looks, looks.without_repeats([main, *rest])
 
 
 @dataclass(frozen=True)
