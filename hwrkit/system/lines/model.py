@@ -115,6 +115,8 @@ class LineModel(TrainedModel):
         scores = list(frames)
 
         def read(index: int) -> Reading:
+            if len(scores[index]) == 1:
+                return BLANK_LINE
             code = decoder.language_of([scores[index]])
             line = normalised[index] if normalised else None
             return self._reading(line, scores[index], decoder[code], code, count)
