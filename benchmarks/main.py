@@ -16,7 +16,7 @@ MODULES = {
     "chinese": "chinese_vs_zinnia classes_3755_vs_50 chinese_tenfold",
     "lines": "line_vs_kraken beam_vs_flashlight",
     "rapid_ocr": "line_vs_rapidocr page_vs_rapidocr",
-    "network": "network_vs_onnx network_vs_peak",
+    "network": "network_vs_onnx network_16_bits_vs_onnx network_vs_peak",
     "training": "training_vs_kraken training_vs_peak",
     "pages": "page_vs_kraken layout_vs_kraken",
     "ink": "ink_line_vs_torch",

@@ -9,7 +9,9 @@ from functools import partial
 import numpy as np
 
 from hwrkit.cli.main import run_program
+from hwrkit.io.data_dir import DataDir
 from hwrkit.kernels.arrays import Array
+from hwrkit.models.nnet.runtime._layer import MULTIPLIES_QUADS
 from hwrkit.system.lines.model import LineModel
 from hwrkit.system.model_file import load_model
 from hwrkit.training.lines.tuning import Scored, count_errors
@@ -19,14 +21,14 @@ from runtimes import fastest, in_onnx_runtime
 
 LINES = 60
 PEAK_ROUNDS = 5_000_000
+MAX_GAPS = {16: 0.001, 8: 0.02}
+
+Side = Callable[[list[Array]], list[Array]]  # from features to log posteriors
 
 
-def model_and_lines(
-    workspace: Workspace, name: str, count: int = LINES
-) -> tuple[LineModel, list[Array]]:
-    model, data = load_model("builtin:latin"), workspace.data("iam", name)
+def features(model: LineModel, data: DataDir, count: int) -> list[Array]:
     samples = data.samples(data.keys[:: len(data) // count])
-    return model, list(model.features([sample for _, sample in samples]))
+    return list(model.features([sample for _, sample in samples]))
 
 
 def ours(model: LineModel, lines: list[Array]) -> list[Array]:
@@ -34,35 +36,43 @@ def ours(model: LineModel, lines: list[Array]) -> list[Array]:
 
 
 def network_vs_onnx(workspace: Workspace) -> Row:
-    model, lines = model_and_lines(workspace, "test")
+    """Each side in its fastest form."""
+    return race_onnx(workspace, 8 if MULTIPLIES_QUADS else 16)
+
+
+def network_16_bits_vs_onnx(workspace: Workspace) -> Row:
+    """Ours as it ships."""
+    return race_onnx(workspace, 16)
+
+
+def race_onnx(workspace: Workspace, bits: int) -> Row:
+    model = load_model("builtin:latin", {"model.bits": bits})
+    test = workspace.data("iam", "test")
+    lines, every = features(model, test, LINES), features(model, test, len(test))
     path = workspace.folder / "latin.onnx"
     check(run_program(["export-onnx", "builtin:latin", str(path)]) == 0, "the export failed")
-    forms = in_onnx_runtime(path, [rows[None] for rows in model_and_lines(workspace, "dev")[1]])
+    examples = features(model, workspace.data("iam", "dev"), LINES)
+    forms = in_onnx_runtime(path, [rows[None] for rows in examples])
 
-    def peer(form: str) -> list[Array]:
+    def peer(form: str, lines: list[Array]) -> list[Array]:
         return [forms[form](rows[None])[0] for rows in lines]
 
-    def worst_gap(log_posteriors: list[Array]) -> float:
-        return abs(np.exp(np.vstack(log_posteriors)) - exact).max()
+    def gap(side: Side) -> float:
+        """Measure the share of the probability that rounding moves to other symbols."""
+        return abs(np.exp(np.vstack(side(lines))) - exact).sum(axis=1).mean() / 2
 
-    def error(score: Callable[[Array], Array]) -> str:
+    def errors(side: Side) -> str:
         """Decode the whole test set, since so few lines would not tell the two apart."""
-        data = workspace.data("iam", "test")
-        _, every = model_and_lines(workspace, "test", len(data))
-        texts = map(data.transcript, data.keys)
-        scored = [Scored(score(rows), text, "en") for rows, text in zip(every, texts, strict=True)]
-        symbols = sum(len(line.text) for line in scored)
-        return f"{count_errors(model.decoder(), scored) / symbols:.2%} wrong"
+        pairs = zip(side(every), map(test.transcript, test.keys), strict=True)
+        scored = [Scored(scores, text, "en") for scores, text in pairs]
+        wrong = count_errors(model.decoder(), scored) / sum(len(line.text) for line in scored)
+        return f"{wrong:.2%} wrong, {gap(side):.3%} of the probability moved"
 
-    exact = np.exp(np.vstack(peer("ONNX Runtime, float")))
-    check((gap := worst_gap(ours(model, lines))) < 0.05, "the networks disagree")
-    best = fastest({form: partial(peer, form) for form in forms})
-    row = race(partial(ours, model, lines), partial(peer, best), len(lines), 15, A_CALL)
-    errors = error(lambda rows: ours(model, [rows])[0]), error(lambda r: forms[best](r[None])[0])
-    return row.with_notes(
-        f"{errors[0]}, a posterior off by {gap:.3f}",
-        f"{best}, {errors[1]}, off by {worst_gap(peer(best)):.3f}",
-    )
+    exact = np.exp(np.vstack(peer("ONNX Runtime, float", lines)))
+    check(gap(mine := partial(ours, model)) < MAX_GAPS[bits], "the networks disagree")
+    best = fastest({form: partial(peer, form, lines) for form in forms})
+    row = race(partial(mine, lines), partial(peer, best, lines), len(lines), 15, A_CALL)
+    return row.with_notes(f"{bits} bits, {errors(mine)}", f"{best}, {errors(partial(peer, best))}")
 
 
 def at_peak(workspace: Workspace) -> Callable[[], int]:
@@ -75,7 +85,8 @@ def at_peak(workspace: Workspace) -> Callable[[], int]:
 
 def network_vs_peak(workspace: Workspace) -> Row:
     """It counts the multiplications that the kernel does, and not those that it spares."""
-    model, lines = model_and_lines(workspace, "test")
+    model = load_model("builtin:latin")
+    lines = features(model, workspace.data("iam", "test"), LINES)
     peak = at_peak(workspace)
     counts = [sum(model.scorer.network.kernel.products(len(rows)) for rows in lines), peak()]
     print(f"{counts[0] / len(lines) / 1e6:.0f} million multiply-adds a line", file=sys.stderr)

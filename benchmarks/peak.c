@@ -13,7 +13,7 @@ enum { SUMS = 12 };
 /* Returns how many it did. */
 long multiply_adds(long rounds) {
     bit_vec sums[SUMS] = {0}, a = {1}, b = {1};
-    int fuses = FUSES_PAIRS;
+    int fuses = HAS_VNNI;
     for (long round = 0; round < rounds; round++) {
 #pragma GCC unroll 12
         for (int i = 0; i < SUMS; i++) {

@@ -13,6 +13,7 @@ import onnxruntime
 from onnxruntime import quantization
 
 from hwrkit.kernels.arrays import Array
+from hwrkit.models.nnet.runtime._layer import MULTIPLIES_QUADS
 
 from harness import median_seconds
 
@@ -27,17 +28,18 @@ def in_onnx_runtime(path: Path, examples: Sequence[Array]) -> dict[str, Network]
     options.add_session_config_entry("session.set_denormal_as_zero", "1")
     sessions = {"float": onnxruntime.InferenceSession(path, options)}
     name = sessions["float"].get_inputs()[0].name
+    unsigned = quantization.QuantType.QUInt8
     logging.disable(logging.WARNING)
     with tempfile.TemporaryDirectory() as folder:
         small = Path(folder, "small.onnx")
         for form in quantization.QuantFormat:
             feed = SimpleNamespace(get_next=partial(next, ({name: x} for x in examples), None))
-            # With 7 bits for the weights, since AVX2's product of bytes saturates.
-            kinds = {"activation_type": quantization.QuantType.QUInt8, "reduce_range": True}
+            # Without VNNI the weights get 7 bits, since the product of bytes then saturates.
+            kinds = {"activation_type": unsigned, "reduce_range": not MULTIPLIES_QUADS}
             operators = ["Conv", "Relu", "Add", "MatMul", "Gemm", "MaxPool"]
             quantization.quantize_static(path, small, feed, form, operators, True, **kinds)
             sessions[f"int8 {form.name}"] = onnxruntime.InferenceSession(small, options)
-        quantization.quantize_dynamic(path, small, weight_type=quantization.QuantType.QUInt8)
+        quantization.quantize_dynamic(path, small, weight_type=unsigned)
         sessions["int8 dynamic"] = onnxruntime.InferenceSession(small, options)
     logging.disable(logging.NOTSET)
     return {

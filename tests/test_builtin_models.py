@@ -13,6 +13,7 @@ from hwrkit.system.model_file import BUILTIN, model_path
 
 from helpers import read_records
 from toy_lines import error_rate
+from toy_pages import SAMPLE, difference
 
 
 def test_the_built_in_models_are_small():
@@ -35,6 +36,14 @@ def test_latin_on_real_lines(corpus, name, language, most):
     ]
     assert len(sure) > len(lines)
     assert np.mean(sure) > 0.85
+
+
+def test_latin_reads_nearly_the_same_in_8_bits():
+    fine, coarse = (
+        hwrkit.read(SAMPLE, hwrkit.load("builtin:latin", {"model.bits": bits})) for bits in (16, 8)
+    )
+    assert difference(coarse.text, fine.text) < 0.02
+    assert [line.confidence for line in coarse.lines] != [line.confidence for line in fine.lines]
 
 
 def test_latin_takes_a_second_look_at_writing_that_it_left_out(corpus):

@@ -12,7 +12,7 @@
 /* 12 sums, 2 vectors of the panel and a broadcast value fit the 16 registers of AVX2. */
 enum { TILE_ROWS = 6, STRIP = 2 * LANES };
 
-typedef enum { FLOATS, PAIRS, FUSED_PAIRS } Kind;
+typedef enum { FLOATS, PAIRS, FUSED_PAIRS, QUADS } Kind;
 
 typedef struct {
     const float *rows; /* (count, depth) */
@@ -30,6 +30,9 @@ SPECIALISED void multiply_tile(
     vec sums[TILE_ROWS][2] = {0};
     bit_vec whole_sums[TILE_ROWS][2] = {0};
     const char *rows[TILE_ROWS];
+    for (int r = 0; kind == QUADS && r < height; r++)
+        for (int v = 0; v < width; v++)
+            whole_sums[r][v] = (bit_vec)load(p.panel + p.depth * p.panel_stride + v * LANES);
     for (int r = 0; r < height; r++)
         rows[r] = order == STARTS_OF_ROWS ? (const char *)p.rows + starts[r]
                                           : (const char *)(p.rows + r * (order == DENSE ? p.depth : 1));
@@ -44,6 +47,7 @@ SPECIALISED void multiply_tile(
                 bit_vec a = entry.pair + (bit_vec){0}, b = (bit_vec)column;
                 if (kind == FLOATS) sums[r][v] += entry.value * column;
                 else if (kind == PAIRS) whole_sums[r][v] += pair_products(a, b);
+                else if (kind == QUADS) whole_sums[r][v] = fused_quad_products(whole_sums[r][v], a, b);
                 else whole_sums[r][v] = fused_pair_products(whole_sums[r][v], a, b);
             }
     }
@@ -86,22 +90,30 @@ static void multiply(Product p, ptrdiff_t count, ptrdiff_t columns) {
 
 /* The same, where the rows and the panel hold pairs of 16-bit integers in place of floats. */
 static void multiply_pairs(Product p, ptrdiff_t count, ptrdiff_t columns) {
-    if (FUSES_PAIRS) multiply_strips(p, DENSE, NULL, count, columns, FUSED_PAIRS);
+    if (HAS_VNNI) multiply_strips(p, DENSE, NULL, count, columns, FUSED_PAIRS);
     else multiply_strips(p, DENSE, NULL, count, columns, PAIRS);
 }
 
 /* The same again, for the patches of a convolution, which need not be copied out as rows. */
 __attribute__((nonnull, noinline))
 static void multiply_patches(Product p, const int32_t *starts, ptrdiff_t count, ptrdiff_t columns) {
-    if (FUSES_PAIRS) multiply_strips(p, STARTS_OF_ROWS, starts, count, columns, FUSED_PAIRS);
+    if (HAS_VNNI) multiply_strips(p, STARTS_OF_ROWS, starts, count, columns, FUSED_PAIRS);
     else multiply_strips(p, STARTS_OF_ROWS, starts, count, columns, PAIRS);
 }
 
-/* The same with the patches transposed: `starts` has one for each step of the depth. */
+/* The same for quads, and only if HAS_VNNI. The sums start from one more row of the panel. */
+__attribute__((nonnull, noinline))
+static void multiply_quad_patches(
+    Product p, const int32_t *starts, ptrdiff_t count, ptrdiff_t columns
+) {
+    multiply_strips(p, STARTS_OF_ROWS, starts, count, columns, QUADS);
+}
+
+/* For pairs again, with the patches transposed: `starts` has one for each step of the depth. */
 __attribute__((nonnull, noinline))
 static void multiply_transposed_patches(
     Product p, const int32_t *starts, ptrdiff_t count, ptrdiff_t columns
 ) {
-    if (FUSES_PAIRS) multiply_strips(p, STARTS_OF_DEPTHS, starts, count, columns, FUSED_PAIRS);
+    if (HAS_VNNI) multiply_strips(p, STARTS_OF_DEPTHS, starts, count, columns, FUSED_PAIRS);
     else multiply_strips(p, STARTS_OF_DEPTHS, starts, count, columns, PAIRS);
 }

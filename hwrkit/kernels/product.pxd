@@ -20,6 +20,9 @@ cdef extern from "hwrkit/kernels/product.h" nogil:
     void multiply_patches(
         Product product, const int32_t* starts, Py_ssize_t count, Py_ssize_t columns
     )
+    void multiply_quad_patches(
+        Product product, const int32_t* starts, Py_ssize_t count, Py_ssize_t columns
+    )
     void multiply_transposed_patches(
         Product product, const int32_t* starts, Py_ssize_t count, Py_ssize_t columns
     )

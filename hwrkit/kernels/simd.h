@@ -78,17 +78,30 @@ static inline bit_vec pair_products(bit_vec a, bit_vec b) {
 #endif
 }
 
-/* sums + pair_products(a, b) in one instruction, which most processors with AVX-512 have. */
+/* VNNI adds integer products to sums in one instruction. Most processors with AVX-512 have it, and
+   recent ones without. The latter's encoding needs a recent compiler. */
 #if LANES == 16 && defined(__AVX512BW__)
-#define FUSES_PAIRS __builtin_cpu_supports("avx512vnni")
+#define HAS_VNNI __builtin_cpu_supports("avx512vnni")
+#define VNNI(name, sums, a, b) __asm__(name " %2, %1, %0" : "+v"(sums) : "v"(a), "v"(b))
+#elif LANES == 8 && defined(__AVX2__) && __GNUC__ >= 12
+#define HAS_VNNI __builtin_cpu_supports("avxvnni")
+#define VNNI(name, sums, a, b) __asm__("%{vex%} " name " %2, %1, %0" : "+x"(sums) : "x"(a), "x"(b))
+#else
+#define HAS_VNNI 0
+#define VNNI(name, sums, a, b) __builtin_trap()
+#endif
+
+/* sums + pair_products(a, b). Only if HAS_VNNI. */
 static inline bit_vec fused_pair_products(bit_vec sums, bit_vec a, bit_vec b) {
-    __asm__("vpdpwssd %2, %1, %0" : "+v"(sums) : "v"(a), "v"(b));
+    VNNI("vpdpwssd", sums, a, b);
     return sums;
 }
-#else
-#define FUSES_PAIRS 0
-#define fused_pair_products(sums, a, b) ((sums) + pair_products(a, b))
-#endif
+
+/* The same for quads, which are four bytes in one lane: unsigned in a, and signed in b. */
+static inline bit_vec fused_quad_products(bit_vec sums, bit_vec a, bit_vec b) {
+    VNNI("vpdpbusd", sums, a, b);
+    return sums;
+}
 
 /* Where a is NaN, b. */
 static inline vec vmax(vec a, vec b) {
@@ -134,9 +147,23 @@ static inline vec lane_numbers(void) {
 }
 
 static inline float sum_lanes(vec v) {
+#if LANES == 16 && defined(__AVX512F__)
+    return _mm512_reduce_add_ps(v);
+#else
     float total = 0;
     for (int i = 0; i < LANES; i++) total += v[i];
     return total;
+#endif
+}
+
+static inline float max_lanes(vec v) {
+#if LANES == 16 && defined(__AVX512F__)
+    return _mm512_reduce_max_ps(v);
+#else
+    float most = v[0];
+    for (int i = 1; i < LANES; i++) most = v[i] > most ? v[i] : most;
+    return most;
+#endif
 }
 
 /* To the nearest 16-bit integers, which must hold them. */
@@ -150,8 +177,26 @@ static inline void store_rounded(int16_t *out, vec v) {
 #endif
 }
 
+/* To the nearest integers plus BYTE_ZERO, which unsigned bytes must hold. */
+enum { BYTE_ZERO = 128 };
+static inline void store_bytes(uint8_t *out, vec v) {
+#if LANES == 16 && defined(__AVX512F__)
+    _mm_storeu_si128((__m128i *)out, _mm512_cvtepi32_epi8((__m512i)(v + (ROUNDER + BYTE_ZERO))));
+#elif LANES == 8 && defined(__AVX2__)
+    __m256i whole = _mm256_cvtps_epi32(v + (float)BYTE_ZERO);
+    __m128i shorts = _mm_packs_epi32(_mm256_castsi256_si128(whole), _mm256_extracti128_si256(whole, 1));
+    _mm_storel_epi64((__m128i *)out, _mm_packus_epi16(shorts, shorts));
+#else
+    for (int i = 0; i < LANES; i++) out[i] = (uint8_t)((int_vec)(v + (ROUNDER + BYTE_ZERO)))[i];
+#endif
+}
+
+static inline vec vabs(vec v) { return (vec)((int_vec)v & 0x7fffffff); }
+
 static inline vec vmin(vec a, vec b) {
-#if LANES == 8 && defined(__AVX2__)
+#if LANES == 16 && defined(__AVX512F__)
+    return _mm512_min_ps(a, b);
+#elif LANES == 8 && defined(__AVX2__)
     return _mm256_min_ps(a, b);
 #else
     return -vmax(-a, -b);

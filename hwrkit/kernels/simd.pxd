@@ -1,12 +1,15 @@
 # A module that cimports this is built once for each instruction set. See setup.py.
 
-from libc.stdint cimport int16_t, uint64_t
+from libc.stdint cimport int16_t, uint8_t, uint64_t
 
 
 cdef extern from "hwrkit/kernels/simd.h" nogil:
     enum:
         LANES
         DOUBLES
+        BYTE_ZERO
+
+    bint HAS_VNNI
 
     # Declared as scalars, so that Cython passes their operators through to the compiler.
     ctypedef float vec
@@ -19,13 +22,16 @@ cdef extern from "hwrkit/kernels/simd.h" nogil:
     vec splat(float value)
     vec vmax(vec a, vec b)
     vec vmin(vec a, vec b)
+    vec vabs(vec v)
     vec vexp2(vec x)
     vec vlog2(vec x)
     vec lanes_where_positive(vec test, vec values)
     uint64_t lanes_at_most(vec a, vec b)
     vec lane_numbers()
     float sum_lanes(vec v)
+    float max_lanes(vec v)
     void store_rounded(int16_t* out, vec v)
+    void store_bytes(uint8_t* out, vec v)
     vec rounded_pairs(vec low, vec high)
 
     doubles load_doubles(const double* values)

@@ -165,6 +165,18 @@ def test_fine_tuning_adds_characters_and_keeps_the_old_ones(run, trained):
     assert after < before / 3
 
 
+def test_fine_tuning_may_change_the_rounding_and_not_the_layers(run):
+    conf = write("conf.yaml", config_of("ctc"))
+    data = write_lines("lines", *lines(100, seed=1))
+    run("prepare-data", data, "data")
+    run("train-model", "--set=training.epochs=1", conf, "data", "first.mdl")
+    start = ["train", "--from=first.mdl", "--set=training.epochs=1"]
+    run(*start, "--set=model.bits=8", data, "coarse.mdl")
+    assert hwrkit.load("coarse.mdl").trained.scorer.network.shapes[0].bits == 8
+    refusal = run.attempt(*start, "--set=model.layers=[{units: 8}]", data, "other.mdl")
+    assert "fine-tuning keeps" in refusal.err
+
+
 def test_fine_tuning_adds_a_word_model_and_keeps_one_that_is_there():
     def with_words(model, text):
         system = replace(model.system, language=replace(model.system.language, word_order=2))

@@ -20,12 +20,13 @@ class CtcNetwork(FrameScorer):
     options: CtcOptions
     options_class = CtcOptions
     is_network = True
+    search_keys = ("bits",)
 
     def __init__(
         self, options: CtcOptions, layout: LineFrames, classes: int, arrays: Arrays | None
     ) -> None:
         super().__init__(options, layout, classes, arrays)
-        shapes = list(shapes_of(options.layers, layout.height, layout.channels))
+        shapes = list(shapes_of(options.layers, layout.height, layout.channels, options.bits))
         self.stride = math.prod(shape.stride[1] for shape in shapes)
         self.topology = Topology.of_chains(np.ones(classes, int), is_ctc=True)
         self.network = ConvNetwork(shapes, classes + 1, arrays)

@@ -60,10 +60,11 @@ def inherit(system: LineSystem, data: DataDir, origin: LineModel) -> LineModel:
 
 
 def _kept_keys(system: LineSystem) -> tuple[object, ...]:
-    """List what fine-tuning cannot change. How a line is cleaned and drawn, it can."""
+    """List what fine-tuning cannot change. Its rounding, and how a line is drawn, it can."""
     free = dict.fromkeys(("density", "deslant", "erase_neighbours", "erase_lone_border"))
-    features = {**system.to_config()["features"], **free}
-    return features, system.model_options
+    config = system.to_config()
+    rounding = dict.fromkeys(system.scorer_class.search_keys)
+    return {**config["features"], **free}, {**config["model"], **rounding}
 
 
 def with_language(model: LineModel, data: DataDir) -> LineModel:

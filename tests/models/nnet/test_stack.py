@@ -29,27 +29,44 @@ def convolved(values, shape, weights, bias):
     return np.einsum("xycwh,uchw->xyu", patches, weights) + bias
 
 
-@pytest.mark.parametrize("columns", [1, 7, 12, 205])
-@pytest.mark.parametrize(("rows", "channels", "layers"), STACKS)
-def test_it_computes_plain_convolutions(rows, channels, layers, columns):
-    rng, shapes = np.random.default_rng(0), list(shapes_of(layers, rows, channels))
-    shapes.append(Shape(1, shapes[-1].units, 21, (1, 1), (1, 1), (0, 0), 1))
+def stack_and_logits(shapes, given):
+    """A stack with random weights, and what it should give."""
+    rng = np.random.default_rng(0)
+    shapes = [*shapes, Shape(1, shapes[-1].units, 21, (1, 1), (1, 1), (0, 0), 1)]
     sizes = [(shape.units, shape.channels, *shape.size) for shape in shapes]
     parameters = [
         (rng.normal(0, np.prod(size[1:]) ** -0.5, size), rng.normal(size=size[0])) for size in sizes
     ]
-    given = rng.normal(size=(columns, rows, channels)).astype(np.float32)
-    stride = np.prod([layer.stride_across for layer in layers])
-    values = np.pad(given, [(0, -columns % stride), (0, 0), (0, 0)])
+    stride = np.prod([shape.stride[1] for shape in shapes])
+    values = np.pad(given, [(0, -len(given) % stride), (0, 0), (0, 0)])
     for shape, layer in zip(shapes[:-1], parameters, strict=False):
         units = convolved(values, shape, *layer).clip(0)
         values = values + units if shape.is_residual else units
-    logits, stack = (
-        convolved(values, shapes[-1], *parameters[-1])[:, 0],
-        ConvStack(shapes, parameters),
-    )
+    return ConvStack(shapes, parameters), convolved(values, shapes[-1], *parameters[-1])[:, 0]
+
+
+def noise(*shape):
+    return np.random.default_rng(1).standard_normal(shape, np.float32)
+
+
+@pytest.mark.parametrize("columns", [1, 7, 12, 205])
+@pytest.mark.parametrize(("rows", "channels", "layers"), STACKS)
+def test_it_computes_plain_convolutions(rows, channels, layers, columns):
+    given = noise(columns, rows, channels)
+    stack, logits = stack_and_logits(list(shapes_of(layers, rows, channels)), given)
     several = stack.apply(np.array([-given, given, given]), False)
     np.testing.assert_allclose(several[1], logits, atol=0.03)
     assert (several[1:] == stack.apply(given[None], False)).all()
     expected = logits - np.logaddexp.reduce(logits, axis=1, keepdims=True)
     np.testing.assert_allclose(stack.apply(given[None], True)[0], expected, atol=0.03)
+
+
+@pytest.mark.parametrize("columns", [1, 12, 205])
+@pytest.mark.parametrize(("rows", "channels", "layers"), STACKS)
+def test_8_bits_are_coarser_and_still_close(rows, channels, layers, columns):
+    given = noise(columns, rows, channels)
+    errors = {}
+    for bits in (8, 16):
+        stack, logits = stack_and_logits(list(shapes_of(layers, rows, channels, bits)), given)
+        errors[bits] = np.linalg.norm(stack.apply(given[None], False)[0] - logits)
+    assert 10 * errors[16] < errors[8] < 0.06 * np.linalg.norm(logits)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from hwrkit.models.nnet.runtime._image_layer import ImageLayer
 from hwrkit.models.nnet.runtime.layers import ConvLayer, shapes_of
 from hwrkit.models.nnet.training import _batch_norm
 from hwrkit.models.nnet.training._convolution import Convolution
@@ -67,6 +68,20 @@ def test_a_convolution_and_its_gradients(layer, columns):
     )
     with pytest.raises(ValueError, match="another"):
         convolution.weights_gradient(np.concatenate([gradient] * 20), kept)
+
+
+@pytest.mark.parametrize(
+    "layer", [ConvLayer(20, 3, 3), ConvLayer(7, 4, 4, 2, 2), ConvLayer(40, 1)], ids=range(3)
+)
+def test_training_rounds_to_8_bits_as_reading_does(layer):
+    """With VNNI the one multiplies pairs, and the other quads."""
+    (shape,) = shapes_of((layer,), 6, 16, bits=8)
+    weights, values = noise(shape.units, 16, *shape.size), noise(50, 6, 16)
+    trained = Convolution(shape, weights, False).forward(values)[0]
+    read = ImageLayer(shape, weights, np.zeros(shape.units), False).apply(values)
+    np.testing.assert_allclose(trained, read, atol=1e-4)
+    finer = Convolution(shape._replace(bits=16), weights, False).forward(values)[0]
+    assert abs(trained - finer).max() > 0.05
 
 
 def test_the_batch_norm_has_the_gradient_of_its_formula():

@@ -32,7 +32,7 @@ cdef class ImageLayer:
         if not fits or not rows * columns:
             raise ValueError("the values do not fit the layer")
         cdef Layer layer = Layer.__new__(Layer)
-        layer.lay_out(self.shape._replace(rows=rows), self.shape.channels, self.rectifies)
+        layer.lay_out(self.shape._replace(rows=rows), self.shape.channels, self.rectifies, False)
         layer.strips, layer.steps = self.packed.strips, self.packed.steps
         layer.bias = self.packed.bias
         result = np.empty((columns // layer.stride, layer.rows_out, layer.units), np.float32)

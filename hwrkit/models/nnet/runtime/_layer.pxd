@@ -1,6 +1,6 @@
 cimport cython
 from libc.math cimport sqrtf
-from libc.stdint cimport int16_t, int32_t
+from libc.stdint cimport int16_t, int32_t, uint8_t
 
 from hwrkit.kernels.simd cimport LANES, load, splat, store_rounded, sum_lanes, vec
 
@@ -22,19 +22,22 @@ cdef struct Kept:
 @cython.final
 cdef class Layer:
     cdef Py_ssize_t rows, channels, units, rows_out, width, dilation, stride, padding
+    cdef Py_ssize_t used_channels  # those that go into a term
     cdef Py_ssize_t terms, tile, chunk  # tiles at a time
     cdef Py_ssize_t term_size, top, run  # a term's floats; those above its first row; those of rows
-    cdef Py_ssize_t scratch_floats
+    cdef Py_ssize_t term_bytes, scratch_floats  # the former once it is rounded
     cdef readonly Py_ssize_t tile_products
     cdef object weights_of_terms  # float32 (terms, units, depth), if it is being trained
     cdef bint is_residual
+    cdef bint has_8_bits
+    cdef bint in_quads  # or else those 8 bits are held in pairs, as 16 are
     cdef float floor
-    cdef const float[:, :, :, ::1] strips  # (terms, units / STRIP, depth / 2, STRIP), of pairs
+    cdef const float[:, :, :, ::1] strips  # (terms, units / STRIP, lanes of depth, STRIP)
     cdef const float[:, ::1] steps  # (terms, units): what 1 stands for in the weights
     cdef const float[::1] bias
     cdef const int32_t[::1] starts  # of the patches of a chunk's term, in bytes
 
-    cdef lay_out(self, shape, Py_ssize_t channels, bint rectifies)
+    cdef lay_out(self, shape, Py_ssize_t channels, bint rectifies, bint is_trained)
     cdef Py_ssize_t tiles(self, Py_ssize_t columns) noexcept nogil
     cdef Py_ssize_t first_column(self, Py_ssize_t tile) noexcept nogil
     cdef void apply(
@@ -43,6 +46,15 @@ cdef class Layer:
     ) noexcept nogil
     cdef void make_terms(
         self, const float* values, Py_ssize_t columns, Py_ssize_t first, float* terms
+    ) noexcept nogil
+    cdef void join_columns(
+        self, const float* values, Py_ssize_t columns, Py_ssize_t first, float* term
+    ) noexcept nogil
+    cdef void round_terms(
+        self, const float* terms, float* scales, uint8_t* rounded
+    ) noexcept nogil
+    cdef void multiply(
+        self, Py_ssize_t term, const uint8_t* rounded, Py_ssize_t tiles, float* sums
     ) noexcept nogil
     cdef void activate(
         self, const float* sums, const float* scales, Py_ssize_t first, Py_ssize_t columns,

@@ -1,4 +1,5 @@
-"""One convolution in 16-bit integers, of which a vector multiplies twice as many.
+"""One convolution in integers. A vector multiplies twice as many of 16 bits as it does floats, and
+with VNNI four times as many of 8.
 
 Values are (columns, rows, channels). A layer works on tiles of columns, each of which becomes some
 terms: a term is like a column, and has weights of its own. Its patches are runs of its memory.
@@ -16,16 +17,19 @@ from hwrkit.kernels.arrays import aligned_zeros
 from hwrkit.models.gmm import pairs
 
 cimport cython
-from libc.stdint cimport int16_t
+from libc.stdint cimport int16_t, uint8_t
 from libc.string cimport memcpy, memset
 
-from hwrkit.kernels.product cimport STRIP, Product, multiply_patches
+from hwrkit.kernels.product cimport STRIP, Product, multiply_patches, multiply_quad_patches
 from hwrkit.kernels.simd cimport (
-    LANES, load, splat, store, vec, vmax, vmin, whole_vectors
+    BYTE_ZERO, HAS_VNNI, LANES, load, max_lanes, splat, store, store_bytes, vabs, vec, vmax, vmin,
+    whole_vectors
 )
 
 
 cdef float CEILING = MAX_VALUE
+cdef float BYTE_LIMIT = 127
+MULTIPLIES_QUADS = bool(HAS_VNNI)  # whether 8 bits are quicker than 16 here
 # The weights of each term, from those of the three columns, at 0, 1, -1, 2, -2 and infinity.
 WEIGHTS_OF_TERMS = np.array(
     [[6, 0, 0], [-4, -4, -4], [-4, 4, -4], [1, 2, 4], [1, -2, 4], [0, 0, 24]], np.float32
@@ -40,16 +44,24 @@ cdef struct Output:
     vec ceiling
 
 
-def in_strips(weights):
-    """Round (terms, outputs, depth) weights to 16 bits, and lay them out for `multiply_patches`.
+def in_strips(weights, bint has_8_bits=False, bint in_quads=False):
+    """Round (terms, outputs, depth) weights, and lay them out for the product of patches.
 
     The outputs fill whole strips. Also returns what 1 stands for, as (terms, outputs).
     """
     terms, outputs, depth = weights.shape
-    whole, steps = pairs.to_length(weights.reshape(-1, 1, depth))
-    if depth % 2:
-        whole = np.pad(whole, [(0, 0), (0, 0), (0, 1)])
-    by_output = whole.view(np.int32).reshape(terms, outputs // STRIP, STRIP, -1)
+    if has_8_bits:
+        steps = np.maximum(abs(weights).max(axis=2, keepdims=True), 1e-20) / BYTE_LIMIT
+        whole = np.rint(weights / steps).astype(np.int8 if in_quads else np.int16, order="C")
+    else:
+        whole, steps = pairs.to_length(weights.reshape(-1, 1, depth))
+    per_lane = 4 // whole.itemsize
+    if depth % per_lane:
+        whole = np.pad(whole, [(0, 0), (0, 0), (0, per_lane - depth % per_lane)])
+    lanes = whole.view(np.int32)
+    if in_quads:  # the sums start below 0, since BYTE_ZERO is added to every value
+        lanes = np.dstack([lanes, -BYTE_ZERO * whole.sum(axis=2, dtype=np.int32)])
+    by_output = lanes.reshape(terms, outputs // STRIP, STRIP, -1)
     packed = aligned_zeros((terms, outputs // STRIP, by_output.shape[3], STRIP), np.float32)
     packed.view(np.int32)[:] = by_output.swapaxes(2, 3)
     return packed, steps.reshape(terms, outputs)
@@ -65,20 +77,21 @@ cdef class Layer:
         """
         if weights.shape != (shape.units, shape.channels, *shape.size) or len(bias) != shape.units:
             raise ValueError("the weights do not fit the layer")
-        self.lay_out(shape, channels, rectifies)
+        self.lay_out(shape, channels, rectifies, is_trained)
         strips = (self.units + STRIP - 1) // STRIP
-        filled = np.zeros((self.width, strips * STRIP, shape.size[0], channels), np.float32)
+        sides = self.width, strips * STRIP, shape.size[0], self.used_channels
+        filled = np.zeros(sides, np.float32)
         filled[:, :shape.units, :, :shape.channels] = weights.transpose(3, 0, 2, 1)
         if self.tile > 1:
             by_term = WEIGHTS_OF_TERMS @ filled.reshape(3, -1)
         else:
             by_term = filled.transpose(1, 2, 0, 3)
         by_term = by_term.reshape(self.terms, strips * STRIP, -1)
-        self.strips, self.steps = in_strips(by_term)
+        self.strips, self.steps = in_strips(by_term, self.has_8_bits, self.in_quads)
         self.weights_of_terms = by_term[:, :self.units] if is_trained else None
         self.bias = np.append(bias, np.zeros(self.units - shape.units)).astype(np.float32)
 
-    cdef lay_out(self, shape, Py_ssize_t channels, bint rectifies):
+    cdef lay_out(self, shape, Py_ssize_t channels, bint rectifies, bint is_trained):
         """Size its tiles and terms. Unlike the weights, they depend on the rows."""
         height, self.width = shape.size
         self.rows, self.rows_out, self.dilation = shape.rows, shape.rows_out, shape.dilation
@@ -86,19 +99,26 @@ cdef class Layer:
         self.stride, self.padding = shape.stride[1], shape.padding[1]
         self.is_residual = rectifies and shape.is_residual
         self.floor = 0 if rectifies else -CEILING
+        self.has_8_bits = shape.bits == 8
+        self.in_quads = self.has_8_bits and HAS_VNNI and not is_trained
         if self.width == 3 and self.stride == 1 and self.padding == self.dilation:
+            self.used_channels = channels
             self.terms, self.tile, row = TERMS, TILE, channels
         else:
-            self.terms, self.tile, row = 1, 1, self.width * channels
+            self.used_channels = channels if is_trained else shape.channels
+            self.terms, self.tile, row = 1, 1, self.width * self.used_channels
         self.top, self.run = shape.padding[0] * row, self.rows * row
         self.term_size = UNROLLED * whole_vectors((2 * self.top + self.run) // UNROLLED + 1)
         self.chunk = max(CHUNK // self.rows_out, 1)
         tiles, rows = np.divmod(np.arange(self.chunk * self.rows_out), self.rows_out)
-        self.starts = (2 * (tiles * self.term_size + rows * shape.stride[0] * row)).astype(np.int32)
+        value_bytes = 1 if self.in_quads else 2
+        self.term_bytes = value_bytes * self.term_size
+        places = tiles * self.term_size + rows * shape.stride[0] * row
+        self.starts = (value_bytes * places).astype(np.int32)
         self.tile_products = self.terms * self.rows_out * height * row * self.units
         self.scratch_floats = whole_vectors(
             (TERMS + 1) * self.term_size
-            + self.terms * self.chunk * (self.term_size // 2 + self.rows_out * self.units + 1)
+            + self.terms * self.chunk * (self.term_bytes // 4 + self.rows_out * self.units + 1)
         )
 
     cdef Py_ssize_t tiles(self, Py_ssize_t columns) noexcept nogil:
@@ -115,13 +135,14 @@ cdef class Layer:
         float* out, Kept* kept,
     ) noexcept nogil:
         """Run the layer. A chunk takes its tiles from as many samples as it needs."""
-        cdef Py_ssize_t size = self.term_size, first = 0, count, tile, term, strip, slot, sample
+        cdef Py_ssize_t size = self.term_size, first = 0, count, tile, term, slot, sample
         cdef Py_ssize_t tiles = self.tiles(columns), columns_out = columns // self.stride
         cdef Py_ssize_t sample_size = columns * self.rows * self.channels
         cdef Py_ssize_t term_sums = self.chunk * self.rows_out * self.units
         cdef float* sums = scratch + (TERMS + 1) * size
-        cdef int16_t* rounded = <int16_t*>(sums + self.terms * term_sums)
-        cdef float* scales = <float*>(rounded + self.terms * self.chunk * size)
+        cdef uint8_t* rounded = <uint8_t*>(sums + self.terms * term_sums)
+        cdef uint8_t* of_term
+        cdef float* scales = <float*>(rounded + self.terms * self.chunk * self.term_bytes)
         memset(scratch, 0, (TERMS + 1) * size * sizeof(float))
         while first < samples * tiles:
             count = min(self.chunk, samples * tiles - first)
@@ -130,31 +151,14 @@ cdef class Layer:
                     values + (first + tile) // tiles * sample_size, columns,
                     self.first_column((first + tile) % tiles), scratch,
                 )
-                # Apart, so that no rounding waits for its own square root.
-                for term in range(self.terms):
-                    scales[term * self.chunk + tile] = step_of_term(scratch + term * size, size)
-                for term in range(self.terms):
-                    slot = term * self.chunk + tile
-                    round_term(scratch + term * size, size, scales[slot], rounded + slot * size)
+                self.round_terms(scratch, scales + tile, rounded + tile * self.term_bytes)
             for term in range(self.terms):
+                of_term = rounded + term * self.chunk * self.term_bytes
                 if kept:
                     slot = term * samples * tiles + first
-                    memcpy(
-                        kept.terms + slot * size, rounded + term * self.chunk * size,
-                        count * size * sizeof(int16_t),
-                    )
+                    memcpy(kept.terms + slot * size, of_term, count * self.term_bytes)
                     memcpy(kept.scales + slot, scales + term * self.chunk, count * sizeof(float))
-                for strip in range(self.strips.shape[1]):
-                    multiply_patches(
-                        Product(
-                            <float*>(rounded + term * self.chunk * size),
-                            &self.strips[term, strip, 0, 0],
-                            sums + term * term_sums + strip * STRIP,
-                            self.strips.shape[2], STRIP, self.units,
-                        ),
-                        &self.starts[0], count * self.rows_out,
-                        min(STRIP, self.units - strip * STRIP),
-                    )
+                self.multiply(term, of_term, count, sums + term * term_sums)
             for tile in range(count):
                 sample = (first + tile) // tiles
                 self.activate(
@@ -169,26 +173,71 @@ cdef class Layer:
         self, const float* values, Py_ssize_t columns, Py_ssize_t first, float* terms
     ) noexcept nogil:
         """Make one tile's terms, amid zeros. After the last term comes a column of zeros."""
-        cdef Py_ssize_t i, row, column, channels = self.channels
-        cdef Py_ssize_t rows = self.rows, width = self.width
-        cdef float* inside = terms + self.top
-        cdef const float* source
+        cdef Py_ssize_t i, column
         cdef const float* sources[TERMS]
-        for i in range(self.width if self.tile == 1 else TERMS):
-            column = first * self.stride - self.padding + i * self.dilation
-            source = terms + TERMS * self.term_size
+        first = first * self.stride - self.padding
+        if self.tile == 1:
+            self.join_columns(values, columns, first, terms + self.top)
+            return
+        for i in range(TERMS):
+            column = first + i * self.dilation
+            sources[i] = terms + TERMS * self.term_size
             if 0 <= column < columns:
-                source = values + column * self.rows * channels
-            if self.tile > 1:
-                sources[i] = source
-            elif channels == 1:
+                sources[i] = values + column * self.run
+        mix_columns(sources, self.run, terms + self.top, self.term_size)
+
+    cdef void join_columns(
+        self, const float* values, Py_ssize_t columns, Py_ssize_t first, float* term
+    ) noexcept nogil:
+        """Put the columns from `first` on side by side, with zeros for those that lie outside."""
+        cdef Py_ssize_t i, row, column, rows = self.rows, width = self.width
+        cdef Py_ssize_t channels = self.channels, used = self.used_channels
+        if channels == 1:
+            for i in range(width):
+                column = first + i * self.dilation
                 for row in range(rows):
-                    inside[row * width + i] = source[row]
+                    term[row * width + i] = (
+                        values[column * rows + row] if 0 <= column < columns else 0
+                    )
+            return
+        for row in range(rows):
+            for i in range(width):
+                column = first + i * self.dilation
+                if 0 <= column < columns:  # the next one overwrites its filling
+                    copy(values + (column * rows + row) * channels, channels, term)
+                else:
+                    memset(term, 0, used * sizeof(float))
+                term += used
+
+    cdef void round_terms(self, const float* terms, float* scales, uint8_t* rounded) noexcept nogil:
+        """Round a tile's terms, and note what 1 stands for in each. Both go a chunk apart."""
+        cdef Py_ssize_t term, slot, size = self.term_size
+        # Apart, so that no rounding waits for its own step.
+        for term in range(self.terms):
+            if self.has_8_bits:
+                scales[term * self.chunk] = largest(terms + term * size, size) / BYTE_LIMIT
             else:
-                for row in range(rows):
-                    copy(source + row * channels, channels, inside + (row * width + i) * channels)
-        if self.tile > 1:
-            mix_columns(sources, self.run, inside, self.term_size)
+                scales[term * self.chunk] = step_of_term(terms + term * size, size)
+        for term in range(self.terms):
+            slot = term * self.chunk
+            if self.in_quads:
+                round_to_bytes(terms + term * size, size, scales[slot], rounded + slot * size)
+            else:
+                round_term(terms + term * size, size, scales[slot], <int16_t*>rounded + slot * size)
+
+    cdef void multiply(
+        self, Py_ssize_t term, const uint8_t* rounded, Py_ssize_t tiles, float* sums
+    ) noexcept nogil:
+        """Multiply one term of some tiles by its weights."""
+        cdef Py_ssize_t strip, units, depth = self.strips.shape[2] - self.in_quads
+        cdef Product product = Product(<float*>rounded, NULL, NULL, depth, STRIP, self.units)
+        for strip in range(self.strips.shape[1]):
+            product.panel, product.out = &self.strips[term, strip, 0, 0], sums + strip * STRIP
+            units = min(STRIP, self.units - strip * STRIP)
+            if self.in_quads:
+                multiply_quad_patches(product, &self.starts[0], tiles * self.rows_out, units)
+            else:
+                multiply_patches(product, &self.starts[0], tiles * self.rows_out, units)
 
     cdef void activate(
         self, const float* sums, const float* scales, Py_ssize_t first, Py_ssize_t columns,
@@ -225,6 +274,29 @@ cdef class Layer:
                     put(to, place + 2 * apart, (m[1] + m[2]) + splat(4) * (m[3] + m[4]))
                 if count > 3:
                     put(to, place + 3 * apart, (m[1] - m[2]) + splat(8) * (m[3] - m[4]) + m[5])
+
+
+cdef inline float largest(const float* values, Py_ssize_t size) noexcept nogil:
+    """Find the largest magnitude, which is never quite 0."""
+    cdef vec most[UNROLLED]
+    cdef Py_ssize_t i, part
+    for part in range(UNROLLED):
+        most[part] = splat(1e-10)
+    for i in range(size // (UNROLLED * LANES)):
+        for part in range(UNROLLED):
+            most[part] = vmax(vabs(load(values + (UNROLLED * i + part) * LANES)), most[part])
+    for part in range(1, UNROLLED):
+        most[0] = vmax(most[part], most[0])
+    return max_lanes(most[0])
+
+
+cdef inline void round_to_bytes(
+    const float* values, Py_ssize_t size, float step, uint8_t* out
+) noexcept nogil:
+    cdef vec per_step = splat(1 / step)
+    cdef Py_ssize_t i
+    for i in range(size // LANES):
+        store_bytes(out + i * LANES, load(values + i * LANES) * per_step)
 
 
 cdef inline void copy(const float* values, Py_ssize_t count, float* out) noexcept nogil:

@@ -9,7 +9,7 @@ from libc.math cimport M_LOG2E, logf
 from libc.string cimport memcpy, memset
 
 from hwrkit.kernels.simd cimport (
-    LANES, fill, load, splat, store, sum_lanes, vec, vexp2, vmax, whole_vectors
+    LANES, fill, load, max_lanes, splat, store, sum_lanes, vec, vexp2, vmax, whole_vectors
 )
 from hwrkit.models.nnet.runtime._layer cimport Layer
 
@@ -115,15 +115,11 @@ cdef void fill_up(
 cdef inline void log_softmax(float* values, Py_ssize_t count) noexcept nogil:
     """In place, with room for a whole last vector."""
     cdef vec highest = splat(-2 * CEILING), total = splat(0)
-    cdef float lanes[LANES]
     cdef Py_ssize_t i, vectors = whole_vectors(count) // LANES
     fill(values + count, whole_vectors(count) - count, -2 * CEILING)
     for i in range(vectors):
         highest = vmax(load(values + i * LANES), highest)
-    store(lanes, highest)
-    for i in range(1, LANES):
-        lanes[0] = max(lanes[0], lanes[i])
-    highest = splat(lanes[0])
+    highest = splat(max_lanes(highest))
     for i in range(vectors):
         total = total + vexp2((load(values + i * LANES) - highest) * splat(M_LOG2E))
     total = splat(logf(sum_lanes(total)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 from hwrkit.config.options import Between
 from hwrkit.errors import HwrkitError
@@ -48,6 +48,7 @@ class CtcOptions:
         ConvLayer(160, 1),
         *(ConvLayer(160, dilation=dilation) for dilation in (1, 2, 4, 1)),
     )
+    bits: Literal[8, 16] = 16
 
     def __post_init__(self) -> None:
         if not self.layers or self.layers[-1].height:
@@ -84,6 +85,7 @@ class Shape(NamedTuple):
     padding: tuple[int, int]  # on each side
     dilation: int
     has_gate: bool = False
+    bits: int = 16  # to which its weights and its inputs are rounded
 
     @property
     def rows_out(self) -> int:
@@ -94,7 +96,9 @@ class Shape(NamedTuple):
         return (self.rows, self.channels, 1) == (self.rows_out, self.units, self.stride[1])
 
 
-def shapes_of(layers: tuple[ConvLayer, ...], rows: int, channels: int) -> Iterator[Shape]:
+def shapes_of(
+    layers: tuple[ConvLayer, ...], rows: int, channels: int, bits: int = 16
+) -> Iterator[Shape]:
     for layer in layers:
         shape = Shape(
             rows,
@@ -108,6 +112,7 @@ def shapes_of(layers: tuple[ConvLayer, ...], rows: int, channels: int) -> Iterat
             ),
             layer.dilation,
             layer.gate,
+            bits,
         )
         rows = shape.rows_out
         channels = layer.units
