@@ -146,6 +146,7 @@ def _with_other_pen(columns: Array, rng: np.random.Generator, strength: float) -
     Strong distortions also add grain, a ruled line, and gaps.
     """
     power, gain = np.exp(strength * rng.uniform(-1, 1, 2) * (0.5, 0.3)).tolist()
+    columns = np.maximum(columns, 1e-12)  # since NumPy is slow to raise a 0 to a power
     columns = (gain * 0.67 ** (1 - power)) * columns**power  # the usual ink stays as dark
     has_grain, has_rule, has_gaps = rng.random(3) < (strength - 0.5) * np.array([0.4, 0.2, 0.8])
     length, height = columns.shape
