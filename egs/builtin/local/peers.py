@@ -7,6 +7,7 @@ reads a page better in colour, so both get that.
 import csv
 import io
 import os
+import signal
 import subprocess
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -65,8 +66,16 @@ class Tesseract(Engine):
     """With English and French. Each call starts the program, and gives it all its images."""
 
     def read(self, samples: Sequence[Array]) -> list[Line]:
+        try:
+            rows = self._words(samples, ONE_LINE)
+        except subprocess.CalledProcessError as error:
+            if error.returncode != -signal.SIGFPE:
+                raise
+            # A rare line makes it divide by zero. Only that one gets no text.
+            half = len(samples) // 2
+            return self.read(samples[:half]) + self.read(samples[half:]) if half else [Line()]
         texts = defaultdict(list)
-        for row in self._words(samples, ONE_LINE):
+        for row in rows:
             texts[int(row["page_num"]) - 1].append(row["text"])
         return [Line(text=" ".join(texts[number])) for number in range(len(samples))]
 
