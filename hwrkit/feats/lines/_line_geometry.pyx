@@ -153,14 +153,21 @@ cdef Py_ssize_t count_edges(const uint8_t[:, ::1] ink) noexcept nogil:
 cdef void find_edges(const uint8_t[:, ::1] ink, Edge* edges) noexcept nogil:
     """Where ink leaves the image is no edge."""
     cdef Py_ssize_t x, y
-    cdef int rise
+    cdef int before, level, value
+    cdef uint8_t levels[256]
+    cdef float strengths[RAMP + 1]
+    for value in range(256):
+        levels[value] = level_of(value)
+    for value in range(RAMP + 1):
+        strengths[value] = value / <float>RAMP
     for y in range(ink.shape[0]):
+        before = levels[ink[y, 0]]
         for x in range(1, ink.shape[1]):
-            if ink[y, x] | ink[y, x - 1]:
-                rise = level_of(ink[y, x]) - level_of(ink[y, x - 1])
-                if rise:
-                    edges[0] = Edge(x - 0.5, y, abs(rise) / <float>RAMP, 0)
-                    edges += 1
+            level = levels[ink[y, x]]
+            if level != before:
+                edges[0] = Edge(x - 0.5, y, strengths[abs(level - before)], 0)
+                edges += 1
+                before = level
 
 
 cdef void fit_slope(const Edge* edges, Py_ssize_t count, float[::1] centre) noexcept nogil:
@@ -247,15 +254,16 @@ cdef Py_ssize_t project(
 ) noexcept nogil:
     """Add up the edges along the slant, in bins of `step` >= 1 pixels from x = -1.5 * height."""
     cdef Py_ssize_t i, cell, cells = <Py_ssize_t>((profile.shape[0] - 2) / step) + 2
-    cdef double place, beyond, per_pixel = 1 / step
+    cdef double place, beyond, strength, per_pixel = 1 / step, end = cells - 1
+    cdef double* bins = &profile[0]
     profile[:cells] = 0
     for i in range(count):
         place = (edges[i].x - slant * edges[i].offset + 1.5 * height) * per_pixel
-        if 0 <= place < cells - 1:
-            cell = <Py_ssize_t>place
-            beyond = edges[i].strength * (place - cell)
-            profile[cell] += edges[i].strength - beyond
-            profile[cell + 1] += beyond
+        if 0 <= place < end:
+            cell, strength = <Py_ssize_t>place, edges[i].strength
+            beyond = strength * (place - cell)
+            bins[cell] += strength - beyond
+            bins[cell + 1] += beyond
     return cells
 
 
