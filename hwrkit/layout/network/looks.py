@@ -8,22 +8,27 @@ import cmath
 import math
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
-from hwrkit.document.geometry import box_polygon, mapped
+from hwrkit.document.geometry import box_polygon
 from hwrkit.document.lighting import evenly_lit, has_light_ink
-from hwrkit.kernels._filters import label
 from hwrkit.kernels.arrays import Array
-from hwrkit.kernels.filters import running
 from hwrkit.layout.dots import has_dots, without_dots
 from hwrkit.layout.network.cover import Cover
 from hwrkit.layout.network.tracing import Traced, trace_lines, trace_rules
-from hwrkit.layout.tracks import Rules, weighted_median
+from hwrkit.layout.network.writing import (
+    MAX_RATIO,
+    MAX_SLOPE,
+    MIN_RATIO,
+    SLIGHT_SLOPE,
+    Look,
+    Writing,
+)
+from hwrkit.layout.tracks import Rules
 from hwrkit.layout.view import View
-from hwrkit.models.nnet import page_scorer as index
-from hwrkit.models.nnet.page_scorer import COARSE_CELL, Maps, PageNetwork
+from hwrkit.models.nnet.page_scorer import Maps, PageNetwork
 
 FIRST_PIXELS = 420**2
 BLIND_PIXELS = 900**2  # of the main look, if the first one has shown no writing
@@ -32,63 +37,15 @@ MAX_ZOOM = 2.5
 READ_HEIGHT = 38  # pixels; a page is reduced by a whole factor while its lines stay so high
 MAX_FURTHER_LOOKS = 10
 DEEPEST_SHADOW = 0.4  # of the brightest paper
-# A look suits writing whose size and slope differ from its own by up to:
-MIN_RATIO = 0.7
-MAX_RATIO = 1.7
-MAX_SLOPE = math.radians(30)
 _MAIN_RATIO = 1.3  # by which the main look's size may be wrong, before it is taken again
-_SLIGHT_SLOPE = math.radians(10)  # which is not worth the blur of turning the image
+_MAX_COVERED = 0.4  # the share of a line that may lie in those of another look
 # In square heights:
 _MIN_WRITING = 1.0  # to go by
 _MIN_LEFT_OVER = 1.2  # to take a look for
-_MARGIN = 2.5  # heights around it
-_MIN_SMALL_WRITING = -3.2  # its logit, since it is nearly lost in a look that is meant for larger
-_SAMPLE_SIDE = 24  # heights, of the square on which a large look is tried
-_LARGE_LOOK = 3  # such squares
+# A large look is tried on a square sample:
+_SAMPLE_SIDE = 24  # heights
+_LARGE_LOOK = 3  # samples
 _MIN_IN_SAMPLE = 2.0  # heights of new line
-_MAX_COVERED = 0.4  # the share of a line that may lie in those of another look
-
-
-class Look(NamedTuple):
-    """A part of the page, and the height and the angle of the lines to trace there."""
-
-    corners: Array  # in the page's pixels
-    height: float
-    angle: float  # clockwise, in radians; either way along it
-
-
-class Writing(NamedTuple):
-    """The coarse cells that have writing, each with its place, size and axis on the page."""
-
-    points: Array
-    heights: Array
-    axes: Array  # complex, at twice the angle
-    areas: Array  # in square heights
-    clusters: Array  # the same number for those that touch
-
-    def part(self, chosen: Array) -> Self:
-        return type(self)(*(each[chosen] for each in self))
-
-    def suited_to(self, look: Look) -> Array:
-        slopes = abs(np.angle(self.axes * cmath.rect(1, -2 * look.angle))) / 2
-        ratios = self.heights / look.height
-        return (slopes < MAX_SLOPE) & (ratios > MIN_RATIO) & (ratios < MAX_RATIO)
-
-    def densest_point(self, side: float) -> Array:
-        """Find the middle of the writing in the fullest square of a grid with that side."""
-        _, squares = np.unique((self.points // side) @ (1, 1j), return_inverse=True)
-        return self.points[squares == np.bincount(squares, self.areas).argmax()].mean(axis=0)
-
-    def look(self) -> Look:
-        """Choose the look that suits most of it. A cell counts by the length of line in it."""
-        lengths = self.areas * self.heights
-        axis = complex(self.axes @ lengths)
-        angle = cmath.phase(self.axes @ (lengths * ((self.axes * axis.conjugate()).real >= 0))) / 2
-        square = round(angle / (math.pi / 2)) * math.pi / 2
-        height = weighted_median(self.heights, lengths)
-        margin = _MARGIN * height
-        box = box_polygon(*(self.points.min(axis=0) - margin), *(self.points.max(axis=0) + margin))
-        return Look(box, height, square if abs(angle - square) < _SLIGHT_SLOPE else angle)
 
 
 class Found(NamedTuple):
@@ -130,7 +87,8 @@ class Looks:
 
     def take_all(self, angle: float | None = None) -> Iterator[Found]:
         """Yield what each look finds, the main one first. `angle` is the main one's, if known."""
-        first = self._writing(*self._take(Look(self._whole, self._height_for(FIRST_PIXELS), 0)))
+        view, maps = self._take(Look(self._whole, self._height_for(FIRST_PIXELS), 0))
+        first = Writing.of(view, maps, self._line_height)
         look = Look(self._whole, self._height_for(BLIND_PIXELS), 0)
         if first.areas.sum() >= _MIN_WRITING:
             look = first.look()
@@ -139,7 +97,7 @@ class Looks:
                 Look(self._whole, look.height, look.angle if angle is None else angle)
             )
             view, maps = self._take(look)
-            writing = self._writing(view, maps)
+            writing = Writing.of(view, maps, self._line_height)
             traced = trace_lines(maps, self._line_height)
             if is_last or writing.areas.sum() < _MIN_WRITING:
                 break
@@ -147,7 +105,7 @@ class Looks:
             # The map of axes tells level from upright, and the lines themselves a slope between.
             slope = cmath.phase(sum(line.track.chord for line in traced))
             if abs(math.sin(better.angle - look.angle)) < math.sin(MAX_SLOPE):
-                turn = slope if abs(slope) > _SLIGHT_SLOPE else 0
+                turn = slope if abs(slope) > SLIGHT_SLOPE else 0
                 better = better._replace(angle=look.angle + turn)
             is_turned = angle is None and better.angle != look.angle
             if not is_turned and abs(math.log(better.height / look.height)) < math.log(_MAIN_RATIO):
@@ -158,7 +116,7 @@ class Looks:
         yield Found(self._new_lines(view, traced), rules)
         # Writing that is far too large for the main look shows better in the first.
         large = first.part(first.heights > MAX_RATIO * look.height)
-        writing = self._writing(view, maps, with_faint=True)
+        writing = Writing.of(view, maps, self._line_height, with_faint=True)
         left_over = [writing.part(~writing.suited_to(look)), large]
         yield from self._further(left_over, 3 * view.image.size)
 
@@ -191,19 +149,20 @@ class Looks:
             )
         ]
         pixels = max(pixels, BLIND_PIXELS)
-        looks = 0
+        looks = samples_in_vain = 0
         for cluster in sorted(clusters, key=lambda each: -each.areas.sum()):
             rest = cluster.part(~self._cover.holds(cluster.points))
             if rest.areas.sum() < max(_MIN_LEFT_OVER, cluster.areas.sum() / 3):
                 continue
             look = self._within_limits(rest.look())
-            if not self._is_worth_taking(look, rest):
-                continue
-            view, maps = self._take(look)
-            yield Found(self._new_lines(view, trace_lines(maps, self._line_height)), Rules())
-            looks += 1
-            pixels -= view.image.size
-            if looks == MAX_FURTHER_LOOKS or pixels < 0:
+            if self._is_worth_taking(look, rest):
+                view, maps = self._take(look)
+                yield Found(self._new_lines(view, trace_lines(maps, self._line_height)), Rules())
+                looks += 1
+                pixels -= view.image.size
+            else:
+                samples_in_vain += 1
+            if max(looks, samples_in_vain) == MAX_FURTHER_LOOKS or pixels < 0:
                 return
 
     def _is_worth_taking(self, look: Look, writing: Writing) -> bool:
@@ -223,24 +182,6 @@ class Looks:
         view = view.scaled(self._line_height * view.to_original[0, 0] / look.height)
         view = view.levelled(look.angle)
         return view, self._network.maps(view.image)
-
-    def _writing(self, view: View, maps: Maps, with_faint: bool = False) -> Writing:
-        is_writing = maps.coarse[index.WRITING] > 0
-        if with_faint:
-            is_small = maps.coarse[index.LOG_SIZE] < math.log(MIN_RATIO)
-            is_writing |= is_small & (maps.coarse[index.WRITING] > _MIN_SMALL_WRITING)
-        rows, columns = np.nonzero(is_writing)
-        values = maps.coarse[:, rows, columns].astype(float)
-        heights = self._line_height * np.exp(values[index.LOG_SIZE].clip(-3, 3))
-        turn = complex(*view.to_original[:2, 0])
-        near = running(np.maximum, running(np.maximum, is_writing, 7, 0), 7, 1)
-        return Writing(
-            points=mapped(view.to_original, (np.column_stack([columns, rows]) + 0.5) * COARSE_CELL),
-            heights=heights * abs(turn),
-            axes=(1, 1j) @ values[index.AXIS] * (turn / abs(turn)) ** 2,
-            areas=(COARSE_CELL / heights) ** 2,
-            clusters=label(near, joins_corners=True)[0][rows, columns],
-        )
 
     def _new_lines(self, view: View, traced: Sequence[Traced]) -> list[Traced]:
         """Give the `_untraced` lines, and mark them as traced."""

@@ -60,11 +60,11 @@ def inherit(system: LineSystem, data: DataDir, origin: LineModel) -> LineModel:
 
 
 def _kept_keys(system: LineSystem) -> tuple[object, ...]:
-    """List what fine-tuning cannot change. Its rounding, and how a line is drawn, it can."""
+    """List what fine-tuning cannot change. It can change the bits, and how a line is drawn."""
     free = dict.fromkeys(("density", "deslant", "erase_neighbours", "erase_lone_border"))
     config = system.to_config()
-    rounding = dict.fromkeys(system.scorer_class.search_keys)
-    return {**config["features"], **free}, {**config["model"], **rounding}
+    bits = dict.fromkeys(system.scorer_class.search_keys)
+    return {**config["features"], **free}, {**config["model"], **bits}
 
 
 def with_language(model: LineModel, data: DataDir) -> LineModel:
