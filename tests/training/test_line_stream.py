@@ -96,9 +96,9 @@ def test_threads_name_no_more_skipped_lines_than_one_does(monkeypatch):
 
 def test_a_network_learns_that_marks_are_no_text():
     images, texts = lines(60, 0)
-    marks = [printed("x" * count) for count in range(2, 12)]
+    marks = [printed("x" * count, size) for count in range(2, 12) for size in (26, 34, 40)]
     conf = write("ctc.yaml", CONFIGS["ctc"])
-    samples, labels = images + 2 * marks, texts + [""] * 20
+    samples, labels = images + marks, texts + [""] * len(marks)
     model = hwrkit.train(samples, labels, conf, {"training.learns_empty": True})
     of_marks, of_words = model.predict([printed("x" * 14, 32), printed("the hat")])
     assert (len(of_marks) <= 1, of_words) == (True, "the hat")
