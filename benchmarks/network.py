@@ -21,9 +21,9 @@ from runtimes import fastest, in_onnx_runtime
 
 LINES = 60
 PEAK_ROUNDS = 5_000_000
-MAX_GAPS = {16: 0.001, 8: 0.02}
+MAX_MOVED = {16: 0.001, 8: 0.02}
 
-Side = Callable[[list[Array]], list[Array]]  # from features to log posteriors
+Scorer = Callable[[list[Array]], list[Array]]  # from features to log posteriors
 
 
 def features(model: LineModel, data: DataDir, count: int) -> list[Array]:
@@ -57,19 +57,23 @@ def race_onnx(workspace: Workspace, bits: int) -> Row:
     def peer(form: str, lines: list[Array]) -> list[Array]:
         return [forms[form](rows[None])[0] for rows in lines]
 
-    def gap(side: Side) -> float:
-        """Measure the share of the probability that rounding moves to other symbols."""
-        return abs(np.exp(np.vstack(side(lines))) - exact).sum(axis=1).mean() / 2
+    def gaps(score: Scorer) -> tuple[float, float]:
+        """Measure the worst posterior's error, and the mean share that goes to other symbols."""
+        errors = abs(np.exp(np.vstack(score(lines))) - exact)
+        return errors.max(), errors.sum(axis=1).mean() / 2
 
-    def errors(side: Side) -> str:
+    def errors(score: Scorer) -> str:
         """Decode the whole test set, since so few lines would not tell the two apart."""
-        pairs = zip(side(every), map(test.transcript, test.keys), strict=True)
+        pairs = zip(score(every), map(test.transcript, test.keys), strict=True)
         scored = [Scored(scores, text, "en") for scores, text in pairs]
         wrong = count_errors(model.decoder(), scored) / sum(len(line.text) for line in scored)
-        return f"{wrong:.2%} wrong, {gap(side):.3%} of the probability moved"
+        worst, moved = gaps(score)
+        return f"{wrong:.2%} wrong, {moved:.3%} of the probability moved, at worst {worst:.3f}"
 
     exact = np.exp(np.vstack(peer("ONNX Runtime, float", lines)))
-    check(gap(mine := partial(ours, model)) < MAX_GAPS[bits], "the networks disagree")
+    worst, moved = gaps(mine := partial(ours, model))
+    # In 8 bits a single frame may go to another symbol, so only the mean can be bounded.
+    check(moved < MAX_MOVED[bits] and (bits == 8 or worst < 0.05), "the networks disagree")
     best = fastest({form: partial(peer, form, lines) for form in forms})
     row = race(partial(mine, lines), partial(peer, best, lines), len(lines), 15, A_CALL)
     return row.with_notes(f"{bits} bits, {errors(mine)}", f"{best}, {errors(partial(peer, best))}")
