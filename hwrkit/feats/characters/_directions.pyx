@@ -14,7 +14,9 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from hwrkit.feats.image cimport Image, Packed, checked_images, stored_image
-from hwrkit.kernels.simd cimport LANES, fill, load, splat, store, vec, vmax, vmin, whole_vectors
+from hwrkit.kernels.simd cimport (
+    LANES, fill, load, splat, store, vabs, vec, vmax, vmin, whole_vectors
+)
 
 
 cdef enum:
@@ -171,7 +173,7 @@ cdef inline void split_gradient(const float* corner, Py_ssize_t stride, vec* pla
     cdef vec falling = load(below + 2) - load(corner), rising = load(corner + 2) - load(below)
     cdef vec x = falling + rising + splat(2) * (load(middle + 2) - load(middle))
     cdef vec y = falling - rising + splat(2) * (load(below + 1) - load(corner + 1))
-    cdef vec zero = splat(0), diagonal = splat(M_SQRT2), size_x = vmax(x, -x), size_y = vmax(y, -y)
+    cdef vec zero = splat(0), diagonal = splat(M_SQRT2), size_x = vabs(x), size_y = vabs(y)
     planes[0] = vmax(x - size_y, zero)
     planes[1] = vmax(vmin(x, y), zero) * diagonal
     planes[2] = vmax(y - size_x, zero)

@@ -18,7 +18,7 @@ from libc.stdint cimport int16_t, int32_t, uint16_t, uint32_t
 from libc.string cimport memset
 
 from hwrkit.kernels.product cimport STRIP, Product, multiply_patches, multiply_transposed_patches
-from hwrkit.kernels.simd cimport LANES, load, rounded_pairs, splat, store, vec, vmax, whole_vectors
+from hwrkit.kernels.simd cimport LANES, load, rounded_pairs, splat, store, vabs, vec, whole_vectors
 from hwrkit.models.nnet.runtime._layer cimport (
     LENGTH, TERMS, TILE, UNROLLED, Kept, Layer, round_term, step_of_term
 )
@@ -319,7 +319,7 @@ cdef inline void round_strip(
         for row in range(pairs * rows):
             source = values + 2 * row * units + vector * LANES
             low, high = load(source), load(source + units)
-            total = total + (vmax(low, -low) + vmax(high, -high))
+            total = total + (vabs(low) + vabs(high))
         store(steps + vector * LANES, total / splat(LENGTH))
         per_step = splat(LENGTH) / total
         for pair in range(pairs):
